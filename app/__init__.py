@@ -1,0 +1,1 @@
+"""Nextmeasure: what to measure next, by exact knowledge gradients."""

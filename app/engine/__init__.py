@@ -1,0 +1,1 @@
+"""The mathematics. Larger is always better here; the service turns `minimize` into a sign."""

@@ -1,0 +1,75 @@
+"""From knowledge to one recommendation, or to the reason why there is none."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from app.engine.model import Knowledge, Traits
+from app.engine.plan import Plan, Situation
+from app.engine.policies.base import Policy
+from app.engine.types import Pick, Stop, Target
+
+_NOTHING_TO_LEARN = Stop("nothing_to_learn", "No measurement can change the best choice. Implement it.")
+
+
+@dataclass(frozen=True)
+class Recommendation:
+    target: Target
+    policy: str
+    reason: str
+    exact: bool
+    _situation: Situation
+    _position: int
+
+    @cached_property
+    def log_knowledge_gradient(self) -> float:
+        """The one-measurement value, whatever the policy ranked by."""
+        belief, decision = self._situation.belief, self._situation.decision
+        return float(belief.log_knowledge_gradient(decision, np.array([self._position]))[0])
+
+
+def advise(
+    knowledge: Knowledge,
+    traits: Traits,
+    plan: Plan,
+    policy: Policy,
+    measured: int,
+    pending: Mapping[Target, int],
+) -> Recommendation | Stop:
+    """What to measure after `measured` measurements, while the `pending` counts are under way."""
+    settled = Situation(knowledge, traits, plan, measured)
+    under_way = sum(pending.values())
+    if not len(knowledge.problem.candidates):
+        if traits.paths:
+            return Stop("no_route", "Retired edges cut every route. Restore an edge, or add one.")
+        return Stop("nothing_to_learn", "Every choice is retired. Restore a target, or add one.")
+    if settled.remaining == 0:
+        return Stop("budget_spent", f"The budget of {plan.budget} is spent. Implement the best, or raise it.")
+    awaiting = Stop("awaiting_results", f"Post or release the {under_way} reserved measurement(s) first.")
+    if settled.remaining is not None and settled.remaining <= under_way:
+        return awaiting
+    situation = settled
+    if pending:
+        situation = Situation(knowledge.with_pending(pending), traits, plan, measured + under_way)
+    policy = policy.resolved(situation)
+    pick = _pick(situation, policy)
+    if pick is None:
+        return awaiting if pending else _NOTHING_TO_LEARN
+    if isinstance(pick, Stop):
+        return pick
+    target, reason = situation.knowledge.target_at(pick.position), pick.reason
+    if target in pending:
+        reason = f"{reason.removesuffix('.')}; it is already reserved, so this is a deliberate replicate."
+    exact = pick.exact and situation.knowledge.exact
+    return Recommendation(target, policy.name, reason, exact, situation, pick.position)
+
+
+def _pick(situation: Situation, policy: Policy) -> Pick | Stop | None:
+    belief, decision = situation.belief, situation.decision
+    if (start := belief.start(decision, situation.ties)) is not None:
+        return start
+    if not situation.plan.cumulative and not belief.can_learn(decision):
+        return None
+    return policy.choose(situation)

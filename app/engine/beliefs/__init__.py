@@ -1,0 +1,1 @@
+"""What is known about the targets, and how a measurement would move it."""

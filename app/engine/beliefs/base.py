@@ -1,0 +1,61 @@
+"""A belief says what is known, and how a measurement would move the means."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+
+import numpy as np
+
+from app.engine.problems.base import Decision
+from app.engine.ties import Ties
+from app.engine.types import Floats, Ints, Notice, Pick
+
+
+class Belief(ABC):
+    """A posterior over M positions. Immutable, and shared between threads."""
+
+    # NaN and infinity for a target of which nothing is known yet.
+    mean: Floats
+    variance: Floats
+    # Of one future measurement: as stated, or the current estimate.
+    noise_variance: Floats
+    # False when the knowledge gradient is only approximate.
+    exact: bool = True
+    warnings: tuple[Notice, ...] = ()
+
+    @abstractmethod
+    def with_pending(self, pending: Mapping[int, int]) -> "Belief":
+        """The belief once these counts of measurements are under way: less variance, the same means."""
+
+    @abstractmethod
+    def log_knowledge_gradient(
+        self, decision: Decision, positions: Ints, repeats: float | Floats = 1.0
+    ) -> Floats:
+        """Log of the expected gain in the best choice from `repeats` measurements of each position.
+
+        -inf where the gain is 0, NaN where it is undefined. Any position may be asked for.
+        """
+
+    @abstractmethod
+    def sample(self, rng: np.random.Generator, count: int) -> Floats:
+        """Joint draws of the true values, (count, M). Positions of which nothing is known are NaN."""
+
+    def covariance(self, positions: Ints) -> Floats:
+        """The joint covariance of a few positions."""
+        return np.diag(self.variance[positions])
+
+    def start(self, decision: Decision, ties: Ties) -> Pick | None:
+        """The measurement that must come next under any policy, while the belief cannot rank yet."""
+        return None
+
+    def contenders(self, decision: Decision) -> Ints:
+        """Where the largest gain is sought. A search among fewer than all candidates is not exact."""
+        return decision.candidates
+
+    def can_learn(self, decision: Decision) -> bool:
+        """Whether any number of measurements could still change the choice."""
+        return bool(((self.variance > 0) & (decision.margins < np.inf)).any())
+
+    @property
+    def nbytes(self) -> int:
+        """Roughly the memory held beyond the model's, for the cache's bound."""
+        return 3 * self.mean.nbytes

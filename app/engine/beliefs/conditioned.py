@@ -1,0 +1,166 @@
+"""A multivariate normal prior, conditioned on one pooled reading per measured target."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.linalg import solve_triangular
+
+from app.engine.beliefs.correlated import CorrelatedBelief
+from app.engine.beliefs.covariance import Covariance, DenseCovariance, pivoted_cholesky
+from app.engine.beliefs.recent import RecentPosterior
+from app.engine.tallies import Contradiction
+from app.engine.types import Floats, Ints, Notice
+
+# A reading this much finer than the prior would lose its variance to cancellation in K - V'V.
+_SHARP = 1e-5
+# What is left of a prior variance below this share is rounding: the target is known.
+_KNOWN = 1e-12
+_WORTH_REMEMBERING = 500
+
+
+@dataclass(frozen=True)
+class Readings:
+    """One value for each of some distinct positions, with its noise variance (0 when exact)."""
+
+    positions: Ints
+    values: Floats
+    noise_variance: Floats
+
+    def with_expected(self, positions: Ints, values: Floats, noise_variance: Floats) -> "Readings":
+        """These readings pooled with further ones."""
+        merged, slots = np.unique(np.concatenate([self.positions, positions]), return_inverse=True)
+        noise = np.concatenate([self.noise_variance, noise_variance])
+        weight = 1 / np.maximum(noise, 1e-200)
+        total = np.bincount(slots, weight)
+        pooled = np.bincount(slots, weight / total[slots] * np.concatenate([self.values, values]))
+        pooled_noise = np.where(np.bincount(slots, noise == 0) > 0, 0.0, 1 / total)
+        return Readings(merged, pooled.astype(np.float64), pooled_noise)
+
+
+class NormalPrior:
+    """A mean and a covariance. Build it once per study: it remembers work that the next step can reuse."""
+
+    def __init__(self, mean: Floats, covariance: Covariance) -> None:
+        self.mean = mean
+        self.covariance = covariance
+        self.recent = None
+        if isinstance(covariance, DenseCovariance) and len(mean) > _WORTH_REMEMBERING:
+            self.recent = RecentPosterior(covariance.matrix)
+
+    def check(self, exact: Readings) -> None:
+        """Raise if these exact readings cannot all be true, as when the covariance is singular."""
+        implied = ConditionedBelief(self, exact, np.zeros(len(self.mean))).implied_mean[exact.positions]
+        size = np.abs(exact.values) + np.abs(self.mean[exact.positions])
+        slack = 1e-5 * np.sqrt(self.covariance.variance[exact.positions]) + 1e-9 * size
+        for index in np.flatnonzero(np.abs(implied - exact.values) > slack)[:1]:
+            raise Contradiction(float(implied[index]), int(exact.positions[index]))
+
+
+class ConditionedBelief(CorrelatedBelief):
+    """The covariance is K - V'V, with V = L^-1 K[measured] and L L' = K[measured, measured] + noise.
+
+    It holds V, (measured, M), and never the posterior matrix.
+    """
+
+    def __init__(
+        self,
+        prior: NormalPrior,
+        readings: Readings,
+        noise_variance: Floats,
+        *,
+        exact: bool = True,
+        warnings: tuple[Notice, ...] = (),
+    ) -> None:
+        self.prior, self.noise_variance, self.exact, self.warnings = prior, noise_variance, exact, warnings
+        self._readings = readings
+        self._factor_readings()
+        self.implied_mean = (
+            prior.mean + self._whitened(self._used.values - prior.mean[self._used.positions]) @ self._spread
+        )
+        self.mean = self.implied_mean.copy()
+        is_exact = (readings.noise_variance == 0) & (prior.covariance.variance[readings.positions] > 0)
+        self.mean[readings.positions[is_exact]] = readings.values[is_exact]
+        variance = prior.covariance.variance - np.einsum("ij,ij->j", self._spread, self._spread)
+        variance[variance <= _KNOWN * prior.covariance.variance] = 0.0
+        variance[self._sharp] = np.maximum(self._sharp_rows[np.arange(len(self._sharp)), self._sharp], 0)
+        self.variance = variance
+
+    def _factor_readings(self) -> None:
+        """Keep the readings that the others do not already fix, and factor their joint covariance."""
+        readings, covariance = self._readings, self.prior.covariance
+        joint = covariance.block(readings.positions, readings.positions) + np.diag(readings.noise_variance)
+        lower, order, scale = (
+            pivoted_cholesky(joint) if len(joint) else (joint, readings.positions, np.empty(0))
+        )
+        used = order[: lower.shape[1]]
+        self._lower = lower[: len(used)] * scale[used, None]
+        self._used = Readings(readings.positions[used], readings.values[used], readings.noise_variance[used])
+        self._spread = self._whitened(covariance.block(self._used.positions))
+        sharp = self._used.noise_variance < _SHARP * covariance.variance[self._used.positions]
+        self._sharp = self._used.positions[sharp]
+        self._sharp_rows = np.empty((0, len(self.prior.mean)))
+        if sharp.any():
+            # A measured row is also noise (K + noise)^-1 K, which subtracts nothing.
+            solved = solve_triangular(self._lower, self._spread, lower=True, trans="T", check_finite=False)
+            self._sharp_rows = solved[sharp] * self._used.noise_variance[sharp, None]
+
+    def _whitened(self, values: Floats) -> Floats:
+        if not len(values):
+            return values
+        whitened: Floats = solve_triangular(self._lower, values, lower=True, check_finite=False)
+        return whitened
+
+    def covariance_between(self, rows: Ints, columns: Ints | None = None) -> Floats:
+        block = self.prior.covariance.block(rows, columns)
+        wanted = slice(None) if columns is None else columns
+        block -= self._spread[:, rows].T @ self._spread[:, wanted]
+        if len(self._sharp):
+            slot = np.full(len(self.mean), -1)
+            slot[self._sharp] = np.arange(len(self._sharp))
+            row_slot, column_slot = slot[rows], slot[wanted]
+            block[:, column_slot >= 0] = self._sharp_rows[np.ix_(column_slot[column_slot >= 0], rows)].T
+            block[row_slot >= 0] = self._sharp_rows[row_slot[row_slot >= 0]][:, wanted]
+        if self._any_known:
+            block[:, self.variance[wanted] == 0] = 0.0
+            block[self.variance[rows] == 0] = 0.0
+        return block
+
+    @cached_property
+    def _any_known(self) -> bool:
+        return not self.variance.all()
+
+    @cached_property
+    def _remembered(self) -> tuple[Floats, Floats] | None:
+        if self.prior.recent is None or len(self._sharp) or self._any_known:
+            return None
+        return self.prior.recent.matrix_for(self._used.positions, self._used.noise_variance, self._spread)
+
+    def _rows_to_scan(self, rows: Ints, columns: Ints | None, *, many: bool) -> Floats:
+        if not many or columns is not None or self._remembered is None:
+            return self.covariance_between(rows, columns)
+        matrix, spread = self._remembered
+        return RecentPosterior.rows(matrix, spread, rows)
+
+    def with_pending(self, pending: Mapping[int, int]) -> "ConditionedBelief":
+        positions = np.array(list(pending), dtype=np.int64)
+        noise_variance = self.noise_variance[positions] / np.array(list(pending.values()))
+        readings = self._readings.with_expected(positions, self.mean[positions], noise_variance)
+        shrunk = ConditionedBelief(
+            self.prior, readings, self.noise_variance, exact=self.exact, warnings=self.warnings
+        )
+        shrunk.mean = self.mean
+        return shrunk
+
+    def sample(self, rng: np.random.Generator, count: int) -> Floats:
+        """Draws from the prior, each corrected by the readings that it would have given (Matheron's rule)."""
+        draws = self.prior.covariance.sample(rng, count)
+        noise = rng.standard_normal((count, len(self._lower))) * np.sqrt(self._used.noise_variance)
+        draws -= self._whitened((draws[:, self._used.positions] + noise).T).T @ self._spread
+        draws[:, self.variance == 0] = 0.0
+        return draws + self.mean
+
+    @property
+    def nbytes(self) -> int:
+        return super().nbytes + self._spread.nbytes + self._lower.nbytes + self._sharp_rows.nbytes

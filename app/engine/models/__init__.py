@@ -1,0 +1,1 @@
+"""Models whose prior the user states."""

@@ -1,0 +1,1 @@
+"""What to measure next: one small file per policy, and one registry."""

@@ -1,0 +1,69 @@
+"""Monte Carlo KG (Ryzhov and Powell): correlated KG among the winners of a few draws from the belief."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from app.engine.envelope import log_correlated_gain
+from app.engine.model import Traits
+from app.engine.plan import Plan, Situation
+from app.engine.policies.base import Policy, parameter
+from app.engine.policies.kg import KnowledgeGradient
+from app.engine.types import Ints, Pick
+
+
+@dataclass(frozen=True)
+class MonteCarloKnowledgeGradient(Policy):
+    name = "mckg"
+    summary = (
+        "Draws from the belief, keeps each draw's best choice, and runs correlated KG among those. "
+        "On a graph it measures the least certain edge of the winning path."
+    )
+    fits = "Numeric outcomes."
+
+    samples: int = parameter(30, "How many draws supply the contenders.", 1, 1000, integer=True)
+
+    def misfit(self, traits: Traits, plan: Plan) -> str | None:
+        return "it needs numeric outcomes" if traits.binary else None
+
+    def choose(self, situation: Situation) -> Pick | None:
+        drawn = situation.knowledge.sampled_choices(situation.rng, self.samples)
+        choices = list({choice.tobytes(): choice for choice in drawn}.values())
+        position = (
+            _edge_of_best_path(situation, choices) if situation.traits.paths else _best_of(situation, choices)
+        )
+        if position is None or (situation.belief.variance[position] == 0 and not situation.plan.cumulative):
+            # The draws found only what is already known, though something else is not.
+            pick = KnowledgeGradient().choose(situation)
+            return pick and pick._replace(exact=False)
+        measure = f"knowledge gradient among the winners of {self.samples} draws"
+        if situation.traits.paths:
+            return Pick(position, f"It is the least certain edge of the path with the top {measure}.", False)
+        return Pick(position, situation.value_reason(measure), False)
+
+
+def _best_of(situation: Situation, choices: list[Ints]) -> int | None:
+    belief, positions = situation.belief, np.concatenate(choices)
+    if len(positions) == 1:
+        return int(positions[0])
+    covariance = belief.covariance(positions)
+    log_values = log_correlated_gain(belief.mean[positions], covariance, belief.noise_variance[positions])
+    return situation.most_valuable(positions, log_values)
+
+
+def _edge_of_best_path(situation: Situation, paths: list[Ints]) -> int:
+    """Equations 20 to 26 of "Information collection on a graph": paths covary through shared edges."""
+    belief, cost = situation.belief, situation.knowledge.cost
+    edges = np.unique(np.concatenate(paths))
+    holds = np.zeros((len(paths), len(edges)))
+    for row, path in enumerate(paths):
+        holds[row, np.searchsorted(edges, path)] = 1.0
+    covariance = (holds * belief.variance[edges]) @ holds.T
+    log_values = log_correlated_gain(
+        holds @ belief.mean[edges], covariance, holds @ belief.noise_variance[edges]
+    )
+    if cost is not None:
+        log_values -= np.log(holds @ cost[edges] / holds.sum(axis=1))
+    # The paths stand in the order drawn, so the first of several tied ones is a random one.
+    path = paths[int(np.argmax(log_values >= log_values.max() - 1e-9))]
+    return situation.ties.largest(belief.variance[path] / (1.0 if cost is None else cost[path]), path)

@@ -1,0 +1,1 @@
+"""What is chosen in the end: an alternative, a portfolio or a path."""

@@ -1,0 +1,63 @@
+"""Choose one position: an alternative or a portfolio."""
+
+from functools import cached_property
+
+import numpy as np
+
+from app.engine.problems.base import Decision, Problem
+from app.engine.ties import Ties
+from app.engine.types import Bools, Floats, Ints
+
+
+class Selection(Problem):
+    def __init__(self, ties: Ties, retired: Bools | None = None) -> None:
+        self._ties = ties
+        self._retired = retired
+        self.candidates = np.arange(len(ties.keys)) if retired is None else np.flatnonzero(~retired)
+
+    def without(self, retired: Bools) -> "Selection":
+        return Selection(self._ties, retired)
+
+    def _open_means(self, mean: Floats) -> Floats:
+        """A copy in which whatever cannot be chosen is -inf."""
+        means = np.fmax(mean, -np.inf)
+        if self._retired is not None:
+            means[self._retired] = -np.inf
+        return means
+
+    def decide(self, mean: Floats) -> Decision:
+        return _Selected(self._open_means(mean), self.candidates, self._ties)
+
+    def solve(self, values: Floats) -> list[Ints]:
+        open_values = values if self._retired is None else values[:, self.candidates]
+        return list(self.candidates[open_values.argmax(axis=1)][:, None])
+
+    def ranked(self, mean: Floats, count: int) -> list[Ints]:
+        means = self._open_means(mean)
+        choices: list[Ints] = []
+        while (
+            len(choices) < count
+            and (choice := _Selected(means, self.candidates, self._ties).choice) is not None
+        ):
+            choices.append(choice)
+            means[choice] = -np.inf
+        return choices
+
+
+class _Selected(Decision):
+    def __init__(self, means: Floats, candidates: Ints, ties: Ties) -> None:
+        self._means = means
+        self._leader = int(means.argmax())
+        self.candidates = candidates
+        self.choice = None
+        if means[self._leader] > -np.inf:
+            self.choice = np.array([ties.largest(means)])
+
+    @cached_property
+    def margins(self) -> Floats:
+        if self.choice is None:
+            return np.full(len(self._means), np.inf)
+        margins: Floats = self._means[self._leader] - self._means
+        margins[self._leader] = np.inf
+        margins[self._leader] = margins.min()
+        return margins

@@ -1,0 +1,36 @@
+"""The engine's small shared types."""
+
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.int64]
+Bools: TypeAlias = NDArray[np.bool_]
+Keys: TypeAlias = NDArray[np.uint64]
+
+# An entry's place in the definition; for a generated portfolio, its items' places in rising order.
+Target: TypeAlias = int | tuple[int, ...]
+
+
+class Notice(NamedTuple):
+    """A warning that travels with the advice."""
+
+    code: str
+    message: str
+
+
+class Stop(NamedTuple):
+    """Why nothing is recommended."""
+
+    reason: str
+    detail: str
+
+
+class Pick(NamedTuple):
+    """A position to measure, one sentence on why, and whether the search for it was exact."""
+
+    position: int
+    reason: str
+    exact: bool = True
