@@ -68,7 +68,7 @@ def advise(
 
 def _pick(situation: Situation, policy: Policy) -> Pick | Stop | None:
     belief, decision = situation.belief, situation.decision
-    if (start := belief.start(decision, situation.ties)) is not None:
+    if (start := belief.start_within(situation.plan.budget, decision, situation.ties)) is not None:
         return start
     if not situation.plan.cumulative and not belief.can_learn(decision):
         return None

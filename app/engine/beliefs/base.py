@@ -47,6 +47,10 @@ class Belief(ABC):
         """The measurement that must come next under any policy, while the belief cannot rank yet."""
         return None
 
+    def start_within(self, budget: int | None, decision: Decision, ties: Ties) -> Pick | None:
+        """As `start`, for a belief that sizes its start to the study's budget."""
+        return self.start(decision, ties)
+
     def contenders(self, decision: Decision) -> Ints:
         """Where the largest gain is sought. A search among fewer than all candidates is not exact."""
         return decision.candidates
