@@ -1,0 +1,1 @@
+"""How good is the final choice, against other tools? See docs/decisions.md."""

@@ -1,0 +1,104 @@
+"""Replay screens with each tool, and print the mean regret: python -m benchmarks.decisions --data FOLDER."""
+
+import argparse
+import json
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+from tqdm import tqdm
+
+from benchmarks.decisions.ours import nextmeasure
+from benchmarks.decisions.peers import optuna_gp, optuna_tpe, random_choice
+from benchmarks.decisions.screens import Screen
+from benchmarks.decisions.synthetic import FAMILIES
+from benchmarks.decisions.tables import TABLES
+
+TOOLS: dict[str, Callable[[Screen, int, int], int]] = {
+    "nextmeasure": nextmeasure,
+    "random": random_choice,
+    "optuna-tpe": optuna_tpe,
+    "optuna-gp": optuna_gp,
+}
+# The defaults were chosen on seeds below this one.
+FIRST_FRESH_SEED = 100_000
+_KEY = ("tool", "screen", "budget", "seed")
+
+
+class Runs:
+    """Each run's regret and processor time. With a file, finished runs are kept there and not repeated."""
+
+    def __init__(self, file: Path | None) -> None:
+        self._file = file
+        lines = file.read_text().splitlines() if file and file.exists() else []
+        self._done = {tuple(run[name] for name in _KEY): run for run in map(json.loads, lines)}
+
+    def result(self, tool: str, name: str, screen: Screen, budget: int, seed: int) -> tuple[float, float]:
+        key = (tool, name, budget, seed)
+        if key not in self._done:
+            began = time.process_time()
+            regret = screen.regret(TOOLS[tool](screen, budget, seed))
+            run = dict(zip(_KEY, key, strict=True), regret=regret, seconds=time.process_time() - began)
+            self._done[key] = run
+            if self._file:
+                with self._file.open("a") as lines:
+                    print(json.dumps(run), file=lines)
+        return self._done[key]["regret"], self._done[key]["seconds"]
+
+
+def _tool_and_runs(text: str) -> tuple[str, int]:
+    tool, _, runs = text.partition(":")
+    if tool not in TOOLS or not runs.isdigit() or int(runs) < 2:
+        raise argparse.ArgumentTypeError(f"{text!r} is not TOOL:RUNS with 2 runs or more of {list(TOOLS)}.")
+    return tool, int(runs)
+
+
+def _arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.decisions", description=__doc__)
+    files = " and ".join(table.file for table in TABLES.values())
+    parser.add_argument("--data", type=Path, help=f"The folder that holds {files}.")
+    parser.add_argument("--screens", nargs="+", choices=[*TABLES, *FAMILIES], help="By default, all at hand.")
+    parser.add_argument("--budgets", nargs="+", type=int, default=[50])
+    parser.add_argument(
+        "--tools",
+        nargs="+",
+        type=_tool_and_runs,
+        metavar="TOOL:RUNS",
+        default=[(tool, 100 if tool == "optuna-gp" else 200) for tool in TOOLS],
+    )
+    parser.add_argument("--first-seed", type=int, default=FIRST_FRESH_SEED)
+    parser.add_argument("--cache", type=Path, help="A file of finished runs, to go on from.")
+    arguments = parser.parse_args()
+    arguments.screens = arguments.screens or [*(TABLES if arguments.data else ()), *FAMILIES]
+    for name in set(arguments.screens) & set(TABLES):
+        if not (arguments.data and (arguments.data / TABLES[name].file).is_file()):
+            parser.error(f"{name} needs --data to name a folder that holds {TABLES[name].file}.")
+    return arguments
+
+
+def main() -> None:
+    arguments = _arguments()
+    runs = Runs(arguments.cache)
+    print("| Screen | Budget | Tool | Runs | Mean regret | Standard error | ms per step |")
+    print("|---|---|---|---|---|---|---|")
+    for name in arguments.screens:
+        table = TABLES[name].read(arguments.data) if name in TABLES else None
+        for budget in arguments.budgets:
+            for tool, count in arguments.tools:
+                seeds = range(arguments.first_seed, arguments.first_seed + count)
+                regrets, seconds = np.transpose(
+                    [
+                        runs.result(tool, name, table or FAMILIES[name].draw(seed), budget, seed)
+                        for seed in tqdm(seeds, f"{name}, {tool}", leave=False, disable=None)
+                    ]
+                )
+                error, step = regrets.std(ddof=1) / np.sqrt(count), 1000 * seconds.mean() / budget
+                figures = f"{regrets.mean():.2f} | {error:.2f} | {step:.1f}"
+                print(f"| {name} | {budget} | {tool} | {count} | {figures} |", flush=True)
+
+
+if __name__ == "__main__":
+    with threadpool_limits(1):
+        main()
