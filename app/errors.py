@@ -1,9 +1,14 @@
 """Every error that a user can cause or must be told about. The API maps them to HTTP in one place."""
 
+import json
+import reprlib
 from collections.abc import Sequence
 from typing import NamedTuple, Self
 
 _LONGEST_SHOWN = 80
+# Looks at no more of a huge value than it shows.
+_BRIEF = reprlib.Repr()
+_BRIEF.maxstring, _BRIEF.maxlevel, _BRIEF.maxlist, _BRIEF.maxdict = _LONGEST_SHOWN, 3, 12, 8
 
 
 class FieldError(NamedTuple):
@@ -69,9 +74,17 @@ class Unavailable(NextmeasureError):
     code = "database_unavailable"
 
 
+class SetupError(NextmeasureError):
+    """The service cannot start as it is set up. The command line prints it."""
+
+    code = "setup_error"
+
+
 def shown(value: object) -> str:
     """A user's value as a message quotes it: escaped, and cut short."""
     if isinstance(value, list | tuple) and len(value) > 12:
         return f"a list of {len(value):,} entries"
-    text = repr(value[: 2 * _LONGEST_SHOWN] if isinstance(value, str) else value)
+    if value is None or isinstance(value, bool | float):
+        return json.dumps(value)
+    text = _BRIEF.repr(value)
     return text if len(text) <= _LONGEST_SHOWN else text[: _LONGEST_SHOWN - 3] + "..."

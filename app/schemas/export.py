@@ -1,0 +1,105 @@
+"""A whole study as one document."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from app.schemas.fields import (
+    Count,
+    GivenTarget,
+    Id,
+    Many,
+    Metadata,
+    Number,
+    Request,
+    Sd,
+    Text,
+    Time,
+)
+from app.schemas.settings import StudyDefinition
+
+FORMAT_VERSION = 1
+
+OwnId = Annotated[str, Field(pattern=r"^[0-9a-z-]{1,64}$")]
+
+
+class ExportedObservation(Request):
+    """One entry of the log."""
+
+    id: Text | None = None
+    """Its id, which an import keeps."""
+    target: GivenTarget
+    """What was measured."""
+    value: Number
+    """The measurement, or the mean of `count` replicates."""
+    count: Count = 1
+    """How many replicates it stands for."""
+    noise_sd: Sd | None = None
+    """The noise of one replicate, where the observation stated its own."""
+    observed_at: Time
+    """When it was measured."""
+    recorded_at: Time
+    """When it was stored."""
+    metadata: Metadata | None = None
+    """Your own notes."""
+    reservation_id: OwnId | None = None
+    """The reservation that it answered."""
+    retracted_at: Time | None = None
+    """When it was taken back."""
+
+
+class Grounds(Request):
+    """Why a reservation's target was chosen, as things stood then."""
+
+    policy: Text
+    """The policy that ran."""
+    exact: bool
+    """Whether its search was exact."""
+    reason: Annotated[str, Field(max_length=2000)]
+    """One sentence for a person."""
+    mean: Annotated[float, Field(allow_inf_nan=False)] | None
+    """The target's posterior mean."""
+    sd: Annotated[float, Field(allow_inf_nan=False)] | None
+    """The target's posterior standard deviation."""
+    knowledge_gradient: Annotated[float, Field(allow_inf_nan=False)] | None
+    """The value of one measurement."""
+    log_knowledge_gradient: Annotated[float, Field(allow_inf_nan=False)] | None
+    """Its natural logarithm."""
+
+
+class ExportedReservation(Request):
+    """One reservation, open or not, so that a late result still counts once."""
+
+    id: OwnId
+    """Its id, which an import keeps."""
+    target: GivenTarget
+    """What was reserved."""
+    state: Literal["open", "answered", "released"]
+    """An open one holds budget until `expires_at`."""
+    worker: Id | None = None
+    """Who reserved it."""
+    grounds: Grounds
+    """Why it was chosen."""
+    created_at: Time
+    """When it was made."""
+    expires_at: Time
+    """When its lease runs out."""
+
+
+class StudyExport(Request):
+    """A study's definition, log, retired targets and reservations. Tokens are not exported."""
+
+    format_version: Literal[1]
+    """The version of this format. Every release reads all earlier ones."""
+    created_at: Time
+    """When the study was created."""
+    revision: Annotated[int, Field(ge=1, le=2**53)]
+    """The study's revision."""
+    definition: StudyDefinition
+    """The definition as it stands, with added targets and changed settings."""
+    retired: Many[GivenTarget]
+    """The retired targets."""
+    observations: Many[ExportedObservation]
+    """The whole log, in order."""
+    reservations: Many[ExportedReservation]
+    """Every reservation, in order."""

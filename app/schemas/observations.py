@@ -1,0 +1,81 @@
+"""Measurements, as they are posted and as they stand in the log."""
+
+from datetime import datetime
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from app.schemas import limits
+from app.schemas.advice import AboutTarget
+from app.schemas.fields import (
+    Count,
+    CountFromZero,
+    GivenTarget,
+    Many,
+    Metadata,
+    Outcome,
+    Request,
+    Sd,
+    Text,
+    Time,
+    where_present,
+)
+
+
+class NewObservation(Request):
+    """One result: give `value` (with `count` if it is a mean), `values`, or `successes` and `trials`."""
+
+    target: GivenTarget
+    """What was measured: an id, a list of item ids, or an object of features."""
+    value: Outcome | None = None
+    """The measurement. For a binary study 0, 1, true or false."""
+    values: Annotated[Many[Outcome], Field(min_length=1, max_length=limits.OBSERVATIONS_PER_REQUEST)] | None = (
+        None
+    )
+    """Replicates. Each is stored as an observation of its own."""
+    count: Count | None = None
+    """How many replicates `value` is the mean of."""
+    successes: CountFromZero | None = None
+    """Binary studies: how many of `trials` succeeded."""
+    trials: Count | None = None
+    """Binary studies: how many trials were run."""
+    noise_sd: Sd | None = None
+    """Standard deviation of one replicate, in place of the target's; 0 means exact."""
+    observed_at: Time | None = None
+    """When it was measured; the time of arrival by default. A time with no zone is taken as UTC."""
+    metadata: Metadata | None = None
+    """Your own notes, returned as they are."""
+    reservation_id: Text | None = None
+    """The reservation that this result answers, even if its lease has run out."""
+
+
+NewObservations = Annotated[Many[NewObservation], Field(min_length=1, max_length=limits.OBSERVATIONS_PER_REQUEST)]
+
+
+class Observation(AboutTarget):
+    """One entry of the log."""
+
+    id: str
+    """The observation's id."""
+    value: float
+    """The measurement, or the mean of `count` replicates."""
+    count: int
+    """How many replicates it stands for."""
+    successes: int | None = where_present()
+    """Binary studies: how many trials succeeded."""
+    trials: int | None = where_present()
+    """Binary studies: how many trials were run."""
+    noise_sd: float | None
+    """The noise of one replicate, where the observation stated its own."""
+    observed_at: datetime
+    """When it was measured."""
+    recorded_at: datetime
+    """When it was stored."""
+    metadata: dict[str, Any] | None
+    """Your own notes."""
+    reservation_id: str | None
+    """The reservation that it answered."""
+    retracted: bool
+    """Whether it was taken back, and so does not count."""
+    retracted_at: datetime | None
+    """When it was taken back."""

@@ -1,0 +1,20 @@
+"""The service's settings, from NEXTMEASURE_* environment variables."""
+
+from pydantic import Field, SecretStr
+from pydantic_settings import BaseSettings, SettingsConfigDict
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix="NEXTMEASURE_", env_ignore_empty=True, hide_input_in_errors=True)
+
+    database_url: str = Field(default="sqlite:///nextmeasure.db", repr=False)
+    api_key: SecretStr | None = None
+    # Serve anyone who can reach the port, with no key.
+    open: bool = False
+    dask_address: str | None = None
+    # Per worker process.
+    cache_mb: int = Field(default=1024, ge=0)
+    max_body_mb: int = Field(default=256, ge=1)
+    # How long a request waits for a busy database before it answers 503.
+    busy_seconds: float = Field(default=10, gt=0)
+    log_requests: bool = True
