@@ -1,0 +1,101 @@
+"""The log of observations, and the tallies that are stored with it."""
+
+from collections.abc import Collection, Mapping, Sequence
+from datetime import datetime
+from typing import NamedTuple
+
+from sqlalchemy import ColumnElement, bindparam, insert, select, update
+
+from app.engine.tallies import Tally
+from app.store import tables
+from app.store.database import Transaction, per_dialect
+
+_log, _tallies = tables.observations, tables.tallies
+
+
+class ObservationRow(NamedTuple):
+    sequence: int
+    id: str
+    target: str
+    value: float
+    replicates: int
+    noise_sd: float | None
+    observed_at: datetime
+    recorded_at: datetime
+    metadata: str | None
+    reservation_id: str | None
+    retracted_at: datetime | None = None
+
+
+_APPEND = insert(_log)
+_SAVE_TALLY = per_dialect(
+    _tallies,
+    lambda query: query.on_conflict_do_update(
+        index_elements=["study_id", "target"],
+        set_={name: query.excluded[name] for name in ("revision", *Tally._fields)},
+    ),
+)
+_TALLIES_SINCE = select(*_tallies.c[("target", *Tally._fields)]).where(
+    _tallies.c.study_id == bindparam("study"), _tallies.c.revision > bindparam("since")
+)
+
+
+def append(transaction: Transaction, study_id: str, rows: Sequence[ObservationRow]) -> None:
+    if rows:
+        transaction.execute(_APPEND, [{"study_id": study_id, **row._asdict()} for row in rows])
+
+
+def _rows(
+    transaction: Transaction,
+    study_id: str,
+    *conditions: ColumnElement[bool],
+    limit: int | None = None,
+    newest_first: bool = False,
+) -> list[ObservationRow]:
+    query = select(*_log.c[ObservationRow._fields]).where(_log.c.study_id == study_id, *conditions)
+    query = query.order_by(_log.c.sequence.desc() if newest_first else _log.c.sequence).limit(limit)
+    return [ObservationRow(*found) for found in transaction.execute(query)]
+
+
+def find(transaction: Transaction, study_id: str, sequence: int) -> ObservationRow | None:
+    return next(iter(_rows(transaction, study_id, _log.c.sequence == sequence)), None)
+
+
+def page(
+    transaction: Transaction,
+    study_id: str,
+    after: int | None = None,
+    limit: int | None = None,
+    *,
+    newest_first: bool = False,
+) -> list[ObservationRow]:
+    beyond = [] if after is None else [_log.c.sequence < after if newest_first else _log.c.sequence > after]
+    return _rows(transaction, study_id, *beyond, limit=limit, newest_first=newest_first)
+
+
+def counting_for(transaction: Transaction, study_id: str, target: str) -> list[ObservationRow]:
+    return _rows(transaction, study_id, _log.c.target == target, _log.c.retracted_at.is_(None))
+
+
+def answers_to(transaction: Transaction, study_id: str, reservation_ids: Collection[str]) -> list[ObservationRow]:
+    """The observations that count and name one of these reservations."""
+    rows = _rows(transaction, study_id, _log.c.reservation_id.is_not(None), _log.c.retracted_at.is_(None))
+    return [row for row in rows if row.reservation_id in reservation_ids]
+
+
+def retract(transaction: Transaction, study_id: str, sequence: int, now: datetime) -> None:
+    query = update(_log).where(_log.c.study_id == study_id, _log.c.sequence == sequence)
+    transaction.execute(query.values(retracted_at=now))
+
+
+def save_tallies(transaction: Transaction, study_id: str, revision: int, tallies: Mapping[str, Tally]) -> None:
+    """An emptied tally keeps its row, so that other workers' caches learn of it."""
+    if tallies:
+        shared = {"study_id": study_id, "revision": revision}
+        rows = [{**shared, "target": target, **tally._asdict()} for target, tally in tallies.items()]
+        transaction.execute(_SAVE_TALLY[transaction.dialect.name], rows)
+
+
+def tallies_since(transaction: Transaction, study_id: str, revision: int) -> dict[str, Tally]:
+    found = transaction.execute(_TALLIES_SINCE, {"study": study_id, "since": revision})
+    return {row[0]: Tally(*row[1:]) for row in found}

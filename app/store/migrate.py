@@ -1,0 +1,62 @@
+"""Brings a database to the current schema, safely when several servers start together."""
+
+from pathlib import Path
+
+from alembic import command
+from alembic.config import Config
+from alembic.runtime.migration import MigrationContext
+from alembic.script import ScriptDirectory
+
+from app.errors import SetupError, Unavailable
+from app.store.database import Database, Transaction
+from app.store.tables import VERSION_TABLE
+
+_ADVISORY_LOCK = int.from_bytes(b"nextmeas")
+
+
+def migrations_folder() -> Path:
+    """Inside the package when installed from a wheel, else at the top of the checkout."""
+    package = Path(__file__).resolve().parents[1]
+    return package / "migrations" if (package / "migrations").is_dir() else package.parent / "alembic"
+
+
+def alembic_config() -> Config:
+    config = Config()
+    config.set_main_option("script_location", str(migrations_folder()).replace("%", "%%"))
+    return config
+
+
+def migrate(database: Database, revision: str = "head") -> str:
+    """Upgrade in one transaction, and return the schema's version. A newer schema is refused, untouched."""
+    config = alembic_config()
+    known = [script.revision for script in ScriptDirectory.from_config(config).walk_revisions()]
+    try:
+        with database.read() as transaction:
+            if _version(transaction, known) == known[0]:
+                return known[0]
+        with database.write() as transaction:
+            if not database.is_sqlite:
+                transaction.exec_driver_sql("SET LOCAL lock_timeout = 0")
+                transaction.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_ADVISORY_LOCK})")
+            _version(transaction, known)
+            config.attributes["connection"] = transaction
+            command.upgrade(config, revision)
+            return str(_version(transaction, known))
+    except Unavailable as error:
+        cause = str(getattr(error.__cause__, "orig", error)).strip().splitlines()[0]
+        raise SetupError(
+            f"The database {database.url.set(query={})} cannot be used: {cause}. Check that it is running or "
+            "that its folder is writable, or set NEXTMEASURE_DATABASE_URL.",
+            code=Unavailable.code,
+        ) from error
+
+
+def _version(transaction: Transaction, known: list[str]) -> str | None:
+    context = MigrationContext.configure(transaction, opts={"version_table": VERSION_TABLE})
+    version = context.get_current_revision()
+    if version is not None and version not in known:
+        raise SetupError(
+            f"The database has schema {version}, which is newer than this release's {known[0]}. "
+            "It was left untouched. Upgrade Nextmeasure."
+        )
+    return version

@@ -1,0 +1,157 @@
+"""The schema as the code uses it. Alembic's migrations build it, and a test holds the two equal.
+
+Every name has our prefix, so that the database can be shared. JSON is kept as text: Postgres would
+otherwise reorder its keys and refuse NUL characters.
+"""
+
+from datetime import UTC, datetime
+
+from sqlalchemy import (
+    BigInteger,
+    Column,
+    DateTime,
+    Dialect,
+    Double,
+    ForeignKey,
+    Index,
+    Integer,
+    LargeBinary,
+    MetaData,
+    Table,
+    Text,
+    TypeDecorator,
+)
+
+VERSION_TABLE = "nextmeasure_schema_version"
+
+metadata = MetaData()
+
+
+class UtcTime(TypeDecorator[datetime]):
+    """Times go in as UTC; SQLite hands them back without their zone."""
+
+    impl = DateTime(timezone=True)
+    cache_ok = True
+
+    def process_result_value(self, value: datetime | None, dialect: Dialect) -> datetime | None:
+        return value and (value.astimezone(UTC) if value.tzinfo else value.replace(tzinfo=UTC))
+
+
+def _owner(*, primary_key: bool = True, nullable: bool = False) -> Column[str]:
+    """Deleting a study deletes every row that belongs to it."""
+    study = ForeignKey("nextmeasure_studies.id", ondelete="CASCADE")
+    return Column("study_id", Text, study, primary_key=primary_key, nullable=nullable)
+
+
+studies = Table(
+    "nextmeasure_studies",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("created_at", UtcTime, nullable=False),
+    Column("settings", Text, nullable=False),
+    Column("target_count", Integer, nullable=False),
+    Column("log_length", BigInteger, nullable=False),
+    Column("revision", BigInteger, nullable=False),
+    # The revision at which each part last changed, so that a cache reloads that part alone.
+    Column("entries_revision", BigInteger, nullable=False),
+    Column("retired_revision", BigInteger, nullable=False),
+    Column("reservations_revision", BigInteger, nullable=False),
+)
+
+entries = Table(
+    "nextmeasure_entries",
+    metadata,
+    _owner(),
+    # JSON, one array per field.
+    Column("columns", LargeBinary, nullable=False),
+    Column("nodes", LargeBinary),
+    # Little-endian doubles, row by row.
+    Column("covariance", LargeBinary),
+)
+
+observations = Table(
+    "nextmeasure_observations",
+    metadata,
+    _owner(),
+    Column("sequence", BigInteger, primary_key=True),
+    Column("id", Text, nullable=False),
+    # The entry's place in the definition; for a generated portfolio, its items' places joined by commas.
+    Column("target", Text, nullable=False),
+    Column("value", Double, nullable=False),
+    Column("replicates", BigInteger, nullable=False),
+    Column("noise_sd", Double),
+    Column("observed_at", UtcTime, nullable=False),
+    Column("recorded_at", UtcTime, nullable=False),
+    Column("metadata", Text),
+    Column("reservation_id", Text),
+    Column("retracted_at", UtcTime),
+    sqlite_with_rowid=False,
+)
+
+# Larger is better here: the values of a study that minimizes are negated.
+tallies = Table(
+    "nextmeasure_tallies",
+    metadata,
+    _owner(),
+    Column("target", Text, primary_key=True),
+    Column("revision", BigInteger, nullable=False),
+    Column("measurements", BigInteger, nullable=False),
+    Column("total", Double, nullable=False),
+    Column("stated_precision", Double, nullable=False),
+    Column("stated_mean", Double, nullable=False),
+    Column("exact_count", BigInteger, nullable=False),
+    Column("exact_value", Double, nullable=False),
+    Column("unstated_count", BigInteger, nullable=False),
+    Column("unstated_mean", Double, nullable=False),
+    Column("unstated_spread", Double, nullable=False),
+    Column("unstated_readings", BigInteger, nullable=False),
+    sqlite_with_rowid=False,
+)
+
+retired = Table(
+    "nextmeasure_retired",
+    metadata,
+    _owner(),
+    Column("place", Integer, primary_key=True),
+    sqlite_with_rowid=False,
+)
+
+reservations = Table(
+    "nextmeasure_reservations",
+    metadata,
+    _owner(),
+    Column("id", Text, primary_key=True),
+    Column("sequence", BigInteger, nullable=False),
+    Column("target", Text, nullable=False),
+    Column("state", Text, nullable=False),
+    # JSON: the worker, and the grounds for the choice.
+    Column("detail", Text, nullable=False),
+    Column("created_at", UtcTime, nullable=False),
+    Column("expires_at", UtcTime, nullable=False),
+    Index("nextmeasure_reservations_open", "study_id", "state", "expires_at"),
+)
+
+receipts = Table(
+    "nextmeasure_receipts",
+    metadata,
+    # Hashes of the path with the Idempotency-Key, and of the body.
+    Column("key", Text, primary_key=True),
+    Column("fingerprint", Text, nullable=False),
+    _owner(primary_key=False, nullable=True),
+    Column("result", Text, nullable=False),
+    Column("created_at", UtcTime, nullable=False),
+    Index("nextmeasure_receipts_study", "study_id"),
+)
+
+tokens = Table(
+    "nextmeasure_tokens",
+    metadata,
+    Column("id", Text, primary_key=True),
+    _owner(primary_key=False),
+    Column("role", Text, nullable=False),
+    # JSON: text, or null.
+    Column("name", Text, nullable=False),
+    Column("secret_hash", Text, nullable=False),
+    Column("created_at", UtcTime, nullable=False),
+    Index("nextmeasure_tokens_study", "study_id"),
+)
