@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
+from app.engine.lazy import lazy
 from app.engine.model import Knowledge, Traits
 from app.engine.plan import Plan, Situation
 from app.engine.policies.base import Policy
@@ -23,7 +23,7 @@ class Recommendation:
     _situation: Situation
     _position: int
 
-    @cached_property
+    @lazy
     def log_knowledge_gradient(self) -> float:
         """The one-measurement value, whatever the policy ranked by."""
         belief, decision = self._situation.belief, self._situation.decision

@@ -4,12 +4,12 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Literal, cast
 
 import numpy as np
 
 from app.engine.beliefs.base import Belief
+from app.engine.lazy import lazy
 from app.engine.problems.base import Decision, Problem
 from app.engine.tallies import Tallies
 from app.engine.types import Floats, Ints, Keys, Target
@@ -45,7 +45,7 @@ class Knowledge:
     # The measurement cost of each position, where any was given.
     cost: Floats | None = None
 
-    @cached_property
+    @lazy
     def decision(self) -> Decision:
         return self.problem.decide(self.belief.mean)
 

@@ -1,11 +1,11 @@
 """The settings of a study that steer its advice, and the state of one choice."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from app.engine.beliefs.base import Belief
+from app.engine.lazy import lazy
 from app.engine.model import Knowledge, Traits
 from app.engine.problems.base import Decision
 from app.engine.ties import Ties, generator
@@ -51,11 +51,11 @@ class Situation:
     def remaining(self) -> int | None:
         return None if self.plan.budget is None else max(self.plan.budget - self.spent, 0)
 
-    @cached_property
+    @lazy
     def ties(self) -> Ties:
         return Ties(self.knowledge.keys, self.plan.seed, self.spent + 1)
 
-    @cached_property
+    @lazy
     def rng(self) -> np.random.Generator:
         return generator(self.plan.seed, "policy", self.spent)
 

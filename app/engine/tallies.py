@@ -2,11 +2,11 @@
 
 from bisect import bisect_left
 from collections.abc import Mapping
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from app.engine.lazy import lazy
 from app.engine.ties import TOLERANCE
 from app.engine.types import Floats, Ints, Target
 
@@ -109,12 +109,12 @@ class Tallies:
         """One field of `Tally` for every measured target."""
         return self._table[:, _COLUMNS[name]]
 
-    @cached_property
+    @lazy
     def positions(self) -> Ints:
         """The measured targets as an index array, where targets are places in a list."""
         return np.array(self.targets, dtype=np.int64)
 
-    @cached_property
+    @lazy
     def measurements(self) -> int:
         return int(self.column("measurements").sum())
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy.linalg import solve_triangular
@@ -10,6 +9,7 @@ from scipy.linalg import solve_triangular
 from app.engine.beliefs.correlated import CorrelatedBelief
 from app.engine.beliefs.covariance import Covariance, DenseCovariance, pivoted_cholesky
 from app.engine.beliefs.recent import RecentPosterior
+from app.engine.lazy import lazy
 from app.engine.tallies import Contradiction
 from app.engine.types import Floats, Ints, Notice
 
@@ -127,11 +127,11 @@ class ConditionedBelief(CorrelatedBelief):
             block[self.variance[rows] == 0] = 0.0
         return block
 
-    @cached_property
+    @lazy
     def _any_known(self) -> bool:
         return not self.variance.all()
 
-    @cached_property
+    @lazy
     def _remembered(self) -> tuple[Floats, Floats] | None:
         if self.prior.recent is None or len(self._sharp) or self._any_known:
             return None

@@ -1,11 +1,11 @@
 """Prior covariances that hand out blocks, so that a large one never has to exist whole."""
 
 from abc import ABC, abstractmethod
-from functools import cached_property
 
 import numpy as np
 from scipy.linalg import eigh, lapack
 
+from app.engine.lazy import lazy
 from app.engine.types import Floats, Ints
 from app.errors import InvalidInput
 
@@ -35,7 +35,7 @@ class DenseCovariance(Covariance):
     def block(self, rows: Ints, columns: Ints | None = None) -> Floats:
         return self.matrix[rows] if columns is None else self.matrix[np.ix_(rows, columns)]
 
-    @cached_property
+    @lazy
     def _root(self) -> Floats:
         lower, order, scale = pivoted_cholesky(self.matrix)
         root = np.empty((lower.shape[1], len(order)))

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from copy import copy
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 from scipy.linalg import solve_triangular
@@ -14,6 +13,7 @@ from app.engine.beliefs.covariance import pivoted_cholesky
 from app.engine.gp.design import Start
 from app.engine.gp.posterior import Posterior
 from app.engine.gp.prior import Evidence, Prior
+from app.engine.lazy import lazy
 from app.engine.problems.base import Decision
 from app.engine.ties import Ties
 from app.engine.types import Floats, Ints, Notice, Pick
@@ -153,7 +153,7 @@ class LearnedBelief(StartingBelief, CorrelatedBelief):
             self.variance[pool] = np.maximum(before[pool] - (self._awaited_spread(pool) ** 2).sum(axis=0), 0)
         self.variance[positions[noise == 0]] = 0.0
 
-    @cached_property
+    @lazy
     def _sampler(self) -> tuple[Floats, Floats | None]:
         """R such that R'R is the covariance that the anchors explain, and the sd that they leave."""
         anchors = everything = np.arange(len(self.mean))

@@ -1,9 +1,8 @@
 """Choose one position: an alternative or a portfolio."""
 
-from functools import cached_property
-
 import numpy as np
 
+from app.engine.lazy import lazy
 from app.engine.problems.base import Decision, Problem
 from app.engine.ties import Ties
 from app.engine.types import Bools, Floats, Ints
@@ -53,7 +52,7 @@ class _Selected(Decision):
         if means[self._leader] > -np.inf:
             self.choice = np.array([ties.largest(means)])
 
-    @cached_property
+    @lazy
     def margins(self) -> Floats:
         if self.choice is None:
             return np.full(len(self._means), np.inf)
