@@ -1,0 +1,1 @@
+"""Choose a path through a graph whose edges are the targets."""
