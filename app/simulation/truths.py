@@ -1,0 +1,125 @@
+"""What is true in one replication: drawn from the belief, read from a table, or given by the caller.
+
+Values are the engine's: larger is better, so those of a study that minimizes are negated.
+"""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Protocol, TypeAlias, cast
+
+import numpy as np
+
+from app.engine.lazy import lazy
+from app.engine.model import Knowledge, Model
+from app.engine.tallies import Tallies
+from app.engine.types import Floats, Target
+from app.errors import InvalidInput
+
+
+@dataclass(frozen=True)
+class Subject:
+    """A study as it stands when the simulated measurements begin."""
+
+    model: Model
+    tallies: Tallies = field(default_factory=Tallies)
+    retired: frozenset[int] = frozenset()
+    # -1 for a study that minimizes.
+    sign: float = 1.0
+
+    @lazy
+    def knowledge(self) -> Knowledge:
+        return self.model.learn(self.tallies, self.retired)
+
+    def __reduce__(self) -> tuple[type["Subject"], tuple[object, ...]]:
+        # The knowledge is cheaper to learn again than to send.
+        return Subject, (self.model, self.tallies, self.retired, self.sign)
+
+    def noisy(self, target: Target, value: float, rng: np.random.Generator) -> float:
+        """One measurement of a target whose true value is `value`, with the noise that the study expects."""
+        if self.model.traits.binary:
+            return self.sign * float(rng.random() < abs(value))
+        return value + self.knowledge.estimate(target)[2] * rng.standard_normal()
+
+
+@dataclass(frozen=True)
+class Truth:
+    value: Callable[[Target], float]
+    # Of the best open choice.
+    best_value: float
+    # One measurement of a target. Without it, the study's own noise is added to the value.
+    measure: Callable[[Target, np.random.Generator], float] | None = None
+
+    @classmethod
+    def of(cls, subject: Subject, values: Floats) -> "Truth":
+        """The truth with one value for each entry of the definition's list."""
+        best = subject.knowledge.problem.solve(values[None])[0]
+        return cls(lambda target: float(values[cast(int, target)]), math.fsum(values[best]))
+
+
+# Called once per replication. To run on other processes it must pickle: a module's function, or a partial.
+Truths: TypeAlias = Callable[[Subject, np.random.Generator], Truth]
+
+
+class _Drawn(Protocol):
+    best_value: float
+
+    def value(self, target: Target) -> float: ...
+
+
+def drawn(subject: Subject, rng: np.random.Generator) -> Truth:
+    """A truth drawn from the study's current belief."""
+    knowledge = subject.knowledge
+    if hasattr(knowledge, "draw_truth"):
+        truth: _Drawn = knowledge.draw_truth(rng)
+        return Truth(truth.value, truth.best_value)
+    return Truth.of(subject, knowledge.belief.sample(rng, 1)[0])
+
+
+def check_drawable(subject: Subject) -> None:
+    """Refuse a belief that says too little to draw truths and measurements from."""
+    belief, candidates = subject.knowledge.belief, subject.knowledge.problem.candidates
+    unknown = np.count_nonzero(~np.isfinite(belief.mean[candidates] + belief.variance[candidates]))
+    if unknown:
+        raise _undrawable(
+            f"{unknown:,} of its {len(candidates):,} targets have no prior and too few measurements. "
+            "Give a prior mean and sd, record more observations, or replay a table."
+        )
+    if not subject.model.traits.binary and not np.isfinite(belief.noise_variance[candidates]).all():
+        raise _undrawable("its noise is unknown. Give noise_sd, record replicates, or replay a table.")
+
+
+def _undrawable(fault: str) -> InvalidInput:
+    message = f"Truths cannot be drawn from this study's belief yet: {fault}"
+    return InvalidInput.at("study", message, code="cannot_sample")
+
+
+@dataclass(frozen=True)
+class Replay:
+    """A table as the truth. A target's value is the mean of its readings.
+
+    A measurement is one of them at random, plus normal noise with `noise_sd`.
+    """
+
+    # For each target, its readings and how many replicates each stands for.
+    readings: Mapping[Target, tuple[Floats, Floats]]
+    noise_sd: float = 0.0
+
+    @lazy
+    def _means(self) -> dict[Target, float]:
+        return {
+            target: float(np.average(values, weights=counts))
+            for target, (values, counts) in self.readings.items()
+        }
+
+    def __call__(self, subject: Subject, rng: np.random.Generator) -> Truth:
+        knowledge, means = subject.knowledge, self._means
+        values = np.full(len(knowledge.keys), np.nan)
+        for position in knowledge.problem.candidates.tolist():
+            values[position] = means[knowledge.target_at(position)]
+        best_value = math.fsum(values[knowledge.problem.solve(values[None])[0]])
+        return Truth(means.__getitem__, best_value, None if subject.model.traits.binary else self._measure)
+
+    def _measure(self, target: Target, rng: np.random.Generator) -> float:
+        values, counts = self.readings[target]
+        return float(rng.choice(values, p=counts / counts.sum()) + self.noise_sd * rng.standard_normal())
