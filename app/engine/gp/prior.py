@@ -10,6 +10,8 @@ from app.engine.types import Floats, Ints, Keys
 
 # Readings that differ by less than this share of their size differ by rounding alone.
 _EQUAL = 1e-13
+# The largest sd that a study may state, in units of this scale, still has a finite square.
+_SMALLEST_SCALE = 1e-70
 
 
 @dataclass(frozen=True)
@@ -67,6 +69,7 @@ class Evidence:
             scale = max(scale, float(np.sqrt(np.median(stated_variance))))
         if not varies:
             scale = max(scale, float(np.fmax(prior.sd, 0).max())) or size or 1.0
+        scale = max(scale, _SMALLEST_SCALE)
         return cls(
             positions,
             residuals / scale,
