@@ -36,7 +36,8 @@ class Workers(NamedTuple):
 
     # Starts the replications from the first number up to the second.
     submit: Callable[[int, int], _Task]
-    count: Callable[[], int]
+    # How many tasks can run at once just now.
+    slots: Callable[[], int]
 
 
 class Executor(Protocol):
@@ -125,9 +126,9 @@ def simulate(
         tasks: deque[_Task] = deque()
         submitted, size = totals.count, 1
         while totals.count < experiment.replications:
-            count = max(workers.count(), 1)
-            while len(tasks) < 2 * count and (left := experiment.replications - submitted):
-                share = min(size, max(left // count, 1))
+            slots = max(workers.slots(), 1)
+            while len(tasks) < 2 * slots and (left := experiment.replications - submitted):
+                share = min(size, max(left // slots, 1))
                 tasks.append(workers.submit(submitted, submitted + share))
                 submitted += share
             runs, seconds = _awaited(tasks.popleft(), lambda: watch(totals))

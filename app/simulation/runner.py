@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
@@ -122,7 +122,8 @@ def _play(experiment: Experiment, world: _World, policy: Policy) -> tuple[Floats
     campaign = Campaign(subject.model, plan, policy, subject.tallies, subject.retired)
     counts: dict[Target, int] = {}
     value = world.value_of_choice(campaign.knowledge)
-    choice_losses, trial_losses, spending = [world.loss(value)], [], 0.0
+    choice_losses, spending = [world.loss(value)], 0.0
+    trial_losses: list[float] = []
     while len(trial_losses) < budget and not isinstance(advice := campaign.ask(), Stop):
         target = advice.target
         spending += _cost(campaign.knowledge, target)
@@ -144,7 +145,8 @@ def _per_trial(trial_losses: Floats, choice_losses: Floats, discount: float) -> 
     """For each n, the discounted mean loss of the first n trials and of the choice that follows them."""
     weights = discount ** np.arange(len(choice_losses), dtype=float)
     before = np.append(0.0, np.cumsum(weights[:-1] * trial_losses))
-    return (before + weights * choice_losses) / np.cumsum(weights)
+    per_trial: Floats = (before + weights * choice_losses) / np.cumsum(weights)
+    return per_trial
 
 
 def _cost(knowledge: Knowledge, target: Target) -> float:
@@ -152,7 +154,7 @@ def _cost(knowledge: Knowledge, target: Target) -> float:
         return 1.0
     if isinstance(target, tuple):
         target = next(at for at in range(len(knowledge.cost)) if knowledge.target_at(at) == target)
-    return float(knowledge.cost[cast(int, target)])
+    return float(knowledge.cost[target])
 
 
 def _tell(campaign: Campaign, target: Target, value: float) -> None:

@@ -20,7 +20,8 @@ class Totals:
     """
 
     count: int = 0
-    means: dict[str, Floats] = field(default_factory=dict)
+    sums: dict[str, Floats] = field(default_factory=dict)
+    # Sums of squared deviations from the mean.
     spreads: dict[str, Floats] = field(default_factory=dict)
 
     def add(self, runs: Runs) -> None:
@@ -28,12 +29,12 @@ class Totals:
         final = runs.cost[:, :, -1]
         parts = runs._asdict() | {"difference": final[:, :, None] - final[:, None, :]}
         for name, rows in parts.items():
-            mean = self.means.setdefault(name, np.zeros(rows.shape[1:]))
+            total = self.sums.setdefault(name, np.zeros(rows.shape[1:]))
             spread = self.spreads.setdefault(name, np.zeros(rows.shape[1:]))
-            for count, row in enumerate(rows, self.count + 1):
-                deviation = row - mean
-                mean += deviation / count
-                spread += deviation * (row - mean)
+            for count, row in enumerate(rows, self.count):
+                if count:
+                    spread += (row - total / count) ** 2 * (count / (count + 1))
+                total += row
         self.count += len(final)
 
     def standard_errors(self, name: str) -> Floats:
@@ -41,7 +42,7 @@ class Totals:
 
     def dumps(self) -> str:
         """As text from which `loads` restores every bit."""
-        return json.dumps([self.count, self.means, self.spreads], default=np.ndarray.tolist)
+        return json.dumps([self.count, self.sums, self.spreads], default=np.ndarray.tolist)
 
     @classmethod
     def loads(cls, text: str) -> "Totals":
@@ -53,8 +54,8 @@ class Totals:
 
     def _result(self, experiment: Experiment, index: int) -> PolicyResult:
         policy = experiment.policies[index]
-        mean = {name: means[index] for name, means in self.means.items()}
-        error = {name: self.standard_errors(name)[index] for name in self.means}
+        mean = {name: sums[index] / self.count for name, sums in self.sums.items()}
+        error = {name: self.standard_errors(name)[index] for name in self.sums}
         curve = [
             CurvePoint(
                 measurements=measurements,

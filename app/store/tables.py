@@ -155,3 +155,39 @@ tokens = Table(
     Column("created_at", UtcTime, nullable=False),
     Index("nextmeasure_tokens_study", "study_id"),
 )
+
+simulations = Table(
+    "nextmeasure_simulations",
+    metadata,
+    Column("id", Text, primary_key=True),
+    _owner(primary_key=False),
+    Column("state", Text, nullable=False),
+    # JSON: what was asked for, as the answers repeat it.
+    Column("summary", Text, nullable=False),
+    Column("replications_done", Integer, nullable=False),
+    # JSON, both.
+    Column("error", Text),
+    Column("results", Text),
+    Column("created_at", UtcTime, nullable=False),
+    Column("finished_at", UtcTime),
+    # When any server may claim it: at once while queued, at the lease's end while running, then never.
+    Column("due_at", UtcTime),
+    Column("holder", Text),
+    # Claims since it last made progress.
+    Column("attempts", Integer, nullable=False),
+    # JSON: the sums over the finished replications, from which another server carries on.
+    Column("checkpoint", Text),
+    Index("nextmeasure_simulations_study", "study_id"),
+    Index("nextmeasure_simulations_due", "due_at"),
+)
+
+# The study as it stood when the simulation was asked for, kept until that ends.
+simulation_inputs = Table(
+    "nextmeasure_simulation_inputs",
+    metadata,
+    Column("id", Text, ForeignKey("nextmeasure_simulations.id", ondelete="CASCADE"), primary_key=True),
+    # JSON: the request, and the study's settings, tallies and retired targets.
+    Column("document", Text, nullable=False),
+    Column("columns", LargeBinary, nullable=False),
+    Column("covariance", LargeBinary),
+)
