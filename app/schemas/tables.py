@@ -1,0 +1,111 @@
+"""How to read a table, and how one was read."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field
+
+from app.schemas.advice import Notice
+from app.schemas.fields import Answer, Count, Id, Request
+from app.schemas.service import FieldProblem
+from app.schemas.settings import Kind
+
+
+def _listed(value: Any) -> Any:
+    return [value] if isinstance(value, str) else value
+
+
+ColumnNames = Annotated[list[Id], Field(max_length=1000), BeforeValidator(_listed)]
+EntryField = Literal[
+    "from", "to", "items", "mean", "sd", "noise_sd", "measurement_cost", "alpha", "beta", "price"
+]
+
+
+class TableOptions(Request):
+    """What a table leaves unsaid. Most tables need none of it."""
+
+    value_column: ColumnNames = Field(default_factory=list)
+    """The column of results; several for replicates."""
+    ignore_columns: ColumnNames = Field(default_factory=list)
+    """Columns to leave out."""
+    id_column: Id | None = None
+    """The column that names each row's target."""
+    sheet: Id | None = None
+    """The workbook's sheet, by name."""
+    header_row: Count | None = None
+    """The row that names the columns, counted from 1."""
+    encoding: Id | None = None
+    """The text encoding, such as `cp1251` or `shift_jis`."""
+    delimiter: Literal["comma", "semicolon", "tab", "pipe"] | None = None
+    """What separates cells."""
+    decimal: Literal["point", "comma"] | None = None
+    """The decimal mark, which settles what 1,234 means."""
+    date_order: Literal["day_first", "month_first"] | None = None
+    """Settles what 01/02/2026 means."""
+
+
+class StudyTableOptions(TableOptions):
+    """The options that may stand in `settings`, beside the study's own."""
+
+    feature_columns: ColumnNames = Field(default_factory=list)
+    """The features, and no others."""
+    text_columns: ColumnNames = Field(default_factory=list)
+    """Features that are categories, though they hold numbers."""
+    columns: dict[EntryField, Id] = Field(default_factory=dict)
+    """Fields whose columns have other names, such as {"mean": "Minutes"}."""
+
+
+class ColumnReading(Answer):
+    """How one column was read."""
+
+    name: str
+    """Its heading."""
+    letter: str
+    """Its letter in a spreadsheet."""
+    role: str
+    """The field that it fills, such as `id` or `sd`; or `feature`, `item`, `result`, `note` or `ignored`."""
+    type: Literal["number", "text"] | None
+    """For a feature: a quantity or a category."""
+
+
+class RowReading(Answer):
+    """One row of the table."""
+
+    row: int
+    """Its number in the file."""
+    cells: list[str]
+    """Its cells, in the order of `columns`."""
+
+
+class TablePreview(Answer):
+    """How a file would become a study."""
+
+    format: Literal["csv", "xlsx"]
+    """`csv` is any delimited text."""
+    encoding: str | None
+    """The text encoding; null for a workbook."""
+    delimiter: str | None
+    """`comma`, `semicolon`, `tab` or `pipe`; null for a workbook."""
+    sheet: str | None
+    """The sheet that was read; null for text."""
+    sheets: list[str]
+    """The workbook's visible sheets."""
+    header_row: int
+    """The row that names the columns."""
+    columns: list[ColumnReading]
+    """Every column, with its role."""
+    rows: list[RowReading]
+    """The first rows."""
+    row_count: int
+    """Rows below the header that are not empty."""
+    kind: Kind
+    """The study's kind: as given, or else as the headings suggest."""
+    target_count: int
+    """The entries that the rows make; 0 when they cannot be read."""
+    result_count: int
+    """Results in the table. Creating a study records none: post the same file as observations."""
+    nodes: list[str]
+    """A graph's first 1,000 nodes, from which to choose `source` and `destination`."""
+    warnings: list[Notice]
+    """What was guessed or left out."""
+    errors: list[FieldProblem]
+    """Why the study cannot be created as things stand; empty when it can."""
