@@ -1,0 +1,100 @@
+"""The distribution of each true value on its own, for quadrature over independent beliefs."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from app.engine.beliefs.base import Belief
+from app.engine.beliefs.beta import BetaBelief
+from app.engine.beliefs.student import StudentBelief
+from app.engine.types import Floats, Ints
+
+# A Beta distribution with both parameters above this is normal to the quadrature's accuracy.
+_BETA_IS_NORMAL = 1e9
+
+
+@dataclass(frozen=True)
+class Marginals(ABC):
+    """K distributions, one a row. An sd of 0 is a known value."""
+
+    mean: Floats
+    sd: Floats
+
+    @abstractmethod
+    def tails(self, rows: Ints, values: Floats) -> Floats:
+        """P(true value > value), (rows, values), for rows that are not known."""
+
+    @abstractmethod
+    def landmarks(self, scores: Floats) -> Floats:
+        """About the quantiles that these normal scores stand for, (K, scores)."""
+
+
+@dataclass(frozen=True)
+class _Bells(Marginals):
+    # None for normal distributions.
+    freedom: Floats | None = None
+
+    def tails(self, rows: Ints, values: Floats) -> Floats:
+        scores = (self.mean[rows, None] - values) / self.sd[rows, None]
+        tails: Floats = (
+            special.ndtr(scores) if self.freedom is None else special.stdtr(self.freedom[rows, None], scores)
+        )
+        return tails
+
+    def landmarks(self, scores: Floats) -> Floats:
+        if self.freedom is not None:
+            freedom = self.freedom[:, None]
+            scores = np.sign(scores) * np.sqrt(freedom * np.expm1(scores**2 / (freedom - 0.5)))
+        return self.mean[:, None] + self.sd[:, None] * scores
+
+
+@dataclass(frozen=True)
+class _Betas(Marginals):
+    wins: Floats
+    losses: Floats
+
+    def tails(self, rows: Ints, values: Floats) -> Floats:
+        tails: Floats = special.ndtr((self.mean[rows, None] - values) / self.sd[rows, None])
+        skewed = np.minimum(self.wins, self.losses)[rows] < _BETA_IS_NORMAL
+        wins, losses = self.wins[rows[skewed], None], self.losses[rows[skewed], None]
+        tails[skewed] = 1 - special.betainc(wins, losses, values.clip(0, 1))
+        return tails
+
+    def landmarks(self, scores: Floats) -> Floats:
+        marks = (self.mean[:, None] + self.sd[:, None] * scores).clip(0, 1)
+        skewed = np.minimum(self.wins, self.losses) < 1e3
+        exact = special.betaincinv(self.wins[skewed, None], self.losses[skewed, None], special.ndtr(scores))
+        marks[skewed] = np.where(np.isnan(exact), marks[skewed], exact)
+        return marks
+
+
+def independent_cases(belief: Belief, positions: Ints) -> list[tuple[float, Marginals]]:
+    """The belief about these positions, up to a common shift, as weighted cases of independent values.
+
+    There is one case, unless the targets share an estimated noise level: then one for each level it may have.
+    """
+    sd = np.sqrt(belief.variance[positions])
+    if isinstance(belief, BetaBelief):
+        wins, losses = belief.wins[positions], belief.losses[positions]
+        return [(1.0, _Betas(wins / (wins + losses), sd, wins, losses))]
+    mean = belief.mean[positions] - belief.mean[positions].max()
+    if not isinstance(belief, StudentBelief) or not belief.estimated_share[positions].any():
+        return [(1.0, _Bells(mean, sd))]
+    if not isinstance(belief.noise_freedom, float):
+        return [(1.0, _Bells(mean, sd, belief.freedom[positions]))]
+    return [
+        (weight, _Bells(mean, np.sqrt(belief.variance_at(ratio, positions))))
+        for ratio, weight in zip(*_precision_ratios(belief.noise_freedom), strict=True)
+    ]
+
+
+def _precision_ratios(freedom: float) -> tuple[Floats, Floats]:
+    """Nodes and weights for chi-square / d: the trapezoid rule on its logarithm."""
+    logarithms = np.arange(-30, 8) * min(math.sqrt(2 / freedom), 0.8)
+    weights = np.exp(0.5 * freedom * (logarithms - np.expm1(logarithms)))
+    # Regret grows with the noise's sd, so the rare large ones count for more.
+    kept = weights * np.exp(-0.5 * logarithms) > 1e-5
+    return np.exp(logarithms[kept]), weights[kept] / weights[kept].sum()

@@ -1,0 +1,76 @@
+"""Independent beliefs whose noise is estimated, which gives them the tails of Student's t."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import cast
+
+import numpy as np
+
+from app.engine.beliefs.independent import IndependentBelief
+from app.engine.lazy import lazy
+from app.engine.problems.base import Decision
+from app.engine.student import NORMAL_FROM, log_student_gain
+from app.engine.ties import Ties
+from app.engine.types import Floats, Ints, Pick
+
+
+@dataclass(frozen=True, kw_only=True)
+class StudentBelief(IndependentBelief):
+    """`variance` is the t distribution's squared scale: the posterior variance at the estimated noise."""
+
+    # The degrees of freedom of the noise estimate: a number if all targets share it, else one per target.
+    noise_freedom: float | Floats
+    # The share of each target's precision that rests on the estimate.
+    estimated_share: Floats
+    # True while no replicates back the noise level at all.
+    guessed: bool
+    # How many more measurements each target is owed before any is ranked.
+    owed: Ints | None = None
+
+    @lazy
+    def freedom(self) -> Floats:
+        """By Satterthwaite's rule: the estimate's under a flat prior, and normal where it plays no part."""
+        return self.noise_freedom / np.maximum(
+            self.estimated_share**2, self.noise_freedom / (2 * NORMAL_FROM)
+        )
+
+    def variance_at(self, precision_ratio: float | Floats, positions: Ints | slice = slice(None)) -> Floats:
+        """The posterior variance if the noise's true precision were this multiple of the estimate."""
+        share = self.estimated_share[positions]
+        return self.variance[positions] / (1 - share + share * precision_ratio)
+
+    def with_pending(self, pending: Mapping[int, int]) -> "StudentBelief":
+        shrunk = cast(StudentBelief, super().with_pending(pending))
+        if self.owed is None:
+            return shrunk
+        owed = self.owed.copy()
+        owed[list(pending)] -= list(pending.values())
+        return replace(shrunk, owed=owed)
+
+    def log_knowledge_gradient(
+        self, decision: Decision, positions: Ints, repeats: float | Floats = 1.0
+    ) -> Floats:
+        margins, noise_variance = decision.margins[positions], self.noise_variance[positions] / repeats
+        return log_student_gain(margins, self.variance[positions], noise_variance, self.freedom[positions])
+
+    def sample(self, rng: np.random.Generator, count: int) -> Floats:
+        shape = (count, len(self.mean))
+        if isinstance(self.noise_freedom, float):
+            ratios = rng.chisquare(self.noise_freedom, (count, 1)) / self.noise_freedom
+            return self.mean + np.sqrt(self.variance_at(ratios)) * rng.standard_normal(shape)
+        return self.mean + np.sqrt(self.variance) * rng.standard_t(self.freedom, shape)
+
+    def start(self, decision: Decision, ties: Ties) -> Pick | None:
+        if (first := super().start(decision, ties)) is not None or self.owed is None:
+            return first
+        owed = self.owed[decision.candidates]
+        if owed.max(initial=0) <= 0:
+            return None
+        reason = (
+            "It has no prior and too few measurements to estimate its own noise, so it is measured again."
+        )
+        return Pick(ties.any_of(decision.candidates[owed == owed.max()]), reason)
+
+    @property
+    def nbytes(self) -> int:
+        return 7 * self.mean.nbytes
