@@ -10,6 +10,8 @@ from typing import Protocol, TypeAlias, cast
 
 import numpy as np
 
+from app.engine.beliefs.student import StudentBelief
+from app.engine.gp.belief import StartingBelief
 from app.engine.lazy import lazy
 from app.engine.model import Knowledge, Model
 from app.engine.tallies import Tallies
@@ -85,7 +87,13 @@ def check_drawable(subject: Subject) -> None:
             f"{unknown:,} of its {len(candidates):,} targets have no prior and too few measurements. "
             "Give a prior mean and sd, record more observations, or replay a table."
         )
-    if not subject.model.traits.binary and not np.isfinite(belief.noise_variance[candidates]).all():
+    if isinstance(belief, StartingBelief) and not belief.progress.has_scale:
+        raise _undrawable(
+            "nothing says how much its outcomes vary. "
+            "Give a prior sd, record observations that differ, or replay a table."
+        )
+    guessed = isinstance(belief, StudentBelief) and belief.guessed
+    if guessed or not np.isfinite(belief.noise_variance[candidates]).all():
         raise _undrawable("its noise is unknown. Give noise_sd, record replicates, or replay a table.")
 
 
