@@ -5,7 +5,9 @@ from pydantic_settings import BaseSettings, SettingsConfigDict
 
 
 class Settings(BaseSettings):
-    model_config = SettingsConfigDict(env_prefix="NEXTMEASURE_", env_ignore_empty=True, hide_input_in_errors=True)
+    model_config = SettingsConfigDict(
+        env_prefix="NEXTMEASURE_", env_ignore_empty=True, hide_input_in_errors=True
+    )
 
     database_url: str = Field(default="sqlite:///nextmeasure.db", repr=False)
     api_key: SecretStr | None = None

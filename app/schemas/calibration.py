@@ -23,7 +23,9 @@ class RoughAlternative(Request):
 class CalibrationRequest(Request):
     """Rough estimates for all alternatives, and pilot replicates for some."""
 
-    alternatives: Annotated[Many[RoughAlternative], Field(min_length=1, max_length=limits.INDEPENDENT_TARGETS)]
+    alternatives: Annotated[
+        Many[RoughAlternative], Field(min_length=1, max_length=limits.INDEPENDENT_TARGETS)
+    ]
     """The alternatives."""
 
 

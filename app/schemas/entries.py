@@ -105,7 +105,7 @@ class Entries(Request):
     ) = None
     """Kind `alternatives`: the things to choose among."""
     factors: Annotated[dict[Id, _Levels], Field(min_length=1, max_length=limits.FEATURES)] | None = None
-    """In place of `alternatives`: every combination of these levels. When adding, name the new levels."""
+    """In place of `alternatives`: all combinations. When adding, a factor left out takes all its levels."""
     covariance: Annotated[Many[_Row], Field(max_length=limits.COVARIANCE_ROWS)] | None = None
     """Prior covariance in list order, in place of `sd`. When adding, send the new rows or the whole matrix."""
     edges: Annotated[Many[Edge], Field(min_length=1, max_length=limits.INDEPENDENT_TARGETS)] | None = None

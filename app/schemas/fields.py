@@ -64,7 +64,9 @@ def _not_tiny(sd: float) -> float:
 
 
 def is_number(value: object) -> bool:
-    return isinstance(value, int | float) and not isinstance(value, bool) and abs(value) <= limits.LARGEST_NUMBER
+    return (
+        isinstance(value, int | float) and not isinstance(value, bool) and abs(value) <= limits.LARGEST_NUMBER
+    )
 
 
 def _level(value: Any) -> Any:
@@ -91,7 +93,9 @@ def _target(value: Any) -> Any:
     target = [_digits(item) for item in value] if isinstance(value, list) else _digits(value)
     if target and all(isinstance(part, str) for part in (target if isinstance(target, list) else [target])):
         return target
-    raise ValueError(f"{shown(value)} names no target. Give an id, a list of item ids, or an object of features.")
+    raise ValueError(
+        f"{shown(value)} names no target. Give an id, a list of item ids, or an object of features."
+    )
 
 
 def _depth(value: Any) -> int:
@@ -142,7 +146,9 @@ Count = Annotated[int, Field(ge=1, le=limits.LARGEST_COUNT), WHOLE]
 CountFromZero = Annotated[int, Field(ge=0, le=limits.LARGEST_COUNT), WHOLE]
 Seed = Annotated[int, Field(ge=-(2**63), le=2**64), WHOLE]
 Text = Annotated[str, Field(max_length=limits.ID_LENGTH)]
-Id = Annotated[Text, Field(min_length=1), BeforeValidator(_digits), WithJsonSchema(_ID_SCHEMA, mode="validation")]
+Id = Annotated[
+    Text, Field(min_length=1), BeforeValidator(_digits), WithJsonSchema(_ID_SCHEMA, mode="validation")
+]
 Level = Annotated[int | float | str, PlainValidator(_level), WithJsonSchema(_LEVEL_SCHEMA)]
 Outcome = Annotated[float | bool, PlainValidator(_outcome), WithJsonSchema({"type": ["number", "boolean"]})]
 Metadata = Annotated[dict[str, Any], AfterValidator(_storable)]

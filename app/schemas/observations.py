@@ -29,9 +29,9 @@ class NewObservation(Request):
     """What was measured: an id, a list of item ids, or an object of features."""
     value: Outcome | None = None
     """The measurement. For a binary study 0, 1, true or false."""
-    values: Annotated[Many[Outcome], Field(min_length=1, max_length=limits.OBSERVATIONS_PER_REQUEST)] | None = (
-        None
-    )
+    values: (
+        Annotated[Many[Outcome], Field(min_length=1, max_length=limits.OBSERVATIONS_PER_REQUEST)] | None
+    ) = None
     """Replicates. Each is stored as an observation of its own."""
     count: Count | None = None
     """How many replicates `value` is the mean of."""
@@ -49,7 +49,9 @@ class NewObservation(Request):
     """The reservation that this result answers, even if its lease has run out."""
 
 
-NewObservations = Annotated[Many[NewObservation], Field(min_length=1, max_length=limits.OBSERVATIONS_PER_REQUEST)]
+NewObservations = Annotated[
+    Many[NewObservation], Field(min_length=1, max_length=limits.OBSERVATIONS_PER_REQUEST)
+]
 
 
 class Observation(AboutTarget):

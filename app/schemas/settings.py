@@ -84,7 +84,9 @@ def _shape(value: Any) -> str:
 PolicyChoice = Annotated[
     Annotated[Text, Tag("<plain>")] | Annotated[PolicyWithParameters, Tag("<object>")], Discriminator(_shape)
 ]
-Size = Annotated[Annotated[Count, Tag("<plain>")] | Annotated[SizeRange, Tag("<object>")], Discriminator(_shape)]
+Size = Annotated[
+    Annotated[Count, Tag("<plain>")] | Annotated[SizeRange, Tag("<object>")], Discriminator(_shape)
+]
 _ItemIds = Annotated[Many[Id], Field(max_length=limits.ITEMS)]
 Kind = Literal["alternatives", "graph", "portfolio"]
 

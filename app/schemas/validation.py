@@ -73,7 +73,9 @@ def _message(fault: Mapping[str, Any], known: Iterable[str]) -> str:
         return f"{shown(fault['loc'][-1])} is missing. Add it."
     if kind == "extra_forbidden":
         name = str(fault["loc"][-1])[:100]
-        close = [other for other in difflib.get_close_matches(_SYNONYMS.get(name, name), known) if other != name]
+        close = [
+            other for other in difflib.get_close_matches(_SYNONYMS.get(name, name), known) if other != name
+        ]
         hint = f", or write {close[0]!r} if you meant that" if close else "; your own notes go in metadata"
         return f"{shown(name)} is not a known field here. Remove it{hint}."
     remedy = _REMEDIES[kind].format(**context) if kind in _REMEDIES else f"is not allowed. {fault['msg']}."

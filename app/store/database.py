@@ -146,7 +146,8 @@ def _postgres_engine(url: URL, busy_seconds: float) -> Engine:
     patience = {"connect_timeout": "5", "keepalives_idle": "10", "tcp_user_timeout": "30000"}
     engine = create_engine(
         url,
-        connect_args={"autocommit": True} | {name: patience[name] for name in patience.keys() - url.query.keys()},
+        connect_args={"autocommit": True}
+        | {name: patience[name] for name in patience.keys() - url.query.keys()},
         pool_size=10,
         max_overflow=0,
         pool_timeout=busy_seconds,

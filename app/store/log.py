@@ -77,18 +77,25 @@ def counting_for(transaction: Transaction, study_id: str, target: str) -> list[O
     return _rows(transaction, study_id, _log.c.target == target, _log.c.retracted_at.is_(None))
 
 
-def answers_to(transaction: Transaction, study_id: str, reservation_ids: Collection[str]) -> list[ObservationRow]:
+def answers_to(
+    transaction: Transaction, study_id: str, reservation_ids: Collection[str]
+) -> list[ObservationRow]:
     """The observations that count and name one of these reservations."""
     rows = _rows(transaction, study_id, _log.c.reservation_id.is_not(None), _log.c.retracted_at.is_(None))
     return [row for row in rows if row.reservation_id in reservation_ids]
 
 
-def retract(transaction: Transaction, study_id: str, sequence: int, now: datetime) -> None:
-    query = update(_log).where(_log.c.study_id == study_id, _log.c.sequence == sequence)
-    transaction.execute(query.values(retracted_at=now))
+def retract(transaction: Transaction, study_id: str, sequence: int, now: datetime) -> bool:
+    """False if it was retracted already."""
+    query = update(_log).where(
+        _log.c.study_id == study_id, _log.c.sequence == sequence, _log.c.retracted_at.is_(None)
+    )
+    return transaction.execute(query.values(retracted_at=now)).rowcount > 0
 
 
-def save_tallies(transaction: Transaction, study_id: str, revision: int, tallies: Mapping[str, Tally]) -> None:
+def save_tallies(
+    transaction: Transaction, study_id: str, revision: int, tallies: Mapping[str, Tally]
+) -> None:
     """An emptied tally keeps its row, so that other workers' caches learn of it."""
     if tallies:
         shared = {"study_id": study_id, "revision": revision}

@@ -49,14 +49,18 @@ def every(transaction: Transaction, study_id: str) -> list[ReservationRow]:
 
 
 def open_at(transaction: Transaction, study_id: str, now: datetime) -> tuple[ReservationRow, ...]:
-    return tuple(ReservationRow(*found) for found in transaction.execute(_OPEN, {"study": study_id, "now": now}))
+    return tuple(
+        ReservationRow(*found) for found in transaction.execute(_OPEN, {"study": study_id, "now": now})
+    )
 
 
 def named(transaction: Transaction, study_id: str, ids: Sequence[str]) -> dict[str, ReservationRow]:
     return {
         found.id: ReservationRow(*found)
         for first in range(0, len(ids), _IDS_PER_QUERY)
-        for found in transaction.execute(_NAMED, {"study": study_id, "ids": ids[first : first + _IDS_PER_QUERY]})
+        for found in transaction.execute(
+            _NAMED, {"study": study_id, "ids": ids[first : first + _IDS_PER_QUERY]}
+        )
     }
 
 

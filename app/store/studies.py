@@ -71,7 +71,9 @@ def remove(transaction: Transaction, study_id: str) -> bool:
     return transaction.execute(delete(_studies).where(_studies.c.id == study_id)).rowcount > 0
 
 
-def page(transaction: Transaction, after: str | None, limit: int, *, newest_first: bool) -> list[tuple[StudyRow, int]]:
+def page(
+    transaction: Transaction, after: str | None, limit: int, *, newest_first: bool
+) -> list[tuple[StudyRow, int]]:
     """Studies by id, which is their order of creation, each with its number of measurements."""
     tallies, key = tables.tallies, _studies.c.id
     measured = select(func.sum(tallies.c.measurements)).where(tallies.c.study_id == key).scalar_subquery()

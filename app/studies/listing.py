@@ -1,0 +1,136 @@
+"""A study's list of entries, held column by column, since it may have a million rows."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from pydantic_core import from_json, to_json
+
+from app.engine.types import Floats
+from app.errors import InvalidInput, shown
+from app.store.studies import EntriesRow
+
+_NUMERIC = frozenset({"mean", "sd", "noise_sd", "measurement_cost", "price", "alpha", "beta"})
+
+Column = tuple[Any, ...]
+
+
+@dataclass(frozen=True)
+class Listing:
+    # The definition's field that holds the list: alternatives, edges, portfolios or items.
+    name: str
+    size: int
+    # Only the fields that some entry gives. A gap is NaN among numbers, and None elsewhere.
+    numbers: dict[str, Floats]
+    others: dict[str, Column]
+    features: dict[str, Column] = field(default_factory=dict)
+    covariance: Floats | None = None
+    # JSON, since only the picture and the export read it.
+    nodes: bytes | None = None
+    # How many entries were stored before the request that is being checked.
+    stored: int = 0
+
+    @classmethod
+    def of(cls, name: str, entries: Sequence[Mapping[str, Any]]) -> "Listing":
+        columns = {key: [entry.get(key) for entry in entries] for key in sorted(set().union(*entries))}
+        columns = {key: column for key, column in columns.items() if column.count(None) < len(column)}
+        features = _feature_columns(columns.pop("features")) if "features" in columns else {}
+        return cls.of_columns(name, len(entries), columns, features)
+
+    @classmethod
+    def of_columns(
+        cls, name: str, size: int, columns: Mapping[str, Sequence[Any]], features: Mapping[str, Sequence[Any]]
+    ) -> "Listing":
+        numbers = {key: np.array(column, np.float64) for key, column in columns.items() if key in _NUMERIC}
+        # Tuples of text are left alone by the garbage collector.
+        others = {key: tuple(column) for key, column in columns.items() if key not in _NUMERIC}
+        return cls(name, size, numbers, others, {key: tuple(column) for key, column in features.items()})
+
+    @classmethod
+    def from_row(cls, row: EntriesRow) -> "Listing":
+        listing = cls.of_columns(**from_json(row.columns))
+        covariance = None
+        if row.covariance is not None:
+            covariance = np.frombuffer(row.covariance, "<f8").astype(np.float64).reshape(listing.size, -1)
+        return replace(listing, covariance=covariance, nodes=row.nodes)
+
+    def to_row(self) -> EntriesRow:
+        columns = {key: column.tolist() for key, column in self.numbers.items()} | self.others
+        stored = {"name": self.name, "size": self.size, "columns": columns, "features": self.features}
+        covariance = None if self.covariance is None else self.covariance.astype("<f8").tobytes()
+        return EntriesRow(to_json(stored, inf_nan_mode="null"), self.nodes, covariance)
+
+    def entry(self, place: int) -> dict[str, Any]:
+        """One entry, in the definition's own form."""
+        entry = {key: column[place] for key, column in self.others.items() if column[place] is not None}
+        if self.features:
+            entry["features"] = self.features_of(place)
+        numbers = ((key, column.item(place)) for key, column in self.numbers.items())
+        return entry | {key: number for key, number in numbers if number == number}
+
+    def features_of(self, place: int) -> dict[str, Any]:
+        return {name: column[place] for name, column in self.features.items()}
+
+    def number(self, key: str, default: float | None = None) -> Floats:
+        """A new array of one field, with `default` in the gaps, or else NaN."""
+        gap = np.nan if default is None else default
+        column = self.numbers.get(key)
+        return (
+            np.full(self.size, gap, np.float64) if column is None else np.where(np.isnan(column), gap, column)
+        )
+
+    def other(self, key: str) -> Column:
+        return self.others.get(key) or (None,) * self.size
+
+    def at(self, place: int, key: str = "") -> str:
+        """Where an entry's field stands in the request that is being checked."""
+        entry = f"{self.name}[{place - self.stored}]" if place >= self.stored else self.name
+        return f"{entry}.{key}" if key else entry
+
+    def refuse(self, key: str, message: str) -> None:
+        """Refuse the first entry that gives this number. The message follows its value."""
+        if key in self.numbers:
+            place = int(np.argmax(~np.isnan(self.numbers[key])))
+            raise InvalidInput.at(self.at(place, key), f"{self.numbers[key][place]:g} {message}")
+
+    def followed_by(self, added: "Listing") -> "Listing":
+        if added.features.keys() != self.features.keys():
+            raise InvalidInput.at(f"{self.name}[0].features", _other_features(added.features, self.features))
+        numbers = {
+            key: np.append(self.number(key), added.number(key)) for key in self.numbers | added.numbers
+        }
+        others = {key: self.other(key) + added.other(key) for key in self.others | added.others}
+        features = {name: column + added.features[name] for name, column in self.features.items()}
+        size = self.size + added.size
+        return replace(self, size=size, numbers=numbers, others=others, features=features, stored=self.size)
+
+    @property
+    def nbytes(self) -> int:
+        sample = slice(None, None, 1 + self.size // 64)
+        text = sum(
+            (60 + 3 * len(to_json(column[sample])) // len(column[sample])) * self.size
+            for column in self.others.values()
+        )
+        matrix = 0 if self.covariance is None else self.covariance.nbytes
+        return (
+            text
+            + matrix
+            + self.size * (8 * len(self.numbers) + 40 * len(self.features))
+            + len(self.nodes or b"")
+        )
+
+
+def _feature_columns(rows: Sequence[Mapping[str, Any] | None]) -> dict[str, list[Any]]:
+    names = next(row for row in rows if row)
+    for place, row in enumerate(rows):
+        if row is None or row.keys() != names.keys():
+            raise InvalidInput.at(f"alternatives[{place}].features", _other_features(row or {}, names))
+    return {name: [row[name] for row in rows if row] for name in names}
+
+
+def _other_features(given: Mapping[str, Any], usual: Mapping[str, Any]) -> str:
+    if missing := [name for name in usual if name not in given]:
+        return f"It lacks {shown(missing[0])}, which other alternatives have. Give all the same features."
+    extra = next(name for name in given if name not in usual)
+    return f"It has {shown(extra)}, which other alternatives lack. Give all the same features."
