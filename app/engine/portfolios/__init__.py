@@ -1,0 +1,1 @@
+"""Portfolios: sets of items, whose values correlate through the items that they share."""
