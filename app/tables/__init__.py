@@ -1,0 +1,1 @@
+"""Spreadsheets in and out: files become rows of the request schemas, and answers become CSV."""

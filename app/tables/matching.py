@@ -1,0 +1,236 @@
+"""Finds the target that each row of results is about."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from app.errors import shown
+from app.schemas.fields import TargetName
+from app.schemas.settings import Kind
+from app.tables import cells, headings, numbers, portfolios, rows
+from app.tables.roles import Roles
+from app.tables.table import Column, Table, listed, names
+from app.tables.writing import feature_heading
+
+Level = str | int | float
+
+
+@dataclass(frozen=True)
+class Outline:
+    """What the reader must know of a study."""
+
+    kind: Kind
+    # The alternatives, the edges, or the items of portfolios: each id with its place.
+    places: Mapping[str, int]
+    # What else tells targets apart, by place: each feature, or "from" and "to".
+    traits: Mapping[str, Sequence[Level]] = field(default_factory=dict)
+    binary: bool = False
+    directed: bool = True
+
+    def headings(self) -> Collection[str]:
+        return self.places.keys() if self.kind == "portfolio" else self.traits.keys()
+
+
+class Matcher:
+    """Claims the columns that name targets, and then reads them."""
+
+    def __init__(self, roles: Roles, outline: Outline) -> None:
+        self._roles, self._table, self._outline = roles, roles.table, outline
+        self._traits: dict[str, Column] = {}
+        if outline.kind == "portfolio":
+            self._claim_portfolio()
+        else:
+            self._claim_traits()
+            self._claim_id()
+
+    @property
+    def column(self) -> Column | None:
+        """The column that holds the whole target, if one does."""
+        found = self._roles.having("id", "items")
+        return found[0] if len(found) == 1 else None
+
+    def targets(self, reserved: Sequence[TargetName | None]) -> list[TargetName]:
+        """`reserved` is the target of each row's reservation. A row with no item gets an empty list."""
+        if self._outline.kind == "portfolio":
+            return list(self._portfolios())
+        if (column := self.column) is None:
+            return list(self._by_traits())
+        texts = rows.required(self._table, column, "the target's id")
+        ids = [
+            wanted if isinstance(wanted, str) and self._respelled(text, wanted) else text
+            for text, wanted in zip(texts, reserved, strict=True)
+        ]
+        ids = self._as_defined(ids)
+        self._check_traits(ids)
+        return list(ids)
+
+    def _claim_portfolio(self) -> None:
+        roles = self._roles
+        roles.give("items", roles.having("id"))
+        by_key = {cells.key(item) for item in self._outline.places}
+        has_members = any(cells.key(c.name) in by_key and portfolios.is_membership(c) for c in roles.free())
+        if roles.having("items") or roles.among(["target"]) or not has_members:
+            if not portfolios.claim_lists(roles) and not roles.claim("items", headings.IDS):
+                raise self._unnamed(
+                    "a column 'items' that lists each portfolio, or a 0/1 column for each item"
+                )
+            return
+        self._claim_each({item: [item] for item in self._outline.places}, "item")
+
+    def _claim_traits(self) -> None:
+        if self._outline.kind != "graph":
+            spellings = {name: [headings.FEATURE_PREFIX + name, name] for name in self._outline.traits}
+            # In our own sheets a feature called "value" has a prefix, and the plain heading is the result.
+            self._claim_each(spellings, "feature")
+            return
+        roles = self._roles
+        start = roles.claim("from")
+        end = roles.claim("to") or (start and roles.claim("to", ["target"]))
+        self._traits = {name: column for name, column in (("from", start), ("to", end)) if column}
+
+    def _claim_each(self, spellings: Mapping[str, list[str]], role: str) -> None:
+        """Exact spellings go first, so that features "t" and "T" keep their own columns."""
+        present = {column.name for column in self._roles.free()}
+        for name in sorted(spellings, key=lambda name: present.isdisjoint(spellings[name])):
+            tried = (form for spelling in spellings[name] for form in (spelling, cells.tidied(spelling)))
+            if found := next(filter(None, map(self._roles.called, tried)), None):
+                self._traits[name] = self._roles.single(found)
+                self._roles.give(role, found)
+
+    def _claim_id(self) -> None:
+        roles = self._roles
+        if roles.claim("id", ["target"]):
+            return
+        # A column "id" or "name" may also hold the lab's own sample numbers.
+        complete = bool(self._traits) and len(self._traits) == len(self._outline.traits)
+        named = [column for word in headings.IDS for column in roles.among([word])]
+        others = [] if self._traits else [c for c in roles.free() if not numbers.holds_numbers(c)]
+        first = [] if self._traits or roles.table.columns[0] in roles.of else roles.table.columns[:1]
+        for column in named or [*others, *first]:
+            if any(cell in self._outline.places for cell in column.cells):
+                roles.give("id", [column])
+                if not named:
+                    roles.table.warn("assumed_id", f"{shown(column.name)} is taken as the targets' ids.")
+                return
+        if named and not complete:
+            roles.give("id", named[:1])
+        elif not self._traits:
+            traits = listed([shown(feature_heading(name)) for name in self._outline.traits])
+            raise self._unnamed("a column 'target' of ids" + (f", or the columns {traits}" if traits else ""))
+
+    def _unnamed(self, wanted: str) -> Exception:
+        return self._table.header_error(
+            f"No column of {names(self._table.columns)} names the targets. Add {wanted}, or set id_column."
+        )
+
+    def _respelled(self, text: str, wanted: str) -> bool:
+        """Whether a spreadsheet has made `text` of the reserved id, as it makes 7 of 007."""
+        number = numbers.rough(wanted)
+        if number is None:
+            return text.casefold() == wanted.casefold() in ("true", "false")
+        return numbers.same(text, number)
+
+    def _as_defined(self, texts: list[str]) -> list[str]:
+        """Cells are tidied, and the study's ids may not be. An id that is unknown stays, to be refused."""
+        places = self._outline.places
+        if all(text in places for text in texts):
+            return texts
+        untidy = {tidy: name for name in places if (tidy := cells.tidied(name)) != name}
+        return [text if text in places else untidy.get(text, text) for text in texts]
+
+    def _portfolios(self) -> list[list[str]]:
+        if not self._traits:
+            lists = portfolios.from_lists(self._table, self._roles.having("items"), self._outline.places)
+            return [self._as_defined(items) for items in lists]
+        absent = [shown(item) for item in self._outline.places if item not in self._traits]
+        strays = [column for column in self._roles.having("note") if portfolios.is_membership(column)]
+        if strays and absent:
+            raise self._table.header_error(
+                f"{names(strays)} holds 0 and 1 but is no item of this study, and {listed(absent)} has no "
+                "column. Correct the heading, or put it in ignore_columns."
+            )
+        if strays:
+            self._table.warn("unknown_item", f"{names(strays)} holds 0 and 1, but is no item of this study.")
+        return portfolios.from_membership(self._table, self._traits)
+
+    def _check_traits(self, ids: list[str]) -> None:
+        """A row that was run under other conditions than its id stands for must not count for that id."""
+        places, traits = self._outline.places, self._outline.traits
+        for name, column in self._traits.items():
+            options = [traits[name]] if self._outline.directed else list(traits.values())
+            self._table.refuse(
+                column,
+                (
+                    (
+                        index,
+                        f"{shown(cell)} does not belong to {shown(target)}, which has "
+                        f"{shown(traits[name][places[target]])}. Correct the row, or set ignore_columns.",
+                    )
+                    for index, (cell, target) in enumerate(zip(column.cells, ids, strict=True))
+                    if cell and target in places and not any(_is(cell, o[places[target]]) for o in options)
+                ),
+            )
+
+    def _by_traits(self) -> list[str]:
+        table, traits = self._table, self._outline.traits
+        nodes = [*traits["from"], *traits["to"]] if self._outline.kind == "graph" else None
+        columns = [_levels(table, column, nodes or traits[name]) for name, column in self._traits.items()]
+        keys = list(zip(*columns, strict=True))
+        found: dict[tuple[Level, ...], list[str]] = {key: [] for key in keys}
+        described = zip(*(traits[name] for name in self._traits), strict=True)
+        for target, key in zip(self._outline.places, described, strict=True):
+            for way in (key,) if self._outline.directed else {key, key[::-1]}:
+                if way in found:
+                    found[way].append(target)
+        table.refuse(None, self._unmatched(keys, found))
+        return [found[key][0] for key in keys]
+
+    def _unmatched(
+        self, keys: list[tuple[Level, ...]], found: Mapping[tuple[Level, ...], list[str]]
+    ) -> Iterator[tuple[int, str]]:
+        absent = [shown(name) for name in self._outline.traits if name not in self._traits]
+        remedy = f"Add the columns {listed(absent)}, or" if absent else "Add"
+        for index, key in enumerate(keys):
+            if len(found[key]) == 1:
+                continue
+            described = listed(
+                [f"{name} {shown(level)}" for name, level in zip(self._traits, key, strict=True)]
+            )
+            if found[key]:
+                targets = listed([shown(target) for target in found[key][:2]])
+                yield (
+                    index,
+                    f"{described} fits several targets: {targets}. {remedy} a column 'target' of ids.",
+                )
+            else:
+                yield index, f"No target has {described}. Correct the row, or add the target to the study."
+
+
+def _is(cell: str, level: Level) -> bool:
+    if isinstance(level, str):
+        number = numbers.rough(level)
+        return cells.tidied(cell).casefold() == cells.tidied(level).casefold() or (
+            number is not None and numbers.same(cell, number)
+        )
+    return numbers.same(cell, level)
+
+
+def _levels(table: Table, column: Column, levels: Sequence[Level]) -> list[Level]:
+    """Each cell as the study has it: 0,10 is the level 0.1."""
+    distinct = list(dict.fromkeys(levels))
+    texts = {level: level for level in distinct if isinstance(level, str)}
+    texts = {cells.tidied(text): text for text in texts} | texts
+    quantities = sorted(level for level in distinct if not isinstance(level, str))
+    meant = {
+        cell: [texts[cell]] if cell in texts else numbers.nearest(cell, quantities)
+        for cell in set(rows.required(table, column, "a value"))
+    }
+
+    def faults() -> Iterator[tuple[int, str]]:
+        for index, cell in enumerate(column.cells):
+            if len(meant[cell]) != 1:
+                examples = listed([shown(level) for level in (meant[cell] or distinct)[:8]])
+                cause = "may be several values" if meant[cell] else "is not in the study"
+                yield index, f"{shown(cell)} {cause}. Give one, such as {examples}."
+
+    table.refuse(column, faults())
+    return [meant[cell][0] for cell in column.cells]
