@@ -1,0 +1,70 @@
+"""The service's answers. Each keeps its whole JSON in `raw`, so a newer service needs no newer client."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+Json = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Recommendation:
+    """What to measure next."""
+
+    target: str | list[str]
+    """An alternative's or edge's id, or a portfolio's item ids."""
+    features: dict[str, Any]
+    """Empty where the target has none."""
+    reason: str
+    reservation_id: str | None
+    raw: Json = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Best:
+    """What to implement now: a target, or for a graph the `edges` and `nodes` of a path."""
+
+    target: str | list[str] | None
+    features: dict[str, Any]
+    edges: list[str]
+    nodes: list[str]
+    mean: float | None
+    sd: float | None
+    raw: Json = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Advice:
+    """How a study stands."""
+
+    best: Best | None
+    recommendation: Recommendation | None
+    stop: str | None
+    """Why nothing is recommended, such as `budget_spent`."""
+    observation_count: int
+    remaining: int | None
+    warnings: list[str]
+    observation_ids: list[str]
+    """The ids of the values that this call stored."""
+    raw: Json = field(repr=False)
+
+
+def recommendation_from(raw: Json) -> Recommendation:
+    return Recommendation(raw["target"], raw.get("features") or {}, raw["reason"], raw.get("id"), raw)
+
+
+def _best_from(raw: Json) -> Best:
+    edges, nodes = raw.get("edges") or [], raw.get("nodes") or []
+    return Best(raw.get("target"), raw.get("features") or {}, edges, nodes, raw["mean"], raw["sd"], raw)
+
+
+def advice_from(raw: Json) -> Advice:
+    return Advice(
+        best=raw["best"] and _best_from(raw["best"]),
+        recommendation=raw["recommendation"] and recommendation_from(raw["recommendation"]),
+        stop=raw["stop"] and raw["stop"]["reason"],
+        observation_count=raw["observation_count"],
+        remaining=raw["remaining"],
+        warnings=[warning["message"] for warning in raw["warnings"]],
+        observation_ids=raw.get("observation_ids", []),
+        raw=raw,
+    )

@@ -1,0 +1,200 @@
+"""The client, and a study on it."""
+
+import os
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import closing, suppress
+from datetime import datetime
+from pathlib import Path
+from typing import Any, SupportsFloat
+from urllib.parse import quote
+
+from nextmeasure_client._answers import Advice, Best, Json, Recommendation, advice_from, recommendation_from
+from nextmeasure_client._errors import NextmeasureError, UnsentResult
+from nextmeasure_client._http import Connection, log, new_key
+from nextmeasure_client._outbox import Outbox, discard, frozen, set_aside
+from nextmeasure_client._progress import Progress
+
+Target = str | int | Iterable[str] | Mapping[str, Any]
+Value = SupportsFloat | Iterable[SupportsFloat]
+
+# Statuses that say the observation itself is at fault, so that sending it again cannot help.
+_REFUSALS = (409, 413, 422)
+
+
+class Client:
+    """A connection to the service. `api_key` is its key or a study's token; NEXTMEASURE_API_KEY by default.
+
+    A request that gets no answer within `timeout` seconds, or finds the service busy, is repeated for
+    `retry_seconds`. A repeat never counts twice.
+    """
+
+    def __init__(
+        self,
+        url: str = "http://127.0.0.1:8000",
+        *,
+        api_key: str | None = None,
+        timeout: float = 300,
+        retry_seconds: float = 60,
+    ) -> None:
+        key = api_key or os.environ.get("NEXTMEASURE_API_KEY")
+        self._connection = Connection(url, key, timeout, retry_seconds)
+
+    def create(self, **definition: Any) -> "Study":
+        """A new study. The arguments are the fields of POST /v1/studies."""
+        return Study(self._connection, self._connection.post("/v1/studies", definition)["id"])
+
+    def open(self, study_id: str) -> "Study":
+        """A study that exists."""
+        study = Study(self._connection, study_id)
+        study.advice()
+        return study
+
+    def close(self) -> None:
+        self._connection.close()
+
+    def __enter__(self) -> "Client":
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.close()
+
+
+class Study:
+    """Made by `Client.create` and `Client.open`. It holds no state but its `id`."""
+
+    def __init__(self, connection: Connection, study_id: str) -> None:
+        self.id = study_id
+        self._connection = connection
+        self._path = f"/v1/studies/{_segment(study_id)}"
+
+    def __repr__(self) -> str:
+        return f"Study(id={self.id!r})"
+
+    def advice(self) -> Advice:
+        """How the study stands."""
+        return advice_from(self._connection.get(f"{self._path}/recommendation"))
+
+    def ask(self) -> Recommendation | None:
+        """What to measure next; None once the study stops. It reserves nothing."""
+        return self.advice().recommendation
+
+    def best(self) -> Best | None:
+        """What to implement now; None while nothing is known."""
+        return self.advice().best
+
+    def tell(self, target: Recommendation | Target, value: Value | None = None, **fields: Any) -> Advice:
+        """Records a value, or a list of replicates. `fields` adds others, such as `noise_sd`."""
+        return self._record(_observation(target, value) | fields)
+
+    def retract(self, observation_id: str) -> Advice:
+        """Takes back a value, by one of the `observation_ids` that `tell` returned."""
+        return advice_from(self._connection.delete(f"{self._path}/observations/{_segment(observation_id)}"))
+
+    def reserve(
+        self, count: int = 1, *, worker: str | None = None, lease_seconds: float | None = None
+    ) -> list[Recommendation]:
+        """Claims measurements, so that other workers get others. Fewer come back if the study stops."""
+        body = {"count": count, "worker": worker, "lease_seconds": lease_seconds}
+        given = {name: value for name, value in body.items() if value is not None}
+        answer = self._connection.post(f"{self._path}/reservations", given)
+        return [recommendation_from(reservation) for reservation in answer["reservations"]]
+
+    def release(self, reservation: Recommendation | str) -> None:
+        """Gives up a reservation, and frees its budget."""
+        reservation_id = reservation if isinstance(reservation, str) else reservation.reservation_id
+        if reservation_id is None:
+            raise ValueError("This recommendation is not reserved. Release one that `reserve` returned.")
+        self._connection.delete(f"{self._path}/reservations/{_segment(reservation_id)}")
+
+    def run(
+        self,
+        measure: Callable[[Recommendation], Value],
+        *,
+        steps: int | None = None,
+        worker: str | None = None,
+        lease_seconds: float | None = None,
+        progress: bool = True,
+        outbox: str | os.PathLike[str] = "~/.nextmeasure/outbox",
+    ) -> Advice:
+        """Reserves, measures and records until the study stops, or for `steps` measurements.
+
+        Each value is written under `outbox` before it is sent. If it cannot be sent, `UnsentResult` is
+        raised, and the next run of this study sends it first. If `measure` raises, its claim is released.
+        """
+        # Path.expanduser raises where there is no home folder.
+        box = Outbox(Path(os.path.expanduser(outbox), _segment(self.id)).absolute())  # noqa: PTH111
+        for path, observation in box.waiting():
+            self._deliver(path.stem, observation, path)
+        done, advice, told = 0, self.advice(), set[str]()
+        with closing(Progress(steps, shown=progress)) as bar:
+            bar.show(done, advice)
+            while steps is None or done < steps:
+                reserved = self.reserve(worker=worker, lease_seconds=lease_seconds)
+                if not reserved:
+                    return self.advice()
+                advice = self._measure(measure, reserved[0], box)
+                done += 1
+                bar.show(done, advice)
+                for warning in set(advice.warnings) - told:
+                    log.warning("%s", warning)
+                told.update(advice.warnings)
+        return advice
+
+    def _measure(
+        self, measure: Callable[[Recommendation], Value], trial: Recommendation, box: Outbox
+    ) -> Advice:
+        try:
+            observation = _observation(trial, measure(trial))
+        except BaseException:
+            self._try_to_release(trial.reservation_id)
+            raise
+        # Sent late, it must still carry the time at which it was measured.
+        observation["observed_at"] = datetime.now().astimezone().isoformat()
+        key = new_key()
+        return self._deliver(key, observation, box.keep(key, observation))
+
+    def _deliver(self, key: str, observation: Json, path: Path | None) -> Advice:
+        try:
+            advice = self._record(observation, key)
+        except NextmeasureError as error:
+            fate = "The next run sends it."
+            if error.status in _REFUSALS:
+                path, fate = set_aside(path), "Correct it, and record it with `tell`."
+                self._try_to_release(observation.get("reservation_id"))
+            raise _unsent(error, observation, path, fate) from None
+        discard(path)
+        return advice
+
+    def _record(self, observation: Json, key: str | None = None) -> Advice:
+        return advice_from(self._connection.post(f"{self._path}/observations", observation, key))
+
+    def _try_to_release(self, reservation_id: str | None) -> None:
+        """Another error is on its way to the user, and the lease runs out by itself."""
+        if reservation_id:
+            with suppress(NextmeasureError):
+                self.release(reservation_id)
+
+
+def _segment(identifier: str) -> str:
+    if not identifier.strip("."):
+        raise ValueError(f"{identifier!r} is not an id.")
+    return quote(identifier, safe="")
+
+
+def _observation(target: Recommendation | Target, value: Value | None) -> Json:
+    observation: Json = {"target": target}
+    if isinstance(target, Recommendation):
+        observation = {"target": target.target, "reservation_id": target.reservation_id}
+    if value is not None:
+        result = frozen(value)
+        observation["values" if isinstance(result, list) else "value"] = result
+    return observation
+
+
+def _unsent(error: NextmeasureError, observation: Json, path: Path | None, fate: str) -> UnsentResult:
+    target, value = observation["target"], observation.get("values", observation.get("value"))
+    kept = f"is kept in {path}. {fate}" if path else "could not be kept on disk. Record it with `tell`."
+    message = f"{error}\nThe result {value!r} for {target!r} {kept}"
+    unsent = UnsentResult(message, error.code, error.status, error.errors)
+    unsent.target, unsent.value, unsent.path = target, value, path
+    return unsent

@@ -1,0 +1,136 @@
+"""Requests that are safe to repeat, repeated until the service answers."""
+
+import json
+import logging
+import random
+import time
+import uuid
+from collections.abc import Iterable, Mapping
+from datetime import date
+from email.utils import parsedate_to_datetime
+from itertools import count
+from typing import Any, SupportsFloat
+
+import httpx
+
+from nextmeasure_client._answers import Json
+from nextmeasure_client._errors import NextmeasureError
+
+log = logging.getLogger("nextmeasure_client")
+
+_PASSING_STATUSES = (408, 429, 502, 503, 504)
+_PASSING_ERRORS = (httpx.TimeoutException, httpx.NetworkError, httpx.RemoteProtocolError, httpx.ProxyError)
+_LONGEST_PAUSE = 10.0
+# Its own generator, so that a retry neither follows nor disturbs the seed of the user's script.
+_jitter = random.Random()
+
+
+def plain(value: Any) -> Any:
+    """JSON's nearest type to what instruments and NumPy return."""
+    if hasattr(value, "tolist") and type(listed := value.tolist()) is not type(value):
+        return listed
+    if isinstance(value, date):
+        # A time with no zone is local here, but would be UTC to the service.
+        return (value.astimezone() if hasattr(value, "astimezone") else value).isoformat()
+    if isinstance(value, SupportsFloat):
+        return float(value)
+    if isinstance(value, Mapping):
+        return dict(value)
+    if isinstance(value, Iterable) and not isinstance(value, bytes | bytearray):
+        return list(value)
+    raise TypeError(f"{value!r} cannot be sent as JSON.")
+
+
+def new_key() -> str:
+    return uuid.uuid4().hex
+
+
+class Connection:
+    def __init__(self, url: str, api_key: str | None, timeout: float, retry_seconds: float) -> None:
+        self._retry_seconds = retry_seconds
+        self._http = httpx.Client(
+            base_url=url,
+            headers={"Authorization": f"Bearer {api_key.strip()}"} if api_key else {},
+            timeout=httpx.Timeout(timeout, connect=min(timeout, 10)),
+            # A site's proxy cannot reach this machine's own service.
+            trust_env=httpx.URL(url).host not in ("127.0.0.1", "localhost", "::1"),
+        )
+
+    def close(self) -> None:
+        self._http.close()
+
+    def post(self, path: str, body: object, key: str | None = None) -> Json:
+        headers = {"Content-Type": "application/json", "Idempotency-Key": key or new_key()}
+        content = json.dumps(body, default=plain)
+        return self._answer(self._http.build_request("POST", path, content=content, headers=headers))
+
+    def get(self, path: str) -> Json:
+        return self._answer(self._http.build_request("GET", path))
+
+    def delete(self, path: str) -> Json:
+        return self._answer(self._http.build_request("DELETE", path))
+
+    def _answer(self, request: httpx.Request) -> Json:
+        deadline = None
+        attempts = count()
+        while True:
+            pause = min(0.2 * 2 ** min(next(attempts), 10), _LONGEST_PAUSE) * _jitter.uniform(0.5, 1)
+            asked = 0.0
+            try:
+                response = self._http.send(request)
+            except httpx.HTTPError as error:
+                message = f"No answer from {request.url.netloc.decode()}: {error or type(error).__name__}."
+                failure = NextmeasureError(
+                    f"{message} Check the URL, and that the service runs.", "unreachable"
+                )
+                if not isinstance(error, _PASSING_ERRORS):
+                    raise failure from error
+            else:
+                if response.status_code not in _PASSING_STATUSES:
+                    return _content(response)
+                failure, asked = _refusal(response), _retry_after(response)
+            # The clock starts at the first failure, so that a request that timed out is tried again.
+            deadline = deadline or time.monotonic() + self._retry_seconds
+            left = deadline - time.monotonic()
+            if left <= asked:
+                raise failure
+            log.warning("%s Trying again for up to %.0f s.", failure, left)
+            time.sleep(max(asked, min(pause, left)))
+
+
+def _object(response: httpx.Response) -> Json | None:
+    try:
+        value = response.json()
+    except ValueError:
+        return None
+    return value if isinstance(value, dict) else None
+
+
+def _content(response: httpx.Response) -> Json:
+    if response.status_code == 204:
+        return {}
+    if response.is_success and (content := _object(response)) is not None:
+        return content
+    raise _refusal(response)
+
+
+def _refusal(response: httpx.Response) -> NextmeasureError:
+    problem, status = _object(response) or {}, response.status_code
+    if not {"code", "detail"} <= problem.keys():
+        message = f"The answer, {status} {response.reason_phrase}, is not Nextmeasure's. Check the URL."
+        return NextmeasureError(message, "unexpected_answer", status)
+    errors = problem.get("errors") or []
+    lines = [problem["detail"], *(f"{error['field']}: {error['message']}" for error in errors[1:])]
+    return NextmeasureError("\n".join(lines), problem["code"], status, errors)
+
+
+def _retry_after(response: httpx.Response) -> float:
+    """The seconds that the header asks for, as a number or as a date."""
+    header = response.headers.get("Retry-After", "")
+    try:
+        seconds = (
+            float(header) if header[:1].isdigit() else parsedate_to_datetime(header).timestamp() - time.time()
+        )
+    except ValueError:
+        return 0.0
+    return max(float(seconds), 0.0)
