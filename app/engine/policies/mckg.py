@@ -3,12 +3,14 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from app.engine.envelope import log_correlated_gain
 from app.engine.model import Traits
 from app.engine.plan import Plan, Situation
 from app.engine.policies.base import Policy, parameter
 from app.engine.policies.kg import KnowledgeGradient
+from app.engine.ties import TOLERANCE
 from app.engine.types import Ints, Pick
 
 
@@ -54,16 +56,17 @@ def _best_of(situation: Situation, choices: list[Ints]) -> int | None:
 def _edge_of_best_path(situation: Situation, paths: list[Ints]) -> int:
     """Equations 20 to 26 of "Information collection on a graph": paths covary through shared edges."""
     belief, cost = situation.belief, situation.knowledge.cost
-    edges = np.unique(np.concatenate(paths))
-    holds = np.zeros((len(paths), len(edges)))
-    for row, path in enumerate(paths):
-        holds[row, np.searchsorted(edges, path)] = 1.0
-    covariance = (holds * belief.variance[edges]) @ holds.T
+    edges, columns = np.unique(np.concatenate(paths), return_inverse=True)
+    lengths = np.array([len(path) for path in paths])
+    # Sparse, since a thousand paths through a large graph would fill gigabytes.
+    layout = (columns, np.append(0, lengths.cumsum()))
+    holds = csr_array((np.ones(len(columns)), *layout))
+    covariance = (csr_array((belief.variance[edges[columns]], *layout)) @ holds.T).toarray()
     log_values = log_correlated_gain(
         holds @ belief.mean[edges], covariance, holds @ belief.noise_variance[edges]
     )
     if cost is not None:
-        log_values -= np.log(holds @ cost[edges] / holds.sum(axis=1))
+        log_values -= np.log(holds @ cost[edges] / lengths)
     # The paths stand in the order drawn, so the first of several tied ones is a random one.
-    path = paths[int(np.argmax(log_values >= log_values.max() - 1e-9))]
+    path = paths[int(np.argmax(log_values >= log_values.max() - TOLERANCE))]
     return situation.ties.largest(belief.variance[path] / (1.0 if cost is None else cost[path]), path)

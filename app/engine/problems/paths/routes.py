@@ -98,7 +98,8 @@ def _spread(adjacency: Adjacency, cost: Floats, order: Ints | None, root: int, g
     tree = Tree(np.full(size, np.inf), np.empty(size, dtype=np.uint32))
     tree.distance[root] = 0.0
     if order is None:
-        search.spread_by_distance(*adjacency, cost, root, goal, *tree, *search.new_heap(size))
+        heap = search.new_heap(size)
+        search.spread_by_distance(*adjacency, cost, root, goal, tree.distance, tree.neighbour, *heap)
     else:
         search.spread_in_order(*adjacency, cost, order, *tree)
     return tree
