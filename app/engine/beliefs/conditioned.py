@@ -4,12 +4,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import solve_triangular
 
 from app.engine.beliefs.correlated import CorrelatedBelief
-from app.engine.beliefs.covariance import Covariance, DenseCovariance, pivoted_cholesky
+from app.engine.beliefs.covariance import Covariance, DenseCovariance, less_product, pivoted_cholesky, solved
 from app.engine.beliefs.recent import RecentPosterior
+from app.engine.envelope import measurement_scales, sorted_lines
+from app.engine.envelope_bounds import log_gain_bounds
 from app.engine.lazy import lazy
+from app.engine.problems.base import Decision
 from app.engine.tallies import Contradiction
 from app.engine.types import Floats, Ints, Notice
 
@@ -76,9 +78,8 @@ class ConditionedBelief(CorrelatedBelief):
         self.prior, self.noise_variance, self.exact, self.warnings = prior, noise_variance, exact, warnings
         self._readings = readings
         self._factor_readings()
-        self.implied_mean = (
-            prior.mean + self._whitened(self._used.values - prior.mean[self._used.positions]) @ self._spread
-        )
+        surprise = self._used.values - prior.mean[self._used.positions]
+        self.implied_mean = prior.mean + solved(self._lower, surprise[:, None])[:, 0] @ self._spread
         self.mean = self.implied_mean.copy()
         is_exact = (readings.noise_variance == 0) & (prior.covariance.variance[readings.positions] > 0)
         self.mean[readings.positions[is_exact]] = readings.values[is_exact]
@@ -90,32 +91,27 @@ class ConditionedBelief(CorrelatedBelief):
     def _factor_readings(self) -> None:
         """Keep the readings that the others do not already fix, and factor their joint covariance."""
         readings, covariance = self._readings, self.prior.covariance
-        joint = covariance.block(readings.positions, readings.positions) + np.diag(readings.noise_variance)
+        joint = covariance.block(readings.positions, readings.positions)
+        joint.flat[:: len(joint) + 1] += readings.noise_variance
         lower, order, scale = (
             pivoted_cholesky(joint) if len(joint) else (joint, readings.positions, np.empty(0))
         )
         used = order[: lower.shape[1]]
         self._lower = lower[: len(used)] * scale[used, None]
         self._used = Readings(readings.positions[used], readings.values[used], readings.noise_variance[used])
-        self._spread = self._whitened(covariance.block(self._used.positions))
+        self._spread = solved(self._lower, covariance.block(self._used.positions))
         sharp = self._used.noise_variance < _SHARP * covariance.variance[self._used.positions]
         self._sharp = self._used.positions[sharp]
         self._sharp_rows = np.empty((0, len(self.prior.mean)))
         if sharp.any():
             # A measured row is also noise (K + noise)^-1 K, which subtracts nothing.
-            solved = solve_triangular(self._lower, self._spread, lower=True, trans="T", check_finite=False)
-            self._sharp_rows = solved[sharp] * self._used.noise_variance[sharp, None]
-
-    def _whitened(self, values: Floats) -> Floats:
-        if not len(values):
-            return values
-        whitened: Floats = solve_triangular(self._lower, values, lower=True, check_finite=False)
-        return whitened
+            weights = solved(self._lower, self._spread.copy(), transposed=True)
+            self._sharp_rows = weights[sharp] * self._used.noise_variance[sharp, None]
 
     def covariance_between(self, rows: Ints, columns: Ints | None = None) -> Floats:
         block = self.prior.covariance.block(rows, columns)
         wanted = slice(None) if columns is None else columns
-        block -= self._spread[:, rows].T @ self._spread[:, wanted]
+        block = less_product(block, self._spread[:, rows], self._spread[:, wanted])
         if len(self._sharp):
             slot = np.full(len(self.mean), -1)
             slot[self._sharp] = np.arange(len(self._sharp))
@@ -132,16 +128,24 @@ class ConditionedBelief(CorrelatedBelief):
         return not self.variance.all()
 
     @lazy
-    def _remembered(self) -> tuple[Floats, Floats] | None:
-        if self.prior.recent is None or len(self._sharp) or self._any_known:
-            return None
+    def _remembered(self) -> tuple[Floats, Floats]:
+        assert self.prior.recent is not None
         return self.prior.recent.matrix_for(self._used.positions, self._used.noise_variance, self._spread)
 
     def _rows_to_scan(self, rows: Ints, columns: Ints | None, *, many: bool) -> Floats:
-        if not many or columns is not None or self._remembered is None:
-            return self.covariance_between(rows, columns)
-        matrix, spread = self._remembered
-        return RecentPosterior.rows(matrix, spread, rows)
+        if many and columns is None and self.prior.recent and not (len(self._sharp) or self._any_known):
+            matrix, spread = self._remembered
+            return less_product(matrix[rows], spread[:, rows], spread)
+        return self.covariance_between(rows, columns)
+
+    def log_gain_bounds(self, decision: Decision) -> Floats | None:
+        if self.prior.recent is None:
+            return None
+        order, gaps = sorted_lines(self.mean, self.contenders(decision))
+        prior_sd = np.sqrt(self.prior.covariance.variance)
+        error = RecentPosterior.ERROR * prior_sd * prior_sd[order].max()
+        scales = measurement_scales(self.variance, self.noise_variance)
+        return log_gain_bounds(*self._remembered, self.variance == 0, error, order, gaps, scales)
 
     def with_pending(self, pending: Mapping[int, int]) -> "ConditionedBelief":
         positions = np.array(list(pending), dtype=np.int64)
@@ -157,7 +161,7 @@ class ConditionedBelief(CorrelatedBelief):
         """Draws from the prior, each corrected by the readings that it would have given (Matheron's rule)."""
         draws = self.prior.covariance.sample(rng, count)
         noise = rng.standard_normal((count, len(self._lower))) * np.sqrt(self._used.noise_variance)
-        draws -= self._whitened((draws[:, self._used.positions] + noise).T).T @ self._spread
+        draws -= solved(self._lower, (draws[:, self._used.positions] + noise).T).T @ self._spread
         draws[:, self.variance == 0] = 0.0
         return draws + self.mean
 

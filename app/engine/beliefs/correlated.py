@@ -62,6 +62,10 @@ class CorrelatedBelief(Belief):
             result[block] = log_envelope_gain(rows, order, gaps, scales[block])
         return result
 
+    def log_gain_bounds(self, decision: Decision) -> Floats | None:
+        """An upper bound on every position's log KG, where that is much cheaper than the values."""
+        return None
+
     def _rows_to_scan(self, rows: Ints, columns: Ints | None, *, many: bool) -> Floats:
         """As `covariance_between`; a subclass may take a shortcut that pays off only over many rows."""
         return self.covariance_between(rows, columns)

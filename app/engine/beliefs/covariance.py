@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 
 import numpy as np
-from scipy.linalg import eigh, lapack
+from scipy.linalg import blas, eigh, lapack
 
 from app.engine.lazy import lazy
 from app.engine.types import Floats, Ints
@@ -29,7 +29,7 @@ class DenseCovariance(Covariance):
     """A positive semi-definite matrix held whole."""
 
     def __init__(self, matrix: Floats) -> None:
-        self.matrix = np.ascontiguousarray(matrix)
+        self.matrix = np.require(matrix, np.float64, ["C", "W"])  # as compiled loops need it
         self.variance = self.matrix.diagonal().copy()
 
     def block(self, rows: Ints, columns: Ints | None = None) -> Floats:
@@ -55,6 +55,22 @@ def pivoted_cholesky(matrix: Floats) -> tuple[Floats, Ints, Floats]:
     divisor = np.where(scale > 0, scale, 1.0)
     lower, pivots, rank, _ = lapack.dpstrf(matrix / divisor / divisor[:, None], tol=1e-13, lower=1)
     return np.tril(lower[:, :rank]), pivots.astype(np.int64) - 1, scale
+
+
+def solved(lower: Floats, values: Floats, *, transposed: bool = False) -> Floats:
+    """L^-1 values, or L'^-1 values. It overwrites C-ordered `values`, which saves BLAS two transpositions."""
+    if not values.size:
+        return values
+    result: Floats = blas.dtrsm(1.0, lower.T, values.T, side=1, trans_a=transposed, overwrite_b=True)
+    return result.T
+
+
+def less_product(block: Floats, left: Floats, right: Floats) -> Floats:
+    """block - left' right. It overwrites a C-ordered `block`, so that no second one has to be allocated."""
+    if not (block.size and len(left)):
+        return block
+    result: Floats = blas.dgemm(-1.0, right.T, left.T, beta=1.0, c=block.T, trans_b=True, overwrite_c=True)
+    return result.T
 
 
 def check_covariance(matrix: Floats) -> None:

@@ -6,11 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from app.engine.beliefs.base import Belief
-from app.engine.normal import log_independent_gain
+from app.engine.normal import log_independent_bound, log_independent_gain
 from app.engine.problems.base import Decision
 from app.engine.tallies import Contradiction, Tallies
 from app.engine.ties import TOLERANCE, Ties
 from app.engine.types import Floats, Ints, Notice, Pick
+
+_WORTH_BOUNDING = 2_000
 
 
 @dataclass(frozen=True)
@@ -53,8 +55,26 @@ class IndependentBelief(Belief):
     def log_knowledge_gradient(
         self, decision: Decision, positions: Ints, repeats: float | Floats = 1.0
     ) -> Floats:
-        noise_variance = self.noise_variance[positions] / repeats
-        return log_independent_gain(decision.margins[positions], self.variance[positions], noise_variance)
+        # All candidates, with none closed, need no gathering.
+        is_all = positions is decision.candidates and len(positions) == len(self.mean)
+        wanted = slice(None) if is_all else positions
+        noise_variance = self.noise_variance[wanted] / repeats
+        return log_independent_gain(decision.margins[wanted], self.variance[wanted], noise_variance)
+
+    def log_gain_bounds(self, decision: Decision) -> Floats | None:
+        """An upper bound on every position's log KG. None for a subclass, whose moves need not be normal."""
+        if type(self) is not IndependentBelief or len(self.mean) < _WORTH_BOUNDING:
+            return None
+        noise_variance = np.require(self.noise_variance, np.float64, ["C", "W"])
+        return log_independent_bound(decision.margins, self.variance, noise_variance)
+
+    def can_learn(self, decision: Decision) -> bool:
+        # The choice's own targets nearly always settle it, without a pass over all the others.
+        if (choice := decision.choice) is not None:
+            first = choice[0]
+            if self.variance[first] > 0 and decision.margins[first] < np.inf:
+                return True
+        return super().can_learn(decision)
 
     def sample(self, rng: np.random.Generator, count: int) -> Floats:
         draws = rng.standard_normal((count, len(self.mean)))

@@ -1,51 +1,73 @@
 """A recent posterior covariance, kept so that a step costs the same however much has been measured."""
 
-import numpy as np
-from scipy.linalg import blas, cholesky, solve_triangular
+from typing import NamedTuple
 
+import numpy as np
+from scipy.linalg import lapack
+
+from app.engine.beliefs.covariance import less_product, solved
+from app.engine.envelope_bounds import MOST_CORRECTIONS
 from app.engine.types import Floats, Ints
 
-_MOST_CORRECTIONS = 8
+
+class _Remembered(NamedTuple):
+    precision: Floats
+    matrix: Floats
+    # The probe times the matrix.
+    probed: Floats
 
 
 class RecentPosterior:
     """The covariance depends on the precision gathered per target and not on the values.
 
     So any posterior with at least the remembered precisions is the remembered matrix less a few rank-one
-    terms. Only speed depends on what is remembered.
+    terms. Only speed depends on what is remembered: the product with a random vector, the probe, shows when
+    rounding has built up, and then the matrix is made afresh.
     """
 
+    # Allow each entry this share of its two prior sds: a hundred times what the probe lets pass.
+    ERROR = 1e-8
+
     def __init__(self, prior_matrix: Floats) -> None:
-        self._prior_matrix = prior_matrix
+        self._sd = np.sqrt(prior_matrix.diagonal())
+        draws = np.random.default_rng(0).standard_normal(len(self._sd))
+        self._probe = draws / np.where(self._sd > 0, self._sd, np.inf)
+        self._prior = _Remembered(np.zeros(len(self._sd)), prior_matrix, self._probe @ prior_matrix)
         # One tuple, swapped whole, so that threads need no lock.
-        self._remembered = (np.zeros(len(prior_matrix)), prior_matrix)
+        self._remembered = self._prior
 
     def matrix_for(
         self, positions: Ints, noise_variance: Floats, full_spread: Floats
     ) -> tuple[Floats, Floats]:
         """A matrix and a thin V such that matrix - V'V equals prior - full_spread' full_spread."""
-        precision = np.zeros(len(self._prior_matrix))
-        precision[positions] = 1 / noise_variance
-        old_precision, matrix = self._remembered
-        added = precision - old_precision
-        changed = np.flatnonzero(np.abs(added) > 1e-14 * precision)
-        if (added[changed] < 0).any() or len(changed) >= len(positions):
-            matrix, spread = self._prior_matrix, np.ascontiguousarray(full_spread)
-        elif len(changed):
-            lower = cholesky(matrix[np.ix_(changed, changed)] + np.diag(1 / added[changed]), lower=True)
-            spread = np.ascontiguousarray(solve_triangular(lower, matrix[changed], lower=True))
-        else:
-            spread = full_spread[:0]
-        if len(spread) <= _MOST_CORRECTIONS:
-            return matrix, spread
-        matrix = self.rows(matrix, spread, np.arange(len(matrix)))
-        self._remembered = (precision, matrix)
+        precision = np.zeros(len(self._sd))
+        precision[positions] = 1 / np.maximum(noise_variance, 1e-200)
+        base = self._remembered
+        spread = _corrections(base, precision, len(positions))
+        if spread is not None:
+            drift = self._probed(base, spread) - self._probed(self._prior, full_spread)
+            if not (np.abs(drift) <= self.ERROR / 100 * self._sd).all():
+                spread = None
+        if spread is None:
+            base, spread = self._prior, np.ascontiguousarray(full_spread)
+        if len(spread) <= MOST_CORRECTIONS:
+            return base.matrix, spread
+        matrix = less_product(base.matrix.copy(), spread, spread)
+        self._remembered = _Remembered(precision, matrix, self._probed(base, spread))
         return matrix, spread[:0]
 
-    @staticmethod
-    def rows(matrix: Floats, spread: Floats, rows: Ints) -> Floats:
-        """These rows of matrix - spread' spread."""
-        block = matrix[rows]
-        if len(spread):
-            blas.dgemm(-1.0, spread.T, spread[:, rows], beta=1.0, c=block.T, overwrite_c=True)
-        return block
+    def _probed(self, base: _Remembered, spread: Floats) -> Floats:
+        return base.probed - (self._probe @ spread.T) @ spread
+
+
+def _corrections(base: _Remembered, precision: Floats, most: int) -> Floats | None:
+    """The V that takes `base` to these precisions. None if one fell, or if it would need `most` rows."""
+    added = precision - base.precision
+    changed = np.flatnonzero(np.abs(added) > 1e-14 * precision)
+    if (added[changed] < 0).any() or len(changed) >= most:
+        return None
+    rows = base.matrix[changed]
+    if not len(changed):
+        return rows
+    lower, failed = lapack.dpotrf(rows[:, changed] + np.diag(1 / added[changed]), lower=1)
+    return None if failed else solved(lower, rows)

@@ -2,9 +2,14 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
+from app.engine.beliefs.correlated import CorrelatedBelief
+from app.engine.beliefs.independent import IndependentBelief
 from app.engine.plan import Situation
 from app.engine.policies.base import Policy
-from app.engine.types import Pick
+from app.engine.ties import TOLERANCE
+from app.engine.types import Ints, Pick
 
 
 @dataclass(frozen=True)
@@ -15,7 +20,8 @@ class KnowledgeGradient(Policy):
     def choose(self, situation: Situation) -> Pick | None:
         belief, decision = situation.belief, situation.decision
         contenders = belief.contenders(decision)
-        position = situation.most_valuable(contenders, belief.log_knowledge_gradient(decision, contenders))
+        hopeful = _hopeful(situation, contenders)
+        position = situation.most_valuable(hopeful, belief.log_knowledge_gradient(decision, hopeful))
         if position is not None:
             searched_all = len(contenders) == len(decision.candidates)
             return Pick(position, situation.value_reason("knowledge gradient"), searched_all)
@@ -23,3 +29,20 @@ class KnowledgeGradient(Policy):
             reason = "No single trial can change the best choice, so it was drawn at random."
             return Pick(situation.ties.any_of(decision.candidates), reason)
         return None
+
+
+def _hopeful(situation: Situation, contenders: Ints) -> Ints:
+    """The contenders without those that a bound shows can neither win nor tie."""
+    belief, decision = situation.belief, situation.decision
+    if not isinstance(belief, CorrelatedBelief | IndependentBelief):
+        return contenders
+    if (log_bounds := belief.log_gain_bounds(decision)) is None:
+        return contenders
+    if len(contenders) < len(log_bounds):
+        log_bounds = log_bounds[contenders]
+    hopes = situation.scores(contenders, log_bounds)
+    favourite = contenders[[hopes.argmax()]]
+    bar = situation.scores(favourite, belief.log_knowledge_gradient(decision, favourite))[0]
+    # Twice the width of a tie, to allow for rounding in the bounds.
+    kept = hopes >= bar - 2 * TOLERANCE * max(abs(bar), 0.0 if situation.plan.cumulative else 1.0)
+    return contenders[kept] if 0 < np.count_nonzero(kept) < len(kept) / 2 else contenders
