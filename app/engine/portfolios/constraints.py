@@ -28,7 +28,7 @@ class Constraints:
 
     @lazy
     def is_required(self) -> Bools:
-        return flags([self.required], len(self.price))[0]
+        return np.isin(np.arange(len(self.price)), self.required)
 
     @lazy
     def lists(self) -> Bools:
@@ -60,9 +60,9 @@ def flags(sets: Sequence[Sequence[int]], item_count: int) -> Bools:
 
 
 def cliques(conflicts: Bools) -> Ints:
-    """A label for each item, such that items with one label all conflict. Greedy, so not always the fewest."""
+    """A label for each item, such that items with one label all conflict. Greedy, so maybe not the fewest."""
     labels = np.arange(len(conflicts))
-    is_left = conflicts.any(axis=1)
+    is_left = conflicts.sum(axis=1) > 0
     for first in np.flatnonzero(is_left):
         if is_left[first]:
             is_left[first] = False

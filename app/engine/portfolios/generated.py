@@ -9,7 +9,7 @@ import numpy as np
 from app.engine.model import Model, Traits
 from app.engine.portfolios.constraints import Constraints
 from app.engine.portfolios.effects import EffectPrior
-from app.engine.portfolios.inference import MOST_RANK, check_exact, infer
+from app.engine.portfolios.inference import check_exact, infer, most_measured
 from app.engine.portfolios.knowledge import PortfolioKnowledge, Setting, Truth, as_flags
 from app.engine.portfolios.refusals import refusal
 from app.engine.portfolios.space import MOST_LISTED, Space
@@ -56,7 +56,7 @@ class GeneratedPortfolioModel(Model):
             learned_noise="shared" if math.isnan(noise_variance) else None,
             listed=listing is not None,
         )
-        self.most_measured = MOST_RANK if self.prior.width > MOST_RANK else None
+        self.most_measured = most_measured(self.prior)
         self._item_count = len(item_ids)
         self._setting = Setting(space, listing, noise_variance, cost, seed)
         self._last_setting = (frozenset[int](), self._setting)

@@ -18,8 +18,6 @@ from app.engine.portfolios.prior import Points, Prior, Scales
 from app.engine.tallies import Contradiction, Tallies
 from app.engine.types import Floats, Ints, Notice
 
-# Inference is cubic in the rank of the readings, which is at most the number of effects.
-MOST_RANK = 2_000
 # The baseline's prior sd, in units of the readings' spread.
 _BASELINE_WIDTH = 2.0
 _BLOCK = 2**21
@@ -60,6 +58,11 @@ class Inference:
 
     def draw_weights(self, rng: np.random.Generator, count: int) -> Floats:
         return self.settled.mean_weights + self.awaited.deviations(rng, count)
+
+
+def most_measured(prior: Prior) -> int:
+    """How many distinct portfolios may be measured. Each costs the square of the rank, at most the width."""
+    return max(2_000, min(10**7 // prior.width, 2 * 10**10 // prior.width**2))
 
 
 def moments(posterior: Posterior, points: Points) -> tuple[Floats, Floats]:

@@ -64,7 +64,7 @@ class PortfolioKnowledge(Knowledge):
             sets, winners = _contenders(setting, inference)
         noise_variance = np.full(len(sets), setting.noise_variance)
         belief = PortfolioBelief(inference, sets, noise_variance, lists_all=setting.listing is not None)
-        keys, is_closed = inference.prior.keys(sets), sets[:, setting.space.is_retired].any(axis=1)
+        keys, is_closed = inference.prior.keys(sets), sets @ setting.space.is_retired
         problem = Selection(Ties(keys, setting.seed), is_closed if is_closed.any() else None)
         cost = setting.cost
         if cost is not None:

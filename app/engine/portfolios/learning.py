@@ -23,7 +23,7 @@ _ENOUGH_FREEDOM = 2
 
 @dataclass(frozen=True)
 class Hyperprior:
-    """A log-normal belief about an sd: its median, in units of the readings' spread, and the sd of its log."""
+    """A log-normal belief about an sd: its median (the readings' spread being 1) and the sd of its log."""
 
     median: float
     width: float
@@ -116,7 +116,7 @@ def fit_scales(
 
     def loss(normals: Floats) -> tuple[float, Floats]:
         value, slopes = likelihood.loss(variances_at(normals))
-        return value + 0.5 * normals @ normals, 2 * widths * slopes + normals
+        return value + 0.5 * float(normals @ normals), 2 * widths * slopes + normals
 
     normals, freedom = np.zeros(len(medians)), 0.0
     if len(rows):

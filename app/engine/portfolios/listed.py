@@ -1,5 +1,6 @@
 """Listed portfolios, which correlate by shared items / sqrt(size x size) (Ryzhov and Powell)."""
 
+import math
 from collections.abc import Sequence
 from copy import copy
 from itertools import chain
@@ -10,15 +11,15 @@ from scipy import sparse
 
 from app.engine.model import ListedModel, Traits
 from app.engine.portfolios.belief import PortfolioBelief
-from app.engine.portfolios.inference import MOST_RANK, check_exact, infer
+from app.engine.portfolios.inference import check_exact, infer, most_measured
 from app.engine.portfolios.prior import Features, Matrix, Points, Prior, Scales
 from app.engine.problems.selection import Selection
 from app.engine.tallies import Tallies
 from app.engine.ties import Ties, priorities
 from app.engine.types import Bools, Floats, Keys
 
-# Loadings are held dense up to this many numbers, or if they are this full anyway.
-_MOST_DENSE, _DENSE_SHARE = 2**17, 0.05
+# Loadings are held dense, which is faster, where (at most this many cells, at least this full) applies.
+_DENSE_WHERE = ((2**17, 0.0), (2**23, 0.03), (np.inf, 0.3))
 
 
 class SharedItemPrior(Prior):
@@ -46,7 +47,7 @@ class SharedItemPrior(Prior):
             self._sd = np.where(np.isnan(sd), np.nanmedian(sd), sd)
             self.typical_sd = float(np.median(self._sd[self._sd > 0])) if self._sd.any() else 0.0
         cells = len(sizes) * item_count
-        self._is_dense = cells <= _MOST_DENSE or unit.nnz >= _DENSE_SHARE * cells
+        self._is_dense = any(cells <= most and unit.nnz >= full * cells for most, full in _DENSE_WHERE)
         self._unit = unit.toarray() if self._is_dense else unit
         self.nbytes = 8 * cells if self._is_dense else 16 * unit.nnz
 
@@ -63,7 +64,7 @@ class SharedItemPrior(Prior):
         return self._is_free[points]
 
     def _sds(self, points: Points) -> Floats:
-        return self._sd[points] * np.sqrt(self.scales.items if self.learns_items else self.scales.stated)
+        return self._sd[points] * math.sqrt(self.scales.items if self.learns_items else self.scales.stated)
 
     def loadings(self, points: Points) -> Matrix:
         loadings = self._unit[points] * self._sds(points)[:, None]
@@ -100,7 +101,7 @@ class ListedPortfolioModel(ListedModel):
             learned_noise="shared" if np.isnan(noise_variance).any() else None,
         )
         super().__init__(traits, Selection(Ties(keys, seed)), keys, noise_variance)
-        self.most_measured = MOST_RANK if item_count > MOST_RANK else None
+        self.most_measured = most_measured(self.prior)
         self._everything = np.arange(len(keys))
 
     def believe(self, tallies: Tallies) -> PortfolioBelief:

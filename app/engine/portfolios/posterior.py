@@ -9,10 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg import lapack
+from scipy.sparse import issparse
 
 from app.engine.lazy import lazy
 from app.engine.portfolios.prior import Features, Points, Prior
-from app.engine.types import Floats, Ints
+from app.engine.types import Bools, Floats, Ints
 
 # What is left of a prior variance below this share is rounding.
 _ROUNDING = 1e-11
@@ -42,6 +43,7 @@ class Posterior:
     def __init__(self, prior: Prior, points: Points, residuals: Floats, noise_variance: Floats) -> None:
         """`residuals` are readings less their prior means. A point may repeat; noise 0 is exact."""
         self.prior = prior
+        # The rows in the basis, and L^-1, where L L' is their prior covariance.
         self._rows, self._inverse = np.empty(0, np.int64), np.empty((0, 0))
         features = prior.features(points)
         self._extend_basis(features, np.flatnonzero(noise_variance == 0))
@@ -55,7 +57,7 @@ class Posterior:
         self._mean = np.concatenate([known, rest])
 
     def _extend_basis(self, features: Features, rows: Ints) -> None:
-        """Add those of `rows` that the basis does not span. `_inverse` is L^-1, where L L' is its covariance."""
+        """Add those of `rows` that the basis does not span."""
         for first in range(0, len(rows), _CHUNK):
             if len(self._rows) >= self.prior.width:
                 return
@@ -109,20 +111,30 @@ class Posterior:
         return len(self._rows)
 
     def project(self, features: Features) -> Projection:
-        return self._project(features.against(self._basis), features.variance)
+        # Sparse rows cost less through the weights, unless the map from them is larger than the result.
+        if issparse(features.linear) and len(features.variance) >= self.prior.width:
+            coordinates, spread = (features.linear @ each for each in self._maps_from_weights)
+            return self._project(coordinates, spread, features.variance)
+        return self._project_covariance(features.against(self._basis), features.variance)
+
+    @lazy
+    def _maps_from_weights(self) -> tuple[Floats, Floats]:
+        to_coordinates = self._basis_loadings.T @ self._inverse.T
+        return to_coordinates, to_coordinates[:, self._fixed :] @ self._root
 
     def project_loadings(self, loadings: Floats) -> Projection:
         """As `project`, for any combinations of the weights."""
-        return self._project(loadings @ self._basis_loadings.T, _squared_norms(loadings))
+        return self._project_covariance(loadings @ self._basis_loadings.T, _squared_norms(loadings))
 
-    def _project(self, covariance: Floats, prior_variance: Floats) -> Projection:
+    def _project_covariance(self, covariance: Floats, prior_variance: Floats) -> Projection:
         coordinates = covariance @ self._inverse.T
+        return self._project(coordinates, coordinates[:, self._fixed :] @ self._root, prior_variance)
+
+    def _project(self, coordinates: Floats, spread: Floats, prior_variance: Floats) -> Projection:
         remainder = prior_variance - _squared_norms(coordinates)
         remainder[(remainder <= _ROUNDING * prior_variance) | (self.rank == self.prior.width)] = 0.0
-        uncertain = coordinates[:, self._fixed :]
-        spread = uncertain @ self._root
         if self._fixed:
-            spread[_squared_norms(uncertain) <= _ROUNDING * prior_variance] = 0.0
+            spread[_squared_norms(coordinates[:, self._fixed :]) <= _ROUNDING * prior_variance] = 0.0
         return Projection(coordinates, spread, remainder, remainder + _squared_norms(spread))
 
     def shift(self, projection: Projection) -> Floats:
@@ -187,5 +199,6 @@ def _squared_up(upper: Floats) -> Floats:
     return np.vstack([upper, np.zeros(upper.shape[1])])
 
 
-def _is_sharp(projection: Projection, features: Features) -> np.typing.NDArray[np.bool_]:
-    return (projection.remainder == 0) & (projection.variance <= 1e-4 * features.variance)
+def _is_sharp(projection: Projection, features: Features) -> Bools:
+    sharp: Bools = (projection.remainder == 0) & (projection.variance <= 1e-4 * features.variance)
+    return sharp

@@ -1,4 +1,4 @@
-"""A normal prior over sets of items in factor form: a value is its mean plus loadings times N(0, I) weights."""
+"""A normal prior over portfolios in factor form: a value is its mean + loadings x standard normal weights."""
 
 from abc import ABC, abstractmethod
 from copy import copy
@@ -71,7 +71,7 @@ class Prior(ABC):
     """What the definition says, and `scales` for what it leaves out."""
 
     scales = Scales()
-    # How many weights there are, which bounds the rank of any covariance.
+    # How many weights there are, which bounds the rank. Their order follows the seed, not the definition.
     width: int
     # The stated prior sd of a typical portfolio; 0 where none is stated.
     typical_sd: float

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
@@ -17,9 +18,9 @@ def refusal(constraints: Constraints, item_ids: Sequence[str]) -> InvalidInput:
         return InvalidInput.at("size", f"{low} is more than the {count} items. Lower it, or add items.")
     if low > high:
         return InvalidInput.at("size", f"The min, {low}, is above the max, {high}. Swap them.")
-    required = [item_ids[item] for item in np.flatnonzero(constraints.is_required)]
+    required = list(compress(item_ids, constraints.is_required))
     for row in np.flatnonzero(constraints.lists[:, constraints.is_required].sum(axis=1) > 1)[:1]:
-        both = [item_ids[item] for item in np.flatnonzero(constraints.lists[row] & constraints.is_required)]
+        both = list(compress(item_ids, constraints.lists[row] & constraints.is_required))
         message = f"{shown(both)} are all required, but exclusive[{row}] allows one of them. Drop one."
         return InvalidInput.of([FieldError("required", message), FieldError(f"exclusive[{row}]", message)])
     words = {

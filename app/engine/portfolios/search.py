@@ -137,17 +137,17 @@ def _best_move(
     for add in outside:
         allowed = len(inside) < limits[1] and not clashes[add] and price[add] <= room
         if gains[add] > best and allowed and (gains[add] > record or not is_tabu[add]):
-            best, move = gains[add], (-1, add)
+            best, move = gains[add], (-1, int(add))
     for drop in inside:
         loss = gains[drop]
         if -loss > best and len(inside) > limits[0] and (-loss > record or not is_tabu[drop]):
-            best, move = -loss, (drop, -1)
+            best, move = -loss, (int(drop), -1)
         for add in outside:
             gain = gains[add] - loss - pairs[drop, add]
             if gain > best and (gain > record or not (is_tabu[drop] or is_tabu[add])):
                 fits = price[add] - price[drop] <= room
                 if fits and clashes[add] == conflicts[drop, add]:
-                    best, move = gain, (drop, add)
+                    best, move = gain, (int(drop), int(add))
     return move
 
 
@@ -162,13 +162,13 @@ def tabu_search(
     cap: float,
     patience: int,
 ) -> Bools:
-    """The best set met by adding, dropping and swapping (Glover, 1989), until `patience` moves gain nothing."""
+    """The best set met by adding, dropping and swapping items, until `patience` moves bring no record."""
     size = len(values)
     chosen, best = start.copy(), start.copy()
     gains, clashes, free_at = values.copy(), np.zeros(size, np.int64), np.zeros(size, np.int64)
-    for item in np.flatnonzero(start):
-        gains += pairs[item]
-        clashes += conflicts[item]
+    for held in np.flatnonzero(start):
+        gains += pairs[held]
+        clashes += conflicts[held]
     behind, step, last_gain, state = 0.0, 0, 0, 1
     while step - last_gain < patience and step < 20 * patience:
         step += 1

@@ -51,7 +51,7 @@ class Space:
     def _branch(
         self, values: Floats, multiplier: float, floor: float, nodes: int, *, most: int | None = None
     ) -> tuple[Bools, bool]:
-        """Up to `most` sets worth more than `floor`, or else the best; and whether the search was complete."""
+        """Up to `most` sets worth more than `floor`, or else the best; and whether none was missed."""
         found = np.empty((most or 1, len(values)), dtype=bool)
         rules = (self._price, self._group, self._conflicts, self._limits, self._cap)
         count, is_complete = branch(values, *rules, multiplier, floor, most is None, nodes, found)
@@ -138,7 +138,7 @@ class Space:
         return tabu_search(start.copy(), values, pairs, *rules, patience)
 
     def best(self, effects: Effects, *, near: Bools | None = None, thorough: bool = False) -> Bools:
-        """The best portfolio found. It is no worse than `near`, a feasible one. The space must not be empty."""
+        """The best portfolio found, no worse than the feasible `near`. The space must not be empty."""
         start = self._foothold if near is None else near[self._free]
         assert start is not None
         values, pairs = self._standardised(effects)
