@@ -9,6 +9,7 @@ from app.engine.lazy import lazy
 from app.engine.model import Knowledge, Traits
 from app.engine.plan import Plan, Situation
 from app.engine.policies.base import Policy
+from app.engine.stopping import confident, not_worth_cost
 from app.engine.types import Pick, Stop, Target
 
 _NOTHING_TO_LEARN = Stop("nothing_to_learn", "No measurement can change the best choice. Implement it.")
@@ -47,6 +48,8 @@ def advise(
         return Stop("nothing_to_learn", "Every choice is retired. Restore a target, or add one.")
     if settled.remaining == 0:
         return Stop("budget_spent", f"The budget of {plan.budget} is spent. Implement the best, or raise it.")
+    if (sure := confident(settled)) is not None:
+        return sure if _goes_on(settled) else _NOTHING_TO_LEARN
     awaiting = Stop("awaiting_results", f"Post or release the {under_way} reserved measurement(s) first.")
     if settled.remaining is not None and settled.remaining <= under_way:
         return awaiting
@@ -55,10 +58,9 @@ def advise(
         situation = Situation(knowledge.with_pending(pending), traits, plan, measured + under_way)
     policy = policy.resolved(situation)
     pick = _pick(situation, policy)
-    if pick is None:
-        return awaiting if pending else _NOTHING_TO_LEARN
-    if isinstance(pick, Stop):
-        return pick
+    if not isinstance(pick, Pick):
+        # The results under way may yet make more measuring worthwhile.
+        return awaiting if pending else pick or _NOTHING_TO_LEARN
     target, reason = situation.knowledge.target_at(pick.position), pick.reason
     if target in pending:
         reason = f"{reason.removesuffix('.')}; it is already reserved, so this is a deliberate replicate."
@@ -70,6 +72,13 @@ def _pick(situation: Situation, policy: Policy) -> Pick | Stop | None:
     belief, decision = situation.belief, situation.decision
     if (start := belief.start_within(situation.plan.budget, decision, situation.ties)) is not None:
         return start
-    if not situation.plan.cumulative and not belief.can_learn(decision):
+    if not _goes_on(situation):
         return None
+    if not policy.weighs_cost_itself and (too_costly := not_worth_cost(situation)) is not None:
+        return too_costly
     return policy.choose(situation)
+
+
+def _goes_on(situation: Situation) -> bool:
+    """When every trial pays, one is recommended even if it teaches nothing."""
+    return situation.plan.cumulative or situation.belief.can_learn(situation.decision)

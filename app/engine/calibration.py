@@ -38,7 +38,7 @@ def calibrate(estimates: Floats, pilots: Mapping[int, Sequence[float]]) -> Calib
     readings = {place: np.array(values, np.float64) for place, values in pilots.items() if len(values)}
     if len(readings) < 2:
         message = (
-            f"{'Only one' if readings else 'None'} has pilot values, which cannot show how far the estimates stray. "
+            f"{'Only one' if readings else 'None'} has pilot values, too few to judge the estimates. "
             "Give `values` for at least 2 alternatives, chosen at random."
         )
         raise InvalidInput.at("alternatives", message)

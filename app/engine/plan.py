@@ -67,22 +67,25 @@ class Situation:
             return float(remaining or 0)
         return discount * (1 - (0.0 if remaining is None else discount**remaining)) / (1 - discount)
 
-    def most_valuable(self, positions: Ints, log_values: Floats) -> int | None:
-        """The rule that all KG policies share: the largest value per cost.
+    def scores(self, positions: Ints, log_values: Floats) -> Floats:
+        """What all KG policies rank by: the log of the value per cost.
 
         When every trial pays it is mean + horizon x value (Ryzhov and Powell, eq. 9), with costs taken
-        relative to their average. Otherwise None says that no position is worth anything.
+        relative to their average.
         """
         log_values = np.fmax(log_values, -np.inf)
         if (cost := self.knowledge.cost) is not None:
-            log_values -= np.log(cost[positions] / cost[self.decision.candidates].mean())
+            log_values -= np.log(cost[positions]) - np.log(cost[self.decision.candidates].mean())
         if self.plan.cumulative:
-            return self.ties.largest(
-                self.belief.mean[positions] + self.horizon * np.exp(log_values), positions
-            )
-        if log_values.max() == -np.inf:
+            return self.belief.mean[positions] + self.horizon * np.exp(log_values)
+        return log_values
+
+    def most_valuable(self, positions: Ints, log_values: Floats) -> int | None:
+        """The position with the largest score, or None if none is worth anything."""
+        scores = self.scores(positions, log_values)
+        if scores.max() == -np.inf:
             return None
-        return self.ties.largest(log_values, positions, logarithms=True)
+        return self.ties.largest(scores, positions, logarithms=not self.plan.cumulative)
 
     def value_reason(self, measure: str) -> str:
         """The sentence for a position that `most_valuable` chose, by the named measure of value."""

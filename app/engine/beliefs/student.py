@@ -11,7 +11,7 @@ from app.engine.lazy import lazy
 from app.engine.problems.base import Decision
 from app.engine.student import NORMAL_FROM, log_student_gain
 from app.engine.ties import Ties
-from app.engine.types import Floats, Ints, Pick
+from app.engine.types import Bools, Floats, Ints, Pick
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,6 +22,7 @@ class StudentBelief(IndependentBelief):
     noise_freedom: float | Floats
     # The share of each target's precision that rests on the estimate.
     estimated_share: Floats
+    noise_is_learned: Bools
     # True while no replicates back the noise level at all.
     guessed: bool
     # How many more measurements each target is owed before any is ranked.
@@ -59,6 +60,12 @@ class StudentBelief(IndependentBelief):
             ratios = rng.chisquare(self.noise_freedom, (count, 1)) / self.noise_freedom
             return self.mean + np.sqrt(self.variance_at(ratios)) * rng.standard_normal(shape)
         return self.mean + np.sqrt(self.variance) * rng.standard_t(self.freedom, shape)
+
+    def sample_with_noise(self, rng: np.random.Generator) -> tuple[Floats, Floats]:
+        """One joint draw of the true values and of the true noise variances."""
+        ratios = rng.chisquare(self.noise_freedom) / self.noise_freedom
+        values = self.mean + np.sqrt(self.variance_at(ratios)) * rng.standard_normal(len(self.mean))
+        return values, np.where(self.noise_is_learned, self.noise_variance / ratios, self.noise_variance)
 
     def start(self, decision: Decision, ties: Ties) -> Pick | None:
         if (first := super().start(decision, ties)) is not None or self.owed is None:

@@ -78,6 +78,7 @@ class UnknownNoiseModel(ListedModel):
             warnings,
             noise_freedom=noise_freedom,
             estimated_share=share,
+            noise_is_learned=self._learned,
             guessed=guessed,
             owed=self._owed(tallies, normal.variance),
         )

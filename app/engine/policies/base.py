@@ -30,6 +30,8 @@ class Policy(ABC):
     # For GET /v1/policies: what it does, and the studies that it fits, in words.
     summary: ClassVar[str]
     fits: ClassVar[str] = "Every study."
+    # True if it applies `value_per_unit` by a rule of its own, in place of the common one.
+    weighs_cost_itself: ClassVar[bool] = False
 
     def misfit(self, traits: Traits, plan: Plan) -> str | None:
         """Why it cannot run this study, as a clause such as "it needs binary outcomes"; None if it can."""

@@ -8,9 +8,19 @@ from app.engine.model import Traits
 from app.engine.plan import Plan
 from app.engine.policies.auto import Auto
 from app.engine.policies.base import Parameter, Policy
+from app.engine.policies.boltzmann import Boltzmann
+from app.engine.policies.exploit import Exploit
+from app.engine.policies.explore import Explore
+from app.engine.policies.gittins import Gittins
 from app.engine.policies.independent_kg import IndependentKnowledgeGradient
+from app.engine.policies.interval_estimation import IntervalEstimation
 from app.engine.policies.kg import KnowledgeGradient
+from app.engine.policies.kg_star import RepeatedKnowledgeGradient
 from app.engine.policies.mckg import MonteCarloKnowledgeGradient
+from app.engine.policies.optimal import Optimal
+from app.engine.policies.pde import OptimalStopping
+from app.engine.policies.thompson import Thompson
+from app.engine.policies.variance_exploit import VarianceExploit
 from app.errors import InvalidInput, shown
 
 POLICIES: dict[str, type[Policy]] = {
@@ -18,8 +28,18 @@ POLICIES: dict[str, type[Policy]] = {
     for policy in (
         Auto,
         KnowledgeGradient,
+        RepeatedKnowledgeGradient,
         MonteCarloKnowledgeGradient,
         IndependentKnowledgeGradient,
+        OptimalStopping,
+        Optimal,
+        Exploit,
+        VarianceExploit,
+        Explore,
+        IntervalEstimation,
+        Boltzmann,
+        Gittins,
+        Thompson,
     )
 }
 

@@ -1,0 +1,22 @@
+"""Pure exploration: measure at random."""
+
+from dataclasses import dataclass
+
+from app.engine.model import Traits
+from app.engine.plan import Plan, Situation
+from app.engine.policies.base import Policy
+from app.engine.policies.baseline import measurable
+from app.engine.types import Pick
+
+
+@dataclass(frozen=True)
+class Explore(Policy):
+    name = "explore"
+    summary = "Measures a target drawn uniformly at random."
+    fits = "Every study whose targets can be listed."
+
+    def misfit(self, traits: Traits, plan: Plan) -> str | None:
+        return None if traits.listed else "it needs few enough portfolios to list"
+
+    def choose(self, situation: Situation) -> Pick:
+        return Pick(situation.ties.any_of(measurable(situation)), "It was drawn uniformly at random.")

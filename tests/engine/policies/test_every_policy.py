@@ -1,0 +1,128 @@
+"""What holds for each policy on each study that it accepts."""
+
+import numpy as np
+import pytest
+
+from app.engine.advice import Recommendation, advise
+from app.engine.confidence import assess
+from app.engine.plan import Plan, StopRules
+from app.engine.policies.registry import POLICIES, build_policy
+from app.errors import InvalidInput
+from tests.engine.studies import binary, correlated, diamond, flat, normal, study
+
+MIXED = [np.nan, -5, -5, -6, np.nan]
+MODELS = {
+    "independent": lambda scale: normal(
+        np.arange(5) * scale, np.array([3, 0, 2, 1, 1]) * scale, np.array([1, 1, 0, 2, 9]) * scale
+    ),
+    "alone": lambda scale: normal([0], scale, scale),
+    "all known": lambda scale: normal([0, scale], 0, 0),
+    "far apart": lambda scale: normal([1e50, -1e50, 0], [1e-50, 1e-50, 1e50], [1e50, 1e-50, 1e-50]),
+    "singular": lambda scale: correlated([0, 0, scale], np.outer([1, 1, -2], [1, 1, -2]) * scale**2, scale),
+    "graph": lambda scale: normal(np.array(MIXED) * scale, scale, scale, diamond()),
+    "graph with learned noise": lambda scale: normal(np.array(MIXED) * scale, scale, np.nan, diamond()),
+    "shared noise": lambda scale: flat(3),
+    "noise per target": lambda scale: flat(3, per_target=True),
+    "binary": lambda scale: binary([1, 0.5, 3], [1, 0.5, 1]),
+    "extreme binary": lambda scale: binary([1e-50, 1e50, 1e16, 1e-50], [1e-50, 1e50, 1, 1e50]),
+}
+PLANS = {
+    "final": {},
+    "budget": {"budget": 12},
+    "cumulative": {"cumulative": True, "budget": 12},
+    "discounted": {"cumulative": True, "discount": 0.9},
+}
+
+
+def fitting(model, settings):
+    if model.traits.paths and settings.get("cumulative"):
+        return []
+    return [name for name, kind in POLICIES.items() if kind().misfit(model.traits, Plan(**settings)) is None]
+
+
+def run(model, policy, scale, **settings):
+    """The targets of a study that is carried out in pairs of reservations."""
+    campaign, rng, targets = study(model, policy, **settings), np.random.default_rng(0), []
+    while len(targets) < 12 and isinstance(first := campaign.ask(), Recommendation):
+        second = campaign.ask({first.target: 1})
+        for advice in (first, second) if isinstance(second, Recommendation) else (first,):
+            assert advice.policy != "auto"
+            assert advice.reason.endswith(".")
+            assert not advice.log_knowledge_gradient > 200
+            mean, _, noise_sd = campaign.knowledge.estimate(advice.target)
+            value = mean if noise_sd == 0 else rng.normal(-5, 1) * scale
+            campaign.tell(advice.target, float(rng.random() < 0.5) if model.traits.binary else value)
+            targets.append(advice.target)
+    confidence = assess(campaign.knowledge, model.traits, campaign.plan, len(targets))
+    assert 0 <= confidence.probability_best <= 1
+    assert 0 <= confidence.expected_regret < np.inf
+    return targets
+
+
+@pytest.fixture(autouse=True)
+def few_draws(monkeypatch):
+    monkeypatch.setattr("app.engine.confidence._DRAWS_OF_PATHS", (10, 10))
+
+
+@pytest.mark.parametrize("plan", PLANS)
+@pytest.mark.parametrize("kind", MODELS)
+def test_each_advises_to_the_end_and_units_change_nothing(kind, plan):
+    for policy in fitting(MODELS[kind](1), PLANS[plan]):
+        targets = run(MODELS[kind](1), policy, 1, **PLANS[plan])
+        assert len(targets) == (
+            0 if kind in ("alone", "all known") and "cumulative" not in PLANS[plan] else 12
+        )
+        # A temperature has units.
+        if policy != "boltzmann" and kind != "far apart":
+            assert run(MODELS[kind](2**-100), policy, 2**-100, **PLANS[plan]) == targets, policy
+
+
+@pytest.mark.parametrize("value", [1e-50, 1e50])
+@pytest.mark.parametrize("kind", MODELS)
+def test_each_copes_with_extreme_prices_and_retired_targets(kind, value):
+    model = MODELS[kind](1)
+    cost = np.resize([1e-50, 1e50, 1], model.traits.size)
+    for policy in ("auto", "pde") if model.traits.independent else ("auto",):
+        assert len(run(model, policy, 1, cost=cost, stop_when=StopRules(0.999, 1e-9, value))) <= 13
+    plan, knowledge = Plan(budget=4), model.learn(study(model).tallies, frozenset({0}))
+    for policy in fitting(model, {"budget": 4}):
+        advice = advise(knowledge, model.traits, plan, POLICIES[policy](), 0, {})
+        assert getattr(advice, "target", None) != 0
+
+
+@pytest.mark.parametrize("policy", ["kg", "kg_star", "independent_kg", "mckg", "pde"])
+@pytest.mark.parametrize("cheap", [0, 1])
+def test_kg_policies_rank_by_value_per_cost(policy, cheap):
+    cost = np.where(np.arange(2) == cheap, 1, 50)
+    assert study(normal([0, 0.1], [1, 2], 1), policy, cost=cost).ask().target == cheap
+
+
+@pytest.mark.parametrize(
+    ("kind", "settings", "expected"),
+    [
+        ("independent", {}, "kg"),
+        ("singular", {"cumulative": True, "budget": 5}, "kg"),
+        ("graph", {}, "kg"),
+        ("binary", {}, "kg_star"),
+        ("independent", {"stop_when": StopRules(value_per_unit=1e3)}, "kg_star"),
+    ],
+)
+def test_auto_follows_its_table(kind, settings, expected):
+    assert study(MODELS[kind](1), **settings).ask().policy == expected
+
+
+@pytest.mark.parametrize(
+    ("choice", "field", "words"),
+    [
+        ("optimal", "policy", "needs binary outcomes. Use one of: auto, kg, kg_star"),
+        ("variance_exploit", "policy", "needs a graph"),
+        ("greedy", "policy", "'greedy' is not a policy"),
+        ({"name": "gittins", "discount": 1}, "policy.discount", "from 0.01 to 0.999999"),
+        ({"name": "boltzmann", "z": 1}, "policy.z", "Its parameters are: temperature"),
+        ({"name": "mckg", "samples": 2.5}, "policy.samples", "whole number"),
+    ],
+)
+def test_a_refusal_names_the_field_and_the_remedy(choice, field, words):
+    with pytest.raises(InvalidInput, match=words) as refusal:
+        build_policy(choice, MODELS["independent"](1).traits, Plan())
+    assert refusal.value.errors[0].field == field
