@@ -51,7 +51,7 @@ def _peak(squared_score: float, worth: float, most: float) -> float:
             low = middle
         else:
             high = middle
-    return low
+    return float(low)
 
 
 @compiled("f8[:, ::1](f8[::1], f8[::1], f8[::1], f8)")
@@ -114,8 +114,9 @@ def _searched(situation: Situation, positions: Ints, limit: float) -> Rates:
             return rows
         found = belief.log_knowledge_gradient(decision, positions[rows], tried) - np.log(tried)
         better = found > log_rates[rows]
-        log_rates[rows[better]], repeats[rows[better]] = found[better], tried[better]
-        return rows[better]
+        rows = rows[better]
+        log_rates[rows], repeats[rows] = found[better], tried[better]
+        return rows
 
     rising = np.flatnonzero(log_rates > -np.inf)
     while len(rising):

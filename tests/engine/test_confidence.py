@@ -47,8 +47,9 @@ def test_equal_priors_share_the_probability(size):
         study(flat(3), readings=READINGS),
         study(flat(3, per_target=True), readings=READINGS),
         study(normal([0, 1, 2], 1, np.nan), readings=READINGS),
+        study(normal([0, 1, 2, 1], [1, 3, 1, 1], np.nan, per_target=True), readings=READINGS),
     ],
-    ids=["scales", "binary", "fewest", "shared", "per target", "shared with a prior"],
+    ids=["scales", "binary", "fewest", "shared", "per target", "shared with a prior", "each with a prior"],
 )
 def test_quadrature_equals_simulation(campaign):
     draws = campaign.knowledge.belief.sample(np.random.default_rng(0), 200_000)
@@ -56,6 +57,15 @@ def test_quadrature_equals_simulation(campaign):
     probability, regret = figures(campaign)
     assert probability == pytest.approx((regrets == 0).mean(), abs=0.004)
     assert regret == pytest.approx(regrets.mean(), abs=4 * stats.sem(regrets))
+
+
+@pytest.mark.parametrize("per_target", [False, True])
+def test_against_a_known_rival_the_probability_is_that_of_the_t_test(per_target):
+    values = [1.0, 2.5, 0.3]
+    campaign = study(normal([np.nan, 0], 0, np.nan, per_target=per_target), readings={0: values})
+    regret = stats.t(2, np.mean(values), stats.sem(values)).expect(lambda value: -value, ub=0)
+    expected = stats.ttest_1samp(values, 0, alternative="less").pvalue, regret
+    assert figures(campaign) == pytest.approx(expected, rel=1e-3)
 
 
 def test_thinning_many_rivals_changes_little():

@@ -1,6 +1,5 @@
 """The distribution of each true value on its own, for quadrature over independent beliefs."""
 
-import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
@@ -33,22 +32,37 @@ class Marginals(ABC):
 
 
 @dataclass(frozen=True)
-class _Bells(Marginals):
-    # None for normal distributions.
-    freedom: Floats | None = None
-
+class _Normals(Marginals):
     def tails(self, rows: Ints, values: Floats) -> Floats:
-        scores = (self.mean[rows, None] - values) / self.sd[rows, None]
-        tails: Floats = (
-            special.ndtr(scores) if self.freedom is None else special.stdtr(self.freedom[rows, None], scores)
-        )
+        tails: Floats = special.ndtr((self.mean[rows, None] - values) / self.sd[rows, None])
         return tails
 
     def landmarks(self, scores: Floats) -> Floats:
-        if self.freedom is not None:
-            freedom = self.freedom[:, None]
-            scores = np.sign(scores) * np.sqrt(freedom * np.expm1(scores**2 / (freedom - 0.5)))
         return self.mean[:, None] + self.sd[:, None] * scores
+
+
+@dataclass(frozen=True)
+class _Mixtures(Marginals):
+    """Normals whose sds, (cases, K), have these weights: Student's t, with its tails cut short by a prior."""
+
+    sds: Floats
+    weights: Floats
+    freedom: Floats
+
+    def tails(self, rows: Ints, values: Floats) -> Floats:
+        leads = self.mean[rows, None] - values
+        tails = np.zeros(leads.shape)
+        for sd, weight in zip(self.sds[:, rows, None], self.weights[:, rows, None], strict=True):
+            tails += weight * special.ndtr(leads / sd)
+        return tails
+
+    def landmarks(self, scores: Floats) -> Floats:
+        freedom = self.freedom[:, None]
+        student = np.sqrt(freedom * np.expm1(scores**2 / (freedom - 0.5)))
+        # The far quantiles of a heavy tail lie too far apart to bound panels.
+        student = self.sd[:, None] * np.minimum(student, np.sinh(1.5 * np.abs(scores)) / 1.5)
+        distances: Floats = np.minimum(student, self.sds.max(axis=0)[:, None] * np.abs(scores))
+        return self.mean[:, None] + np.copysign(distances, scores)
 
 
 @dataclass(frozen=True)
@@ -82,19 +96,20 @@ def independent_cases(belief: Belief, positions: Ints) -> list[tuple[float, Marg
         return [(1.0, _Betas(wins / (wins + losses), sd, wins, losses))]
     mean = belief.mean[positions] - belief.mean[positions].max()
     if not isinstance(belief, StudentBelief) or not belief.estimated_share[positions].any():
-        return [(1.0, _Bells(mean, sd))]
-    if not isinstance(belief.noise_freedom, float):
-        return [(1.0, _Bells(mean, sd, belief.freedom[positions]))]
-    return [
-        (weight, _Bells(mean, np.sqrt(belief.variance_at(ratio, positions))))
-        for ratio, weight in zip(*_precision_ratios(belief.noise_freedom), strict=True)
-    ]
+        return [(1.0, _Normals(mean, sd))]
+    shared = isinstance(belief.noise_freedom, float)
+    freedom = np.atleast_1d(belief.noise_freedom)[[0] if shared else positions]
+    ratios, weights = _precision_ratios(freedom)
+    sds = np.sqrt(belief.variance_at(ratios, positions))
+    if shared:
+        return [(weight, _Normals(mean, row)) for (weight,), row in zip(weights, sds, strict=True)]
+    return [(1.0, _Mixtures(mean, sd, sds, weights, freedom))]
 
 
-def _precision_ratios(freedom: float) -> tuple[Floats, Floats]:
-    """Nodes and weights for chi-square / d: the trapezoid rule on its logarithm."""
-    logarithms = np.arange(-30, 8) * min(math.sqrt(2 / freedom), 0.8)
+def _precision_ratios(freedom: Floats) -> tuple[Floats, Floats]:
+    """Nodes and weights, (cases, K), for chi-square / d: the trapezoid rule on its logarithm."""
+    logarithms = np.arange(-24, 6)[:, None] * np.minimum(np.sqrt(2 / freedom), 0.9)
     weights = np.exp(0.5 * freedom * (logarithms - np.expm1(logarithms)))
     # Regret grows with the noise's sd, so the rare large ones count for more.
-    kept = weights * np.exp(-0.5 * logarithms) > 1e-5
-    return np.exp(logarithms[kept]), weights[kept] / weights[kept].sum()
+    kept = (weights * np.exp(-0.5 * logarithms) > 1e-4).any(axis=1)
+    return np.exp(logarithms[kept]), weights[kept] / weights[kept].sum(axis=0)

@@ -55,17 +55,18 @@ class StudentBelief(IndependentBelief):
         return log_student_gain(margins, self.variance[positions], noise_variance, self.freedom[positions])
 
     def sample(self, rng: np.random.Generator, count: int) -> Floats:
-        shape = (count, len(self.mean))
-        if isinstance(self.noise_freedom, float):
-            ratios = rng.chisquare(self.noise_freedom, (count, 1)) / self.noise_freedom
-            return self.mean + np.sqrt(self.variance_at(ratios)) * rng.standard_normal(shape)
-        return self.mean + np.sqrt(self.variance) * rng.standard_t(self.freedom, shape)
+        return self._draws(rng, count)[0]
 
     def sample_with_noise(self, rng: np.random.Generator) -> tuple[Floats, Floats]:
         """One joint draw of the true values and of the true noise variances."""
-        ratios = rng.chisquare(self.noise_freedom) / self.noise_freedom
-        values = self.mean + np.sqrt(self.variance_at(ratios)) * rng.standard_normal(len(self.mean))
+        (values,), (ratios,) = self._draws(rng, 1)
         return values, np.where(self.noise_is_learned, self.noise_variance / ratios, self.noise_variance)
+
+    def _draws(self, rng: np.random.Generator, count: int) -> tuple[Floats, Floats]:
+        """True values, and the noise's true precisions as multiples of the estimate."""
+        ratios = rng.chisquare(self.noise_freedom, (count, np.size(self.noise_freedom))) / self.noise_freedom
+        scores = rng.standard_normal((count, len(self.mean)))
+        return self.mean + np.sqrt(self.variance_at(ratios)) * scores, ratios
 
     def start(self, decision: Decision, ties: Ties) -> Pick | None:
         if (first := super().start(decision, ties)) is not None or self.owed is None:

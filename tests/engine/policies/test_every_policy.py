@@ -8,6 +8,8 @@ from app.engine.confidence import assess
 from app.engine.plan import Plan, StopRules
 from app.engine.policies.registry import POLICIES, build_policy
 from app.errors import InvalidInput
+from tests.engine.gp import studies as featured
+from tests.engine.portfolios.studies import generated, listed
 from tests.engine.studies import binary, correlated, diamond, flat, normal, study
 
 MIXED = [np.nan, -5, -5, -6, np.nan]
@@ -25,6 +27,13 @@ MODELS = {
     "noise per target": lambda scale: flat(3, per_target=True),
     "binary": lambda scale: binary([1, 0.5, 3], [1, 0.5, 1]),
     "extreme binary": lambda scale: binary([1e-50, 1e50, 1e16, 1e-50], [1e-50, 1e50, 1, 1e50]),
+}
+PORTFOLIOS_AND_FEATURES = {
+    "listed": lambda: listed([(0, 1), (1, 2), (0, 2), (2, 3)]),
+    "generated": lambda: generated(6, (2, 3), interaction_sd=0.5, cost=np.arange(1.0, 7)),
+    "generated without a prior": lambda: generated(6, 2, np.nan, np.nan, noise_variance=np.nan),
+    "too many to list": lambda: generated(30, 15),
+    "features": lambda: featured.study(featured.grid(colour=list("abc"), heat=[1.0, 2.0, 4.0])).model,
 }
 PLANS = {
     "final": {},
@@ -61,7 +70,9 @@ def run(model, policy, scale, **settings):
 
 @pytest.fixture(autouse=True)
 def few_draws(monkeypatch):
-    monkeypatch.setattr("app.engine.confidence._DRAWS_OF_PATHS", (10, 10))
+    for name in ("PATHS", "TARGETS"):
+        monkeypatch.setattr(f"app.engine.confidence._DRAWS_OF_{name}", (10, 10))
+    monkeypatch.setattr("app.engine.confidence._DRAWS_OF_UNLISTED", 10)
 
 
 @pytest.mark.parametrize("plan", PLANS)
@@ -75,6 +86,27 @@ def test_each_advises_to_the_end_and_units_change_nothing(kind, plan):
         # A temperature has units.
         if policy != "boltzmann" and kind != "far apart":
             assert run(MODELS[kind](2**-100), policy, 2**-100, **PLANS[plan]) == targets, policy
+
+
+@pytest.mark.parametrize("kind", PORTFOLIOS_AND_FEATURES)
+def test_each_advises_on_portfolios_and_features(kind):
+    model, rng = PORTFOLIOS_AND_FEATURES[kind](), np.random.default_rng(0)
+    campaign = study(model)
+    for _ in range(14):
+        campaign.tell(last := campaign.ask().target, rng.normal())
+        campaign.tell(last, rng.normal())
+    knowledge = campaign.knowledge
+    for settings in ({}, {"cumulative": True, "budget": 40}):
+        for policy in fitting(model, settings):
+            advice = advise(knowledge, model.traits, Plan(**settings), POLICIES[policy](), 28, {last: 1})
+            assert np.isfinite(knowledge.estimate(advice.target)).all(), policy
+    for rules, reason in (
+        (StopRules(expected_regret=99), "confident"),
+        (StopRules(value_per_unit=1e-3), "not_worth_cost"),
+    ):
+        assert (
+            advise(knowledge, model.traits, Plan(stop_when=rules), campaign.policy, 28, {}).reason == reason
+        )
 
 
 @pytest.mark.parametrize("value", [1e-50, 1e50])
@@ -103,12 +135,14 @@ def test_kg_policies_rank_by_value_per_cost(policy, cheap):
         ("independent", {}, "kg"),
         ("singular", {"cumulative": True, "budget": 5}, "kg"),
         ("graph", {}, "kg"),
+        ("too many to list", {}, "mckg"),
         ("binary", {}, "kg_star"),
         ("independent", {"stop_when": StopRules(value_per_unit=1e3)}, "kg_star"),
     ],
 )
 def test_auto_follows_its_table(kind, settings, expected):
-    assert study(MODELS[kind](1), **settings).ask().policy == expected
+    model = MODELS[kind](1) if kind in MODELS else PORTFOLIOS_AND_FEATURES[kind]()
+    assert study(model, **settings).ask().policy == expected
 
 
 @pytest.mark.parametrize(
