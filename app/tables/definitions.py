@@ -21,8 +21,6 @@ class Draft(NamedTuple):
 
     definition: dict[str, Any]
     origins: Origins
-    # The features that are quantities.
-    numeric: list[Column]
 
 
 def draft(roles: Roles, options: StudyTableOptions, settings: Mapping[str, Any]) -> Draft:
@@ -43,9 +41,8 @@ def draft(roles: Roles, options: StudyTableOptions, settings: Mapping[str, Any])
         fields["items"] = _item_lists(roles)
         if root == "items":
             definition[root] = _items_of(roles, fields["items"])
-            return Draft(definition, Origins(table, root, [], {}), [])
-    numeric = [column for column in roles.having("feature") if _is_quantity(column, options)]
-    fields |= _fields(roles, options, numeric)
+            return Draft(definition, Origins(table, root, [], {}))
+    fields |= _fields(roles, options)
     if nodes := _nodes(roles, fields):
         definition.setdefault("nodes", nodes)
     entries = rows.entries(fields, len(table.rows))
@@ -53,7 +50,7 @@ def draft(roles: Roles, options: StudyTableOptions, settings: Mapping[str, Any])
     definition[root] = [entries[index] for index in indexes]
     columns = {role: column for column, role in roles.of.items()}
     columns |= {f"features.{_feature_name(column)}": column for column in roles.having("feature")}
-    return Draft(definition, Origins(table, root, indexes, columns), numeric)
+    return Draft(definition, Origins(table, root, indexes, columns))
 
 
 def result_count(roles: Roles) -> int:
@@ -91,13 +88,14 @@ def _feature_name(column: Column) -> str:
     return column.name.removeprefix(headings.FEATURE_PREFIX)
 
 
-def _is_quantity(column: Column, options: StudyTableOptions) -> bool:
+def is_quantity(column: Column, options: StudyTableOptions) -> bool:
     named = any(key(name) in (key(column.name), word(column.name)) for name in options.text_columns)
     return not named and holds_numbers(column) and not any(map(_CODE.fullmatch, column.cells))
 
 
-def _fields(roles: Roles, options: StudyTableOptions, numeric: list[Column]) -> dict[str, Sequence[Any]]:
+def _fields(roles: Roles, options: StudyTableOptions) -> dict[str, Sequence[Any]]:
     table = roles.table
+    numeric = [column for column in roles.having("feature") if is_quantity(column, options)]
     numbers = Numbers(table, [*roles.having(*layout.NUMERIC, "result"), *numeric], options.decimal)
     fields: dict[str, Sequence[Any]] = {}
     for column in roles.having("id", "from", "to"):

@@ -31,7 +31,8 @@ MISSING = frozenset(
         "pending",
     )
 )
-_PLAIN = re.compile(r"[0-9eE+.\-]*")
+_PLAIN = {mark: re.compile(rf"[0-9eE+\-{mark}]*") for mark in ".,"}
+_SHAPE = str.maketrans("23456789", "11111111")
 _SIGNS = str.maketrans(dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014", "-") | {"\u2019": "'"})
 _NUMBER = re.compile(r"([+-]?) ?([0-9.,][0-9.,' ]*?)([eE][+-]?[0-9]+)?( ?%)?")
 _SUPERSCRIPT = re.compile("[\u00b2\u00b3\u00b9\u2070-\u209f]")
@@ -116,17 +117,20 @@ class Numbers:
         # Decimal marks that some cell proves, and those that it proves with the other between thousands.
         self._proven: set[str] = set()
         self._grouped: set[str] = set()
-        if any("," in "".join(column.cells) for column in columns):
-            for cell in {cell for column in columns for cell in column.cells if type(cell) is str}:
-                if len(marks := _spelling(cell).values.keys()) == 1:
-                    self._proven |= marks
-                    self._grouped |= {mark for mark in marks if _other(mark) in cell}
+        texts = "\0".join(cell for column in columns for cell in column.cells if type(cell) is str)
+        # Cells that differ only in their digits prove the same, so a million have few shapes.
+        for cell in set(texts.translate(_SHAPE).split("\0")) if "," in texts else ():
+            if len(marks := _spelling(cell).values.keys()) == 1:
+                self._proven |= marks
+                self._grouped |= {mark for mark in marks if _other(mark) in cell}
 
     def read(self, column: Column, remedy: str = "Give a number.") -> list[float | None]:
         """The column's values; None where a cell is empty or says that it has no value."""
-        if self._stated != "," and "," not in self._proven and _PLAIN.fullmatch("".join(column.cells)):
-            with suppress(ValueError):
-                return [float(cell) if cell else None for cell in column.cells]
+        joined = "".join(column.cells)
+        for mark in ".,":
+            if _PLAIN[mark].fullmatch(joined) and (mark not in joined or self._decimal_mark(mark) == mark):
+                with suppress(ValueError):
+                    return [float(cell.replace(mark, ".")) if cell else None for cell in column.cells]
         values: list[float | None] = []
         percents: dict[bool, int] = {}
         self._table.refuse(column, self._read_slowly(column, remedy, values, percents))
@@ -163,15 +167,18 @@ class Numbers:
     def _settled(self, cell: str, values: dict[str, float]) -> float | None:
         if len(set(values.values())) == 1:
             return next(iter(values.values()))
+        mark = self._decimal_mark("," if "," in cell else ".")
+        return None if mark is None else values[mark]
+
+    def _decimal_mark(self, sign: str) -> str | None:
+        """The decimal mark in a number such as 1,234 that holds this sign; None if the table cannot tell."""
         if self._stated:
-            return values[self._stated]
-        mark = "," if "," in cell else "."
-        if _other(mark) in self._proven:
-            thousands = _other(mark) in self._grouped and mark not in self._proven
-            return values[_other(mark)] if thousands else None
+            return self._stated
+        if _other(sign) in self._proven:
+            return _other(sign) if _other(sign) in self._grouped and sign not in self._proven else None
         # Spreadsheets separate cells by semicolons where the comma is the decimal mark.
-        usual = mark == "." or mark in self._proven or self._table.source.delimiter == "semicolon"
-        return values[mark] if usual else None
+        usual = sign == "." or sign in self._proven or self._table.source.delimiter == "semicolon"
+        return sign if usual else None
 
 
 def _other(mark: str) -> str:

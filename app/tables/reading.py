@@ -20,7 +20,8 @@ _AVERAGES = {"average", "mean"}
 
 def read_table(data: bytes, options: TableOptions, expected: Iterable[str] = ()) -> Table:
     """`expected` names headings, such as a study's features, that help to find the header."""
-    known = headings.KNOWN | {cells.key(name) for name in expected}
+    named = [*expected, *options.value_column, *options.ignore_columns, *filter(None, [options.id_column])]
+    known = headings.KNOWN | {cells.key(name) for name in named}
     source = Source()
     if workbook.is_workbook(data):
         every = workbook.rows(data, options.sheet, known, source)
