@@ -9,7 +9,8 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from app.engine.lazy import lazy
 from app.engine.portfolios.constraints import Constraints, cliques
 from app.engine.portfolios.effects import Effects
-from app.engine.portfolios.search import branch, price_multiplier, tabu_search
+from app.engine.portfolios.search import branch
+from app.engine.portfolios.tabu import tabu_search
 from app.engine.types import Bools, Floats, Ints
 
 MOST_LISTED = 10_000
@@ -33,10 +34,10 @@ class Space:
         self._free = free = order[~(is_closed | required | (constraints.price > self._cap))[order]]
         self._price = constraints.price[free]
         self._conflicts = np.ascontiguousarray(conflicts[np.ix_(free, free)])
-        self._group = cliques(self._conflicts)
         held = int(required.sum())
         fewest, most = max(constraints.min_size - held, 0), min(constraints.max_size - held, len(free))
         self._limits = np.array([min(fewest, len(free) + 1), most])
+        self._rules = (self._price, cliques(self._conflicts), self._conflicts, self._limits, self._cap)
         self._is_possible = fewest <= most and self._cap >= 0 and not is_closed[required].any()
 
     def without(self, retired: frozenset[int]) -> "Space":
@@ -48,20 +49,11 @@ class Space:
         sets[:, self._free] = chosen
         return sets
 
-    def _branch(
-        self, values: Floats, multiplier: float, floor: float, nodes: int, *, most: int | None = None
-    ) -> tuple[Bools, bool]:
-        """Up to `most` sets worth more than `floor`, or else the best; and whether none was missed."""
-        found = np.empty((most or 1, len(values)), dtype=bool)
-        rules = (self._price, self._group, self._conflicts, self._limits, self._cap)
-        count, is_complete = branch(values, *rules, multiplier, floor, most is None, nodes, found)
-        return found[:count], bool(is_complete)
-
     def _some(self, most: int) -> tuple[Bools, bool]:
         if not self._is_possible:
             return np.empty((0, len(self._free)), dtype=bool), True
         floor = -self._cap * (1 + 1e-12) - np.finfo(float).tiny
-        found, is_complete = self._branch(-self._price, 0.0, floor, _LISTING_NODES, most=most)
+        found, is_complete = branch(-self._price, *self._rules, floor=floor, nodes=_LISTING_NODES, most=most)
         if self._limits[0] == 0:
             found = np.vstack([np.zeros(len(self._free), dtype=bool), found])
         return found, is_complete
@@ -129,13 +121,12 @@ class Space:
         """The best set without pair effects, or `start` if none is better; and whether that is proven."""
         if self._limits[0] == 0 and values @ start < 0:
             start = np.zeros_like(start)
-        multiplier = price_multiplier(values, self._price, self._group, self._limits, self._cap)
-        found, is_complete = self._branch(values, multiplier, float(values @ start) + 1e-11, nodes)
+        found, is_complete = branch(values, *self._rules, floor=float(values @ start) + 1e-11, nodes=nodes)
         return (found[0] if len(found) else start), is_complete
 
     def _improved(self, start: Bools, values: Floats, pairs: Floats, patience: int) -> Bools:
         rules = (self._price, self._conflicts, self._limits, self._cap)
-        return tabu_search(start.copy(), values, pairs, *rules, patience)
+        return tabu_search(start, values, pairs, *rules, patience)
 
     def best(self, effects: Effects, *, near: Bools | None = None, thorough: bool = False) -> Bools:
         """The best portfolio found, no worse than the feasible `near`. The space must not be empty."""

@@ -77,7 +77,8 @@ def test_every_policy_that_fits_recommends_a_feasible_portfolio(form, learned):
     study.tell(study.tallies.targets[0], 0.5)
     fitting = [kind() for kind in POLICIES.values() if kind().misfit(study.model.traits, Plan()) is None]
     assert len(fitting) >= 8
-    for study.policy, pending in product(fitting, ({}, {study.tallies.targets[0]: 1})):
+    for policy, pending in product(fitting, ({}, {study.tallies.targets[0]: 1})):
+        study.policy = policy
         advice = study.ask(pending)
         if not isinstance(advice, Recommendation):
             assert advice.reason in ("not_worth_cost", "awaiting_results")
