@@ -1,7 +1,11 @@
 """The service's settings, from NEXTMEASURE_* environment variables."""
 
-from pydantic import Field, SecretStr
+import ipaddress
+
+from pydantic import Field, SecretStr, ValidationError
 from pydantic_settings import BaseSettings, SettingsConfigDict
+
+from app.errors import SetupError, shown
 
 
 class Settings(BaseSettings):
@@ -13,6 +17,8 @@ class Settings(BaseSettings):
     api_key: SecretStr | None = None
     # Serve anyone who can reach the port, with no key.
     open: bool = False
+    # With no key: host names to answer to besides this machine's own, separated by commas.
+    allowed_hosts: str = ""
     dask_address: str | None = None
     # Per worker process.
     cache_mb: int = Field(default=1024, ge=0)
@@ -20,3 +26,19 @@ class Settings(BaseSettings):
     # How long a request waits for a busy database before it answers 503.
     busy_seconds: float = Field(default=10, gt=0)
     log_requests: bool = True
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
+
+
+def load_settings() -> Settings:
+    try:
+        return Settings()
+    except ValidationError as error:
+        fault = error.errors()[0]
+        name = f"NEXTMEASURE_{fault['loc'][0]}".upper()
+        raise SetupError(f"{name} cannot be {shown(fault['input'])}. {fault['msg']}.") from None

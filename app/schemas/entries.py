@@ -1,9 +1,9 @@
 """The lists in a definition. Entries are plain dicts, since a study may have a million."""
 
-from typing import Annotated
+from typing import Annotated, Required
 
 from pydantic import Field, with_config
-from typing_extensions import Required, TypedDict
+from typing_extensions import TypedDict
 
 from app.schemas import limits
 from app.schemas.fields import (
@@ -107,7 +107,7 @@ class Entries(Request):
     factors: Annotated[dict[Id, _Levels], Field(min_length=1, max_length=limits.FEATURES)] | None = None
     """In place of `alternatives`: all combinations. When adding, a factor left out takes all its levels."""
     covariance: Annotated[Many[_Row], Field(max_length=limits.COVARIANCE_ROWS)] | None = None
-    """Prior covariance in list order, in place of `sd`. When adding, send the new rows or the whole matrix."""
+    """Prior covariance in list order, in place of `sd`. When adding, send the new rows, or all."""
     edges: Annotated[Many[Edge], Field(min_length=1, max_length=limits.INDEPENDENT_TARGETS)] | None = None
     """Kind `graph`: the edges."""
     nodes: Annotated[Many[Node], Field(max_length=limits.NODES)] | None = None

@@ -9,7 +9,6 @@ from pydantic import (
     BaseModel,
     BeforeValidator,
     ConfigDict,
-    FailFast,
     Field,
     PlainValidator,
     WithJsonSchema,
@@ -154,7 +153,7 @@ Outcome = Annotated[float | bool, PlainValidator(_outcome), WithJsonSchema({"typ
 Metadata = Annotated[dict[str, Any], AfterValidator(_storable)]
 Time = Annotated[datetime, BeforeValidator(_utc)]
 # A million bad entries must not become a million errors.
-Many: TypeAlias = Annotated[list[Item], FailFast()]
+Many: TypeAlias = Annotated[list[Item], Field(fail_fast=True)]
 
 Features: TypeAlias = dict[str, int | float | str]
 TargetName: TypeAlias = str | list[str]

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from datetime import datetime
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sqlalchemy import bindparam, delete, func, insert, select, update
 
@@ -47,13 +47,13 @@ def add(transaction: Transaction, row: StudyRow, entries: EntriesRow) -> None:
 
 def find(transaction: Transaction, study_id: str) -> StudyRow | None:
     found = transaction.execute(_FIND, {"study": study_id}).first()
-    return None if found is None else StudyRow(*found)
+    return None if found is None else StudyRow._make(found)
 
 
 def advance(transaction: Transaction, study_id: str, logged: int = 0) -> StudyRow | None:
     """Lock the study until the commit, raise its revision, and set aside `logged` places in its log."""
     found = transaction.execute(_ADVANCE, {"study": study_id, "logged": logged}).first()
-    return None if found is None else StudyRow(*found)
+    return None if found is None else StudyRow._make(found)
 
 
 def hold(transaction: Transaction, study_id: str) -> bool:
@@ -62,9 +62,9 @@ def hold(transaction: Transaction, study_id: str) -> bool:
     return transaction.scalar(query) is not None
 
 
-def change(transaction: Transaction, row: StudyRow, **changes: int | str) -> StudyRow:
+def change(transaction: Transaction, row: StudyRow, **changes: Any) -> StudyRow:
     transaction.execute(update(_studies).where(_studies.c.id == row.id).values(**changes))
-    return StudyRow(**(row._asdict() | changes))
+    return row._replace(**changes)
 
 
 def remove(transaction: Transaction, study_id: str) -> bool:

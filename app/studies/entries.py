@@ -130,10 +130,9 @@ def _combinations(factors: Mapping[str, Sequence[Any]]) -> list[tuple[Any, ...]]
             f"The grid has {cells:,} cells. Drop factors of one level, to keep within {limits.GRID_CELLS:,}."
         )
         raise InvalidInput.at("factors", message)
-    if (
-        longest := sum(max(len(str(level)) + 1 for level in levels) for levels in factors.values()) - 1
-    ) > limits.ID_LENGTH:
-        message = f"Joined by |, the levels make an id of {longest:,} characters. Shorten them to {limits.ID_LENGTH}."
+    longest = sum(max(len(str(level)) + 1 for level in levels) for levels in factors.values()) - 1
+    if longest > limits.ID_LENGTH:
+        message = f"The levels join to an id of {longest:,} characters. Shorten it to {limits.ID_LENGTH}."
         raise InvalidInput.at("factors", message)
     for name, levels in factors.items():
         seen = set()

@@ -82,9 +82,7 @@ def check_outcome(form: Form, reading: Reading, field: str) -> None:
         raise InvalidInput.at(f"{reading.at}noise_sd", message)
     successes = reading.value * reading.replicates
     if not 0 <= reading.value <= 1 or not math.isclose(successes, round(successes), rel_tol=1e-9):
-        message = (
-            f"{reading.value:g} is not a binary result. Give 0, 1, true or false, or successes and trials."
-        )
+        message = f"{reading.value:g} is not a binary result. Give 0 or 1, or successes and trials."
         raise InvalidInput.at(field, message)
 
 
@@ -137,8 +135,8 @@ def _plus(form: Form, tally: Tally, reading: Reading) -> Tally:
 
 def _contradicted(form: Form, reading: Reading, target: Target, contradiction: Contradiction) -> Conflict:
     message = (
-        f"The exact reading {reading.value:.12g} of {shown(form.name(reading.target))} contradicts the prior or "
-        f"other exact readings, by which {shown(form.name(target))} is "
+        f"The exact reading {reading.value:.12g} of {shown(form.name(reading.target))} contradicts the "
+        f"prior or other exact readings, by which {shown(form.name(target))} is "
         f"{form.sign * contradiction.expected + 0.0:.12g}. Retract the wrong one, or send a noise_sd above 0."
     )
     return Conflict.at(f"{reading.at}value", message, code="contradictory_readings")

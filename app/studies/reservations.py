@@ -54,7 +54,7 @@ class _Batch:
         return cls(state, picks, None)
 
     def holds_in(self, later: State) -> bool:
-        """Results for other targets may have come meanwhile; new reservations, targets and settings may not."""
+        """Other targets' results may have come meanwhile; new reservations, targets and settings may not."""
         earlier, held, budget = self.state, later.open_reservations(now()), later.steering.plan.budget
         return (
             {row.id for row in held} <= {row.id for row in earlier.reservations}
@@ -161,9 +161,10 @@ def answer(change: Change, results: Sequence[tuple[Reading, str | None]]) -> Non
             message = f"{shown(given)} is not a reservation of this study. Correct it, or leave it out."
             raise InvalidInput.at(field, message, code="unknown_reservation")
         if row.target != form.text(reading.target):
+            reserved = shown(form.name(form.from_text(row.target)))
             message = (
-                f"{shown(form.name(reading.target))} differs from {shown(form.name(form.from_text(row.target)))}, "
-                f"which {given} reserved. Correct it, or leave out reservation_id and release the reservation."
+                f"{shown(form.name(reading.target))} differs from {reserved}, which {given} reserved. "
+                "Correct it, or leave out reservation_id and release the reservation."
             )
             raise Conflict.at(f"{reading.at}target", message, code="reservation_mismatch")
         if row.state == "answered":

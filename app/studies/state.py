@@ -83,7 +83,7 @@ class State:
 
     def pending(self, now: datetime) -> Counter[Target]:
         """How many measurements of each target are under way, in an order that the requests do not affect."""
-        return Counter(sorted(self.form.from_text(row.target) for row in self.open_reservations(now)))  # type: ignore[type-var]
+        return Counter(sorted(self.form.from_text(row.target) for row in self.open_reservations(now)))
 
     @property
     def nbytes(self) -> int:

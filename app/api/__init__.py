@@ -1,0 +1,1 @@
+"""HTTP: routes by resource, access, limits, and errors as problem+json."""

@@ -1,0 +1,36 @@
+"""Routes that ask a study what it knows."""
+
+from typing import Annotated
+
+from fastapi import Query
+
+from app.api.call import Call
+from app.api.routing import Cursor, Limit, Routes, StudyId
+from app.schemas.advice import Advice, Belief, BestReport
+from app.schemas.fields import Page
+from app.studies import advice, beliefs
+
+route = Routes("Advice")
+
+_PolicyName = Annotated[str | None, Query(description="A policy to ask in place of the study's own.")]
+_Sort = Annotated[beliefs.Sort, Query(description="`mean` puts the best first, and the others the largest.")]
+
+
+@route("GET", "/v1/studies/{study_id}/recommendation", role="read")
+def read_recommendation(call: Call, study_id: StudyId, policy: _PolicyName = None) -> Advice:
+    """What to measure next, and the best choice so far."""
+    return advice.recommend(call.service, study_id, policy)
+
+
+@route("GET", "/v1/studies/{study_id}/best", role="read")
+def read_best(call: Call, study_id: StudyId) -> BestReport:
+    """The best choice so far, how sure it is, and the runners-up."""
+    return advice.best_report(call.service, study_id)
+
+
+@route("GET", "/v1/studies/{study_id}/beliefs", role="read")
+def list_beliefs(
+    call: Call, study_id: StudyId, sort: _Sort = "definition", limit: Limit = 100, cursor: Cursor = None
+) -> Page[Belief]:
+    """What is known of each target. A generated study of over 10,000 portfolios lists its contenders."""
+    return beliefs.belief_page(call.service.current(study_id), sort, cursor, limit)

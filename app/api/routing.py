@@ -1,0 +1,123 @@
+"""How routes are declared. Each says who may call it, and is for the API key alone unless it does."""
+
+import functools
+import inspect
+from collections.abc import Callable, Coroutine, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Annotated, Any, Literal, TypeVar
+
+from fastapi import FastAPI, Path, Query, Request, Response
+from fastapi.routing import APIRoute
+from pydantic import BaseModel
+
+from app.api.access import Role, authorize
+from app.api.call import Call
+from app.errors import InvalidInput, shown
+from app.schemas import limits
+from app.schemas.validation import adapter
+
+Endpoint = TypeVar("Endpoint", bound=Callable[..., Any])
+
+StudyId = Annotated[str, Path(description="The study's id.")]
+Limit = Annotated[int, Query(ge=1, le=limits.PAGE, description="How many entries a page holds.")]
+Cursor = Annotated[str | None, Query(description="The last page's `next_cursor`.")]
+Order = Annotated[Literal["oldest", "newest"], Query(description="Which entries come first.")]
+
+
+@dataclass(frozen=True)
+class Operation:
+    method: str
+    path: str
+    endpoint: Callable[..., Any]
+    tag: str
+    role: Role = "admin"
+    status: int = 200
+    # The schema of the answer, where the endpoint's annotation does not give it.
+    answer: Any = None
+    # The schema and named examples of a JSON body, for the documentation; the endpoint parses it itself.
+    body: Any = None
+    body_optional: bool = False
+    examples: Mapping[str, Any] = field(default_factory=dict)
+    # Other media types that it takes, each with its JSON schema, and others that it may answer with.
+    also_takes: Mapping[str, Any] = field(default_factory=dict)
+    also_gives: Sequence[str] = ()
+    documented: bool = True
+
+
+class Routes:
+    """The routes of one resource."""
+
+    def __init__(self, tag: str) -> None:
+        self._tag = tag
+        self.operations: list[Operation] = []
+
+    def __call__(self, method: str, path: str, **options: Any) -> Callable[[Endpoint], Endpoint]:
+        """Declare an endpoint. `options` are fields of `Operation`."""
+
+        def declare(endpoint: Endpoint) -> Endpoint:
+            self.operations.append(Operation(method, path, endpoint, self._tag, **options))
+            return endpoint
+
+        return declare
+
+
+class GuardedRoute(APIRoute):
+    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
+        handle = super().get_route_handler()
+        role: Role = (self.openapi_extra or {})["x-role"]
+
+        async def guarded(request: Request) -> Response:
+            call = Call(request.scope, request.receive)
+            await authorize(call, role)
+            if call.scope["query_string"] and role != "public":
+                self._refuse_unknown_parameters(call)
+            if call.method in ("POST", "PATCH"):
+                await call.read_content()
+            return await handle(call)
+
+        return guarded
+
+    def _refuse_unknown_parameters(self, call: Call) -> None:
+        known: list[str] = []
+        for parameter in self.dependant.query_params:
+            known += getattr(parameter.field_info.annotation, "model_fields", None) or [parameter.alias]
+        for name in call.query_params:
+            if name not in known:
+                remedy = f"Use {', '.join(known)}." if known else "It takes none, so remove it."
+                raise InvalidInput.at(name[:100], f"{shown(name)} is not a parameter of this route. {remedy}")
+
+
+def install(app: FastAPI, operations: Sequence[Operation]) -> None:
+    for operation in operations:
+        answer = operation.answer or inspect.signature(operation.endpoint).return_annotation
+        if operation.body is not None:
+            adapter(operation.body)  # built now, so that the first request does not wait
+        app.router.add_api_route(
+            operation.path,
+            _answering(operation),
+            methods=[operation.method],
+            status_code=operation.status,
+            response_model=None if answer is Response else answer,
+            operation_id=operation.endpoint.__name__,
+            tags=[operation.tag],
+            include_in_schema=operation.documented,
+            openapi_extra={"x-role": operation.role},
+            route_class_override=GuardedRoute,
+        )
+
+
+def _answering(operation: Operation) -> Callable[..., Any]:
+    """Write the answer in the endpoint's own thread. FastAPI would check it again, in a second one."""
+    endpoint = operation.endpoint
+    if inspect.iscoroutinefunction(endpoint):
+        return endpoint
+
+    @functools.wraps(endpoint)
+    def answer(**arguments: Any) -> Response:
+        result: BaseModel | Response | None = endpoint(**arguments)
+        if isinstance(result, BaseModel):
+            content = result.__pydantic_serializer__.to_json(result)
+            return Response(content, operation.status, media_type="application/json")
+        return Response(status_code=operation.status) if result is None else result
+
+    return answer

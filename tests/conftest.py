@@ -1,0 +1,74 @@
+"""Databases and servers that tests share."""
+
+import os
+
+import pytest
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+pytest.register_assert_rewrite("tests.service")
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    from tests.processes import Postgres
+
+    with Postgres() as running:
+        yield running
+
+
+def _new_database(kind, request, folder):
+    return (
+        request.getfixturevalue("postgres").new_database()
+        if kind == "postgres"
+        else f"sqlite:///{folder}/test.db"
+    )
+
+
+@pytest.fixture(params=["sqlite", "postgres"])
+def database_url(request, tmp_path):
+    """An empty database of each kind."""
+    return _new_database(request.param, request, tmp_path)
+
+
+@pytest.fixture(scope="session")
+def _shared_clients(request, tmp_path_factory):
+    """Two applications on one database of the named kind, started when first asked for."""
+    from contextlib import ExitStack
+    from functools import cache
+
+    from tests.service import serving
+
+    @cache
+    def clients(kind):
+        url = _new_database(kind, request, tmp_path_factory.mktemp(kind))
+        return stack.enter_context(serving(url)), stack.enter_context(serving(url))
+
+    with ExitStack() as stack:
+        yield clients
+
+
+@pytest.fixture
+def api(_shared_clients):
+    """The service in this process, on SQLite. Other tests' studies are in it."""
+    return _shared_clients("sqlite")[0]
+
+
+@pytest.fixture(params=["sqlite", "postgres"])
+def workers(request, _shared_clients):
+    """Two applications that share a database, on each kind of database."""
+    return _shared_clients(request.param)
+
+
+@pytest.fixture
+def any_api(workers):
+    """As `api`, on each kind of database."""
+    return workers[0]
+
+
+@pytest.fixture(scope="session")
+def server(tmp_path_factory):
+    """A real server with no key, on SQLite. Other tests' studies are in it."""
+    from tests.processes import Server
+
+    with Server(f"sqlite:///{tmp_path_factory.mktemp('server')}/test.db") as running:
+        yield running
