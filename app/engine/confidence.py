@@ -51,7 +51,9 @@ def _assess(knowledge: Knowledge, traits: Traits, seed: int, measured: int) -> C
         return Confidence(probability, None, regret, None)
     regrets = _sampled_regrets(knowledge, traits, choice, generator(seed, "confidence", measured))
     rounding = 1e-14 * np.abs(belief.mean[choice]).sum() + 1e-7 * np.sqrt(belief.variance[choice].sum())
-    return _from_draws(np.where(regrets > rounding, regrets, 0.0))
+    return _from_draws(
+        np.where(regrets > rounding, regrets, 0.0), math.sqrt(belief.variance[candidates].max())
+    )
 
 
 def _sampled_regrets(knowledge: Knowledge, traits: Traits, choice: Ints, rng: np.random.Generator) -> Floats:
@@ -68,13 +70,13 @@ def _sampled_regrets(knowledge: Knowledge, traits: Traits, choice: Ints, rng: np
     return np.concatenate(regrets)
 
 
-def _from_draws(regrets: Floats) -> Confidence:
+def _from_draws(regrets: Floats, largest_sd: float) -> Confidence:
     count, wins = len(regrets), int(np.count_nonzero(regrets == 0))
-    # One imagined win and one loss, so that a few draws that agree do not claim certainty.
+    # The errors allow for one unseen win and loss, so that a few draws that agree claim no certainty.
     smoothed = (wins + 1) / (count + 2)
     return Confidence(
         wins / count,
         math.sqrt(smoothed * (1 - smoothed) / count),
         float(regrets.mean()),
-        float(regrets.std(ddof=1)) / math.sqrt(count),
+        float(regrets.std(ddof=1)) / math.sqrt(count) if wins < count else largest_sd / count,
     )

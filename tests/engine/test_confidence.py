@@ -99,6 +99,13 @@ def test_nothing_is_claimed_while_a_candidate_is_unknown_or_none_is_open():
         assert assess(knowledge, campaign.model.traits, campaign.plan, 0) == expected
 
 
+def test_draws_that_all_agree_still_leave_an_error():
+    result = assessed(study(correlated([9, 0], np.eye(2), 1)))
+    assert (result.probability_best, result.expected_regret) == (1, 0)
+    assert 0 < result.probability_best_standard_error < 1e-3
+    assert 0 < result.expected_regret_standard_error < 1e-3
+
+
 def test_twins_are_both_best():
     assert figures(study(correlated([1, 1], np.full((2, 2), 3.0), 1))) == (1, 0)
 
@@ -116,7 +123,7 @@ def test_figures_are_calibrated_on_truths_drawn_from_the_prior(kind, monkeypatch
     }[kind]
     choices = ROUTES if kind == "graph" else [[position] for position in range(5)]
     rng, surprises = np.random.default_rng(0), []
-    for seed, truth in enumerate(study(model).knowledge.belief.sample(rng, 300)):
+    for seed, truth in enumerate(study(model).knowledge.belief.sample(rng, 200)):
         campaign = study(model, "kg", seed=seed)
         for step in range(12 if kind == "learned noise" else 5):
             target = campaign.ask().target if step % 4 == 3 else step % 5

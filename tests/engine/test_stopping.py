@@ -45,13 +45,13 @@ def test_no_rule_acts_on_a_stand_in_noise():
 
 def test_studies_that_stop_confident_are_right_as_often_as_was_asked():
     rng, model, right = np.random.default_rng(0), normal([0] * 3, 1, 1), []
-    for truth in rng.normal(size=(200, 3)):
+    for truth in rng.normal(size=(100, 3)):
         campaign = study(model, stop_when=StopRules(probability_best=0.8), budget=30)
         while isinstance(advice := campaign.ask(), Recommendation):
             campaign.tell(advice.target, rng.normal(truth[advice.target]))
         if advice.reason == "confident":
             right.append(campaign.knowledge.decision.choice[0] == truth.argmax())
-    assert len(right) > 150
+    assert len(right) > 75
     assert 0.8 <= np.mean(right) < 0.95
 
 

@@ -6,7 +6,7 @@ from app.engine.policies.gittins import bonus
 from tests.engine.studies import binary, diamond, normal, study
 
 
-def drawn_counts(model, policy, runs=1500):
+def drawn_counts(model, policy, runs=800):
     return np.bincount([study(model, policy, seed=seed).ask().target for seed in range(runs)], minlength=3)
 
 

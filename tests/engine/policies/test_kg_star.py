@@ -68,5 +68,5 @@ def test_auto_keeps_learning_where_one_trial_can_change_nothing(budget, trials):
 
 def test_a_shortlist_keeps_the_winner_and_breaks_ties_by_the_seed():
     assert study(binary([1] * 1500 + [2], [9] * 1500 + [2])).ask().target == 1500
-    targets = [study(binary([1] * 3000, 1), seed=seed).ask().target for seed in range(20)]
+    targets = [study(binary([1] * 3000, 1), seed=seed, budget=9).ask().target for seed in range(20)]
     assert {target // 1000 for target in targets} == {0, 1, 2}

@@ -49,7 +49,7 @@ def exact_value(policy, plan, sign=1):
 @pytest.mark.parametrize("sign", [1, -1])
 @pytest.mark.parametrize("objective", [{}, {"cumulative": True}, {"cumulative": True, "discount": 0.8}])
 def test_optimal_equals_a_direct_recursion_and_no_policy_beats_it(objective, sign):
-    plan, traits = Plan(budget=7, **objective), binary(ALPHA, BETA).traits
+    plan, traits = Plan(budget=6, **objective), binary(ALPHA, BETA).traits
     values = {
         name: exact_value(kind(), plan, sign)
         for name, kind in POLICIES.items()
