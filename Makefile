@@ -1,0 +1,63 @@
+# Every target sets up what it needs in $(VENV). Only Python 3.11 or later has to be there.
+PYTHON ?= python3
+VENV ?= .venv
+# More arguments for the target's command: make run ARGS="--port 9000", make test ARGS=tests/engine
+ARGS ?=
+
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile -c constraints.txt
+DECLARED := pyproject.toml client/pyproject.toml constraints.txt
+ACTIVATED := . $(BIN)/activate &&
+
+.PHONY: help run test lint bench papers constraints test-tools compiled
+
+help:
+	@echo "make run          serve on http://127.0.0.1:8000, with SQLite"
+	@echo "make test         run every test, on SQLite and Postgres"
+	@echo "make lint         check style, types and import contracts"
+	@echo "make bench        measure speed and memory"
+	@echo "make papers       reproduce the papers' experiments"
+	@echo "make constraints  pin the newest versions of all dependencies"
+
+run: $(VENV)/.has-service
+	$(BIN)/nextmeasure serve $(ARGS)
+
+test: test-tools compiled
+	$(ACTIVATED) python -m pytest --numprocesses auto --maxprocesses 8 --dist loadfile $(ARGS)
+
+lint: $(VENV)/.has-test
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: $(VENV)/.has-bench
+	$(BIN)/python -m benchmarks.speed $(ARGS)
+
+papers: $(VENV)/.has-service
+	$(BIN)/python -m benchmarks.papers $(ARGS)
+
+constraints:
+	rm -rf build/pins
+	$(PYTHON) -m venv build/pins
+	build/pins/bin/python -m pip install --quiet --no-compile ".[test,bench]"
+	build/pins/bin/python -m pip list --format freeze --exclude nextmeasure --exclude pip --exclude setuptools > constraints.txt
+
+test-tools: $(VENV)/.has-test
+	$(ACTIVATED) sh .ci/test-tools
+
+# Once here, and not in each of the processes that the tests start.
+compiled: $(VENV)/.has-test
+	$(BIN)/python -c "import app.main"
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed. Name one: make PYTHON=python3.12")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.has-service: $(DECLARED) | $(BIN)/pip
+	$(INSTALL) -e .
+	touch $@
+
+$(VENV)/.has-test $(VENV)/.has-bench: $(VENV)/.has-%: $(DECLARED) | $(BIN)/pip
+	$(INSTALL) -e ".[$*]" -e client
+	touch $@ $(VENV)/.has-service
