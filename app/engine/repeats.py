@@ -109,11 +109,12 @@ def _searched(situation: Situation, positions: Ints, limit: float) -> Rates:
 
     def improved(rows: Ints, factor: float) -> Ints:
         tried = np.clip(np.rint(repeats[rows] * factor), 1, limit)
-        rows, tried = rows[tried != repeats[rows]], tried[tried != repeats[rows]]
+        moves = np.flatnonzero(tried != repeats[rows])
+        rows, tried = rows[moves], tried[moves]
         if not len(rows):
             return rows
         found = belief.log_knowledge_gradient(decision, positions[rows], tried) - np.log(tried)
-        better = found > log_rates[rows]
+        better = np.flatnonzero(found > log_rates[rows])
         rows = rows[better]
         log_rates[rows], repeats[rows] = found[better], tried[better]
         return rows

@@ -13,7 +13,7 @@ from app.engine.types import Bools, Floats, Ints, Keys, Notice
 
 # Student-t KG is finite from two degrees of freedom, that is from three readings of one target.
 _LEAST_FREEDOM = 2
-# After this many replicates without any spread, the noise is taken to be small and no longer unknown.
+# After this many replicates without any spread, the noise counts as small, not as unknown.
 _EQUAL_REPLICATES = 10
 # Readings this close, relative, differ by rounding alone.
 _ROUNDING = 1e-14
