@@ -14,6 +14,8 @@ from app.api.routes import OPERATIONS
 from app.settings import Settings
 from app.studies.housekeeping import housekeeping
 from app.studies.service import Service
+from app.studies.simulations_jobs import simulation_jobs
+from app.web import routes as page
 
 _DESCRIPTION = (
     "Says what to measure next when measurements are costly and noisy. Create a study, measure what it "
@@ -27,7 +29,8 @@ def create_app(settings: Settings | None = None) -> FastAPI:
 
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
-        with closing(service.database), housekeeping(service):
+        with closing(service.database), housekeeping(service), simulation_jobs(service) as jobs:
+            app.state.simulation_jobs = jobs
             yield
 
     app = FastAPIOffline(
@@ -44,5 +47,6 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     app.add_middleware(Gate, settings=service.settings)
     problems.install(app)
     routing.install(app, OPERATIONS)
+    page.install(app)
     app.openapi = functools.cache(lambda: openapi.document(app, OPERATIONS))  # type: ignore[method-assign]
     return app
