@@ -2,8 +2,9 @@
 
 from typing import Annotated
 
-from fastapi import Query
+from fastapi import Query, Response
 
+from app.api import tables
 from app.api.call import Call
 from app.api.routing import Cursor, Limit, Routes, StudyId
 from app.schemas.advice import Advice, Belief, BestReport
@@ -28,9 +29,18 @@ def read_best(call: Call, study_id: StudyId) -> BestReport:
     return advice.best_report(call.service, study_id)
 
 
-@route("GET", "/v1/studies/{study_id}/beliefs", role="read")
+@route("GET", "/v1/studies/{study_id}/beliefs", role="read", answer=Page[Belief], also_gives=[tables.CSV])
 def list_beliefs(
-    call: Call, study_id: StudyId, sort: _Sort = "definition", limit: Limit = 100, cursor: Cursor = None
-) -> Page[Belief]:
+    call: Call,
+    study_id: StudyId,
+    sort: _Sort = "definition",
+    limit: Limit = 100,
+    cursor: Cursor = None,
+    format: tables.Format = "json",
+) -> Page[Belief] | Response:
     """What is known of each target. A generated study of over 10,000 portfolios lists its contenders."""
-    return beliefs.belief_page(call.service.current(study_id), sort, cursor, limit)
+    state = call.service.current(study_id)
+    if format == "csv" and tables.wants_all(call):
+        return tables.as_table(call, study_id, "beliefs", beliefs.every_belief(state, sort))
+    page = beliefs.belief_page(state, sort, cursor, limit)
+    return page if format == "json" else tables.as_table(call, study_id, "beliefs", page.items)

@@ -2,8 +2,9 @@
 
 from typing import Annotated
 
-from fastapi import Path
+from fastapi import Path, Response
 
+from app.api import tables
 from app.api.call import Call
 from app.api.routing import Cursor, Limit, Routes, StudyId
 from app.schemas.fields import Page
@@ -17,20 +18,35 @@ _EXAMPLES = {"A batch": {"count": 4, "worker": "plate reader", "lease_seconds": 
 
 
 @route(
-    "POST", _HELD, role="measure", status=201, body=NewReservations, body_optional=True, examples=_EXAMPLES
+    "POST",
+    _HELD,
+    role="measure",
+    status=201,
+    body=NewReservations,
+    body_optional=True,
+    examples=_EXAMPLES,
+    answer=Reserved,
+    also_gives=[tables.CSV],
 )
-def reserve(call: Call, study_id: StudyId) -> Reserved:
+def reserve(call: Call, study_id: StudyId, format: tables.Format = "json") -> Reserved | Response:
     """Claim one measurement or a batch, chosen with those under way in mind."""
     wanted = call.given(NewReservations) if call.content else NewReservations()
-    return reservations.reserve(call.service, study_id, wanted, call.key())
+    made = reservations.reserve(call.service, study_id, wanted, call.key())
+    return (
+        made if format == "json" else tables.as_table(call, study_id, "reservations", made.reservations, 201)
+    )
 
 
-@route("GET", _HELD, role="read")
+@route("GET", _HELD, role="read", answer=Page[Reservation], also_gives=[tables.CSV])
 def list_reservations(
-    call: Call, study_id: StudyId, limit: Limit = 100, cursor: Cursor = None
-) -> Page[Reservation]:
+    call: Call, study_id: StudyId, limit: Limit = 100, cursor: Cursor = None, format: tables.Format = "json"
+) -> Page[Reservation] | Response:
     """The open reservations."""
-    return reservations.reservation_page(call.service.current(study_id), cursor, limit)
+    state = call.service.current(study_id)
+    if format == "csv" and tables.wants_all(call):
+        limit = len(state.reservations)
+    page = reservations.reservation_page(state, cursor, limit)
+    return page if format == "json" else tables.as_table(call, study_id, "reservations", page.items)
 
 
 @route("DELETE", _HELD + "/{reservation_id}", role="measure", status=204)

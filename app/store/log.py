@@ -80,8 +80,8 @@ def counting_for(transaction: Transaction, study_id: str, target: str) -> list[O
 def answers_to(
     transaction: Transaction, study_id: str, reservation_ids: Collection[str]
 ) -> list[ObservationRow]:
-    """The observations that count and name one of these reservations."""
-    rows = _rows(transaction, study_id, _log.c.reservation_id.is_not(None), _log.c.retracted_at.is_(None))
+    """The observations, retracted ones too, that name one of these reservations."""
+    rows = _rows(transaction, study_id, _log.c.reservation_id.is_not(None))
     return [row for row in rows if row.reservation_id in reservation_ids]
 
 

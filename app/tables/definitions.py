@@ -11,7 +11,7 @@ from app.tables.cells import key, word
 from app.tables.numbers import Numbers, holds_numbers, is_missing
 from app.tables.roles import Roles
 from app.tables.rows import Entry, Origins
-from app.tables.table import Column, counted, names
+from app.tables.table import Column, Table, counted, names
 
 _CODE = re.compile(r"0[0-9]+")
 
@@ -117,6 +117,7 @@ def _fields(roles: Roles, options: StudyTableOptions) -> dict[str, Sequence[Any]
 def _levels(roles: Roles, column: Column, numbers: Numbers | None) -> Sequence[str | float]:
     texts = rows.required(roles.table, column, "the feature's value")
     if numbers is None:
+        _note_twins(roles.table, column)
         return texts
     remedy = "Give a number as in the other rows, or list the column in text_columns or ignore_columns."
     values = numbers.read(column, remedy)
@@ -126,6 +127,18 @@ def _levels(roles: Roles, column: Column, numbers: Numbers | None) -> Sequence[s
     )
     # 90 and 90.0 must make the same id.
     return [int(v) if v.is_integer() and abs(v) < 2**53 else v for v in values if v is not None]
+
+
+def _note_twins(table: Table, column: Column) -> None:
+    """Oil and oil are likely one category, but CO and Co are not, so this only warns."""
+    first: dict[str, str] = {}
+    for level in dict.fromkeys(column.cells):
+        if (twin := first.setdefault(" ".join(level.casefold().split()), level)) != level:
+            message = (
+                f"In {shown(column.name)}, {shown(twin)} and {shown(level)} count as different categories."
+            )
+            table.warn("similar_categories", f"{message} If they are one, spell them alike.")
+            return
 
 
 def _nodes(roles: Roles, fields: dict[str, Sequence[Any]]) -> list[Entry]:

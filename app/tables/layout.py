@@ -96,7 +96,7 @@ def _alternatives(roles: Roles, options: StudyTableOptions, settings: Mapping[st
     roles.claim("id", headings.IDS)
     independent = binary or "covariance" in settings or any(any(c.cells) for c in roles.having("sd"))
     if not options.feature_columns and not independent:
-        _find_features(roles, guess_result=not roles.having("result"))
+        _find_features(roles)
     if not roles.having("feature"):
         _need_id(roles, "Add a column 'id', or set id_column or feature_columns.")
     roles.give("ignored", roles.counters())
@@ -118,16 +118,16 @@ def _need_id(roles: Roles, remedy: str) -> None:
     )
 
 
-def _find_features(roles: Roles, *, guess_result: bool) -> None:
+def _find_features(roles: Roles) -> None:
     aside = {*roles.counters(), *roles.among([*headings.NOTES, *headings.FIELDS["observed_at"]])}
     candidates = [c for c in roles.free() if c not in aside and not all(map(is_missing, c.cells))]
-    factors = [*roles.having("id", "feature"), *candidates[:-1]]
-    if guess_result and candidates and _looks_like_result(candidates[-1], factors):
-        roles.give("result", [candidates.pop()])
+    if guessed := _unnamed_results(roles, candidates):
+        roles.give("result", guessed)
+        candidates = candidates[: -len(guessed)]
         roles.table.warn(
             "assumed_result",
-            f"{names(roles.having('result'))} looks like a result, so it is no feature. "
-            "If it is one, list all the features in feature_columns.",
+            f"Taken as results, and so not as features: {names(guessed)}. "
+            "If that is wrong, list all the features in feature_columns.",
         )
     lone = len(candidates) == 1 and not roles.having("id", "feature")
     if not candidates or (lone and not holds_numbers(candidates[0])):
@@ -141,8 +141,18 @@ def _find_features(roles: Roles, *, guess_result: bool) -> None:
     )
 
 
+def _unnamed_results(roles: Roles, candidates: list[Column]) -> list[Column]:
+    """Results stand right of the factors: the last column may be one, or all that follow a known result."""
+    split = len(candidates) - 1
+    if known := roles.one("result"):
+        position = roles.table.columns.index
+        split = sum(position(column) < position(known) for column in candidates) or len(candidates)
+    factors, rest = [*roles.having("id", "feature"), *candidates[:split]], candidates[split:]
+    return rest if all(_looks_like_result(column, factors) for column in rest) else []
+
+
 def _looks_like_result(last: Column, others: list[Column]) -> bool:
-    """Whether the last column behaves as measurements do, and not as a factor of a design."""
+    """Whether a column behaves as measurements do, and not as a factor of a design."""
     if not others or not holds_numbers(last):
         return False
     present = [cell for cell in last.cells if not is_missing(cell)]

@@ -3,7 +3,8 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from app.errors import shown
+from app.errors import InvalidInput, shown
+from app.schemas import limits
 from app.schemas.fields import TargetName
 from app.schemas.tables import TableOptions
 from app.tables import headings, portfolios, rows
@@ -128,6 +129,10 @@ def _skip_unusable(roles: Roles) -> None:
     table.skip(empty, "rows_without_result", "with no result yet")
     if not table.rows:
         raise table.header_error(f"No row has a result in {names(results)}. Fill in at least one.")
+    if len(table.rows) > (most := limits.OBSERVATIONS_PER_REQUEST):
+        raise InvalidInput.at(
+            "body", f"It has {len(table.rows):,} rows of results. Send at most {most:,} at a time."
+        )
 
 
 def _measurements(roles: Roles, options: TableOptions, binary: bool) -> dict[str, Sequence[Any]]:

@@ -39,6 +39,14 @@ def test_a_partly_filled_last_column_is_a_result():
     assert entries(grid(",gloss", lambda index: ",3.5" if index == 0 else ",")) == FEATURES
 
 
+def test_a_second_result_is_no_feature():
+    assert entries(grid(",yield,purity", lambda index: f",5,{90 + index}", repeats=2)) == FEATURES
+
+
+def test_categories_that_differ_only_in_case_are_pointed_out():
+    assert "'Oil' and 'oil'" in warnings(drafted("solvent,t\nOil,1\noil,1\n"))["similar_categories"]
+
+
 def test_a_last_factor_stays_a_feature():
     assert entries(grid()) == FEATURES
     assert entries("id,mass\na,1.5\nb,2.5\nc,4\n")[2] == {"id": "c", "features": {"mass": 4}}

@@ -1,0 +1,55 @@
+"""A batch's sheet is posted again as it fills. Its reservations show which rows are in the log already."""
+
+import math
+from collections.abc import Sequence
+
+from app.errors import Conflict, shown
+from app.schemas.observations import NewObservation
+from app.store import log
+from app.store.log import ObservationRow
+from app.studies.forms import Form
+from app.studies.readings import Reading, readings_of
+from app.studies.service import Service
+from app.studies.state import State
+from app.tables.table import listed
+
+
+def recorded_before(service: Service, state: State, given: list[NewObservation]) -> set[str]:
+    """The reservations whose posted results need no storing."""
+    if not any(one.reservation_id for one in given):
+        return set()
+    posted: dict[str, list[Reading]] = {}
+    for reading, one in readings_of(state.form, given):
+        if one.reservation_id:
+            posted.setdefault(one.reservation_id, []).append(reading)
+    logged: dict[str | None, list[ObservationRow]] = {}
+    with service.database.read() as transaction:
+        for row in log.answers_to(transaction, state.id, posted):
+            logged.setdefault(row.reservation_id, []).append(row)
+    return {one for one in posted if one in logged and _is_repeat(state.form, posted[one], logged[one])}
+
+
+def _is_repeat(form: Form, posted: Sequence[Reading], logged: Sequence[ObservationRow]) -> bool:
+    """Whether the log has all that is posted for one reservation. A retracted value is not brought back."""
+    if any(form.text(reading.target) != logged[0].target for reading in posted):
+        return False
+    new = sorted((reading.replicates, reading.value) for reading in posted)
+    counting = [row for row in logged if row.retracted_at is None]
+    if _within(new, sorted((row.replicates, row.value) for row in logged)) and _within(
+        sorted((row.replicates, row.value) for row in counting), new
+    ):
+        return True
+    if counting:
+        message = (
+            f"Its reservation has the result {shown([row.value for row in counting])} already. "
+            f"To correct it, retract {listed([row.id for row in counting])} first. "
+            "For a further replicate, leave reservation_id out."
+        )
+        raise Conflict.at(f"{posted[0].at}value", message, code="reservation_answered")
+    return False
+
+
+def _within(some: Sequence[tuple[int, float]], others: Sequence[tuple[int, float]]) -> bool:
+    """Whether each of one sorted list has its own match in the other, to a spreadsheet's digits."""
+    rest = iter(others)
+    return all(any(n == m and math.isclose(x, y, rel_tol=1e-9) for m, y in rest) for n, x in some)
