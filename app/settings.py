@@ -21,6 +21,7 @@ class Settings(BaseSettings):
     allowed_hosts: str = ""
     dask_address: str | None = None
     # Per worker process.
+    simulation_processes: int | None = Field(default=None, ge=1)
     cache_mb: int = Field(default=1024, ge=0)
     max_body_mb: int = Field(default=256, ge=1)
     # How long a request waits for a busy database before it answers 503.

@@ -10,6 +10,7 @@ from starlette.datastructures import Headers
 from app.api.call import Call
 from app.errors import Forbidden, Unauthorized, shown
 from app.settings import Settings, is_loopback
+from app.studies.simulations import owner_of
 from app.studies.tokens import grant_of
 
 # The least that a route needs. `any` is any valid token; `read` and `measure` are its own study's.
@@ -33,10 +34,16 @@ async def authorize(call: Call, needed: Role) -> None:
     if needed not in _ALLOWED[grant.role]:
         wanted = "a measure token or the API key" if needed == "measure" else "the API key"
         raise Forbidden(f"A {grant.role} token cannot do this. Use {wanted}.")
-    if needed != "any" and grant.study_id != call.path_params.get("study_id"):
+    if needed != "any" and grant.study_id != await _study_addressed(call):
         raise Forbidden(
             f"This token is for the study {grant.study_id}. Use this study's own, or the API key."
         )
+
+
+async def _study_addressed(call: Call) -> str | None:
+    if (simulation_id := call.path_params.get("simulation_id")) is not None:
+        return await run_in_threadpool(owner_of, call.service, simulation_id)
+    return call.path_params.get("study_id")
 
 
 def check_sender(headers: Headers, settings: Settings) -> None:

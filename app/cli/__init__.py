@@ -8,11 +8,13 @@ import typer
 
 from app import __version__
 from app.cli.serve import migrate, serve
+from app.cli.simulate import simulate
 from app.errors import NextmeasureError
 
 commands = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 commands.command()(serve)
 commands.command()(migrate)
+commands.command()(simulate)
 
 
 @commands.callback(invoke_without_command=True)

@@ -13,6 +13,10 @@ from app.schemas.settings import PolicyChoice
 MOST_POLICIES = 16
 MOST_BUDGET = 10_000
 MOST_REPLICATIONS = 100_000
+# For a server's jobs: policies x budget x replications, and that times the number of targets.
+MOST_STEPS = 10_000_000
+MOST_TARGET_STEPS = 10_000_000_000
+MOST_UNFINISHED_PER_STUDY = 20
 
 SimulationState = Literal["queued", "running", "done", "failed", "cancelled"]
 

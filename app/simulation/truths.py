@@ -1,19 +1,23 @@
-"""What is true in one replication: drawn from the belief, read from a table, or given by the caller.
+"""What is true in one replication: drawn from the belief, or given by the caller.
 
 Values are the engine's: larger is better, so those of a study that minimizes are negated.
 """
 
 import math
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
-from typing import Protocol, TypeAlias, cast
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import TypeAlias, cast
 
 import numpy as np
 
+from app.engine.beliefs.base import Belief
 from app.engine.beliefs.student import StudentBelief
 from app.engine.gp.belief import StartingBelief
 from app.engine.lazy import lazy
 from app.engine.model import Knowledge, Model
+from app.engine.portfolios.belief import PortfolioBelief
+from app.engine.portfolios.knowledge import PortfolioKnowledge
 from app.engine.tallies import Tallies
 from app.engine.types import Floats, Target
 from app.errors import InvalidInput
@@ -63,19 +67,21 @@ class Truth:
 Truths: TypeAlias = Callable[[Subject, np.random.Generator], Truth]
 
 
-class _Drawn(Protocol):
-    best_value: float
-
-    def value(self, target: Target) -> float: ...
-
-
 def drawn(subject: Subject, rng: np.random.Generator) -> Truth:
     """A truth drawn from the study's current belief."""
     knowledge = subject.knowledge
-    if hasattr(knowledge, "draw_truth"):
-        truth: _Drawn = knowledge.draw_truth(rng)
+    if isinstance(knowledge, PortfolioKnowledge):
+        truth = knowledge.draw_truth(rng)
         return Truth(truth.value, truth.best_value)
+    if isinstance(knowledge.belief, StudentBelief):
+        values, noise_variances = knowledge.belief.sample_with_noise(rng)
+        return replace(Truth.of(subject, values), measure=partial(_measure, values, np.sqrt(noise_variances)))
     return Truth.of(subject, knowledge.belief.sample(rng, 1)[0])
+
+
+def _measure(values: Floats, noise_sds: Floats, target: Target, rng: np.random.Generator) -> float:
+    place = cast(int, target)
+    return float(values[place] + noise_sds[place] * rng.standard_normal())
 
 
 def check_drawable(subject: Subject) -> None:
@@ -87,7 +93,7 @@ def check_drawable(subject: Subject) -> None:
             f"{unknown:,} of its {len(candidates):,} targets have no prior and too few measurements. "
             "Give a prior mean and sd, record more observations, or replay a table."
         )
-    if isinstance(belief, StartingBelief) and not belief.progress.has_scale:
+    if not _has_scale(belief):
         raise _undrawable(
             "nothing says how much its outcomes vary. "
             "Give a prior sd, record observations that differ, or replay a table."
@@ -97,37 +103,13 @@ def check_drawable(subject: Subject) -> None:
         raise _undrawable("its noise is unknown. Give noise_sd, record replicates, or replay a table.")
 
 
+def _has_scale(belief: Belief) -> bool:
+    """A learned prior works in arbitrary units until a prior sd or the readings give it some."""
+    if isinstance(belief, StartingBelief):
+        return belief.progress.has_scale
+    return not isinstance(belief, PortfolioBelief) or belief.inference.has_scale
+
+
 def _undrawable(fault: str) -> InvalidInput:
     message = f"Truths cannot be drawn from this study's belief yet: {fault}"
     return InvalidInput.at("study", message, code="cannot_sample")
-
-
-@dataclass(frozen=True)
-class Replay:
-    """A table as the truth. A target's value is the mean of its readings.
-
-    A measurement is one of them at random, plus normal noise with `noise_sd`.
-    """
-
-    # For each target, its readings and how many replicates each stands for.
-    readings: Mapping[Target, tuple[Floats, Floats]]
-    noise_sd: float = 0.0
-
-    @lazy
-    def _means(self) -> dict[Target, float]:
-        return {
-            target: float(np.average(values, weights=counts))
-            for target, (values, counts) in self.readings.items()
-        }
-
-    def __call__(self, subject: Subject, rng: np.random.Generator) -> Truth:
-        knowledge, means = subject.knowledge, self._means
-        values = np.full(len(knowledge.keys), np.nan)
-        for position in knowledge.problem.candidates.tolist():
-            values[position] = means[knowledge.target_at(position)]
-        best_value = math.fsum(values[knowledge.problem.solve(values[None])[0]])
-        return Truth(means.__getitem__, best_value, None if subject.model.traits.binary else self._measure)
-
-    def _measure(self, target: Target, rng: np.random.Generator) -> float:
-        values, counts = self.readings[target]
-        return float(rng.choice(values, p=counts / counts.sum()) + self.noise_sd * rng.standard_normal())

@@ -5,22 +5,26 @@ import logging
 import threading
 import time
 import uuid
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 
 from app.errors import NextmeasureError, Unavailable
-from app.simulation.executors import Executor, WorkersLost, simulate
-from app.simulation.runner import Experiment
+from app.simulation.executors import Executor, WorkersLost, executor_for, simulate, usable_cores
 from app.simulation.totals import Totals
 from app.store import simulations
 from app.store.database import Database
-from app.store.simulations import InputsRow, Lease
+from app.store.simulations import Lease
+from app.studies.ids import now
+from app.studies.service import Service
+from app.studies.simulations_setup import experiment_from
 
 logger = logging.getLogger("nextmeasure.simulations")
 
 # A job is given up when this many claims in a row break off, with no progress between them.
 _MOST_ATTEMPTS = 3
+# Each holds its own copy of the study, and a container may see far more cores than it may use.
+_MOST_PROCESSES_BY_DEFAULT = 4
 
 
 class _Interrupted(Exception):
@@ -33,10 +37,8 @@ class SimulationJobs:
     poll_seconds = 2.0
     beat_seconds = 1.0
 
-    def __init__(
-        self, database: Database, executor: Executor, build: Callable[[InputsRow], Experiment]
-    ) -> None:
-        self._database, self._executor, self._build = database, executor, build
+    def __init__(self, database: Database, executor: Executor) -> None:
+        self._database, self._executor = database, executor
         self._woken, self._stopping = threading.Event(), threading.Event()
         self._thread = threading.Thread(target=self._serve, name="simulations", daemon=True)
 
@@ -69,11 +71,11 @@ class SimulationJobs:
     def run_next(self) -> bool:
         """Work on the job that has waited longest. False if none is due."""
         with self._database.read() as transaction:
-            due = simulations.next_due(transaction, _in(0))
+            due = simulations.next_due(transaction, now())
         if due is None:
             return False
         with self._database.write() as transaction:
-            lease = simulations.claim(transaction, due, uuid.uuid4().hex, _in(0), _in(self.lease_seconds))
+            lease = simulations.claim(transaction, due, uuid.uuid4().hex, now(), _in(self.lease_seconds))
         if lease is not None:
             self._attempt(lease)
         return True
@@ -87,7 +89,7 @@ class SimulationJobs:
                 self._work(lease, lost)
         except (_Interrupted, Unavailable):
             with self._database.write() as transaction:
-                simulations.release(transaction, lease, _in(0), blameless=True)
+                simulations.release(transaction, lease, now(), blameless=True)
         except WorkersLost as error:
             logger.warning("Simulation %s: %s", lease.id, error.detail)
             self._retry(lease, error.detail)
@@ -102,7 +104,7 @@ class SimulationJobs:
             inputs = simulations.inputs_of(transaction, lease.id)
         if inputs is None:
             raise _Interrupted
-        experiment = self._build(inputs)
+        experiment = experiment_from(inputs)
         totals = Totals() if lease.checkpoint is None else Totals.loads(lease.checkpoint)
         saved_count, saved_at = totals.count, -self.beat_seconds
 
@@ -118,11 +120,11 @@ class SimulationJobs:
         results = simulate(experiment, self._executor, watch, totals).results(experiment)
         text = json.dumps([result.model_dump() for result in results])
         with self._database.write() as transaction:
-            simulations.finish(transaction, lease, experiment.replications, text, _in(0))
+            simulations.finish(transaction, lease, experiment.replications, text, now())
 
     @contextmanager
     def _renewing(self, lease: Lease) -> Iterator[threading.Event]:
-        """Hold the lease from another thread, since building a large study takes long. The event is its loss."""
+        """Renew from another thread, since a large study is slow to build. The event is the lease's loss."""
         ended = threading.Event()
 
         def renew() -> None:
@@ -148,8 +150,21 @@ class SimulationJobs:
 
     def _fail(self, lease: Lease, error: str) -> None:
         with self._database.write() as transaction:
-            simulations.fail(transaction, lease, json.dumps(error), _in(0))
+            simulations.fail(transaction, lease, json.dumps(error), now())
+
+
+@contextmanager
+def simulation_jobs(service: Service) -> Iterator[SimulationJobs]:
+    """Work on stored simulations while the block runs."""
+    settings = service.settings
+    processes = settings.simulation_processes or min(usable_cores(), _MOST_PROCESSES_BY_DEFAULT)
+    jobs = SimulationJobs(service.database, executor_for(settings.dask_address, processes))
+    jobs.start()
+    try:
+        yield jobs
+    finally:
+        jobs.stop()
 
 
 def _in(seconds: float) -> datetime:
-    return datetime.now(UTC) + timedelta(seconds=seconds)
+    return now() + timedelta(seconds=seconds)

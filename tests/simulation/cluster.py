@@ -3,21 +3,11 @@
 import json
 import subprocess
 import sys
-import time
 from contextlib import contextmanager
-from pathlib import Path
 
-ROOT = Path(__file__).parents[2]
+from tests.processes import ROOT, wait_until
+
 _LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-
-
-def wait_for(condition, seconds=90):
-    """The condition's first true value."""
-    deadline = time.monotonic() + seconds
-    while not (value := condition()):
-        assert time.monotonic() < deadline, "It never happened."
-        time.sleep(0.05)
-    return value
 
 
 def _address(file):
@@ -40,7 +30,7 @@ def dask_cluster(folder, worker_count):
         start("scheduler", "--port", "0")
         for _ in range(worker_count):
             start("worker", "--nthreads", "1", "--no-nanny", "--local-directory", folder)
-        yield wait_for(lambda: _address(file)), processes[1:]
+        yield wait_until(lambda: _address(file), "the scheduler"), processes[1:]
     finally:
         for process in processes:
             process.kill()

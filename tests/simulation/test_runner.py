@@ -6,16 +6,17 @@ from functools import partial
 
 import numpy as np
 import pytest
-from scipy.stats import norm
+from scipy.stats import kstest, norm, t
 
 from app.engine.plan import Plan
 from app.engine.policies.base import Policy
 from app.engine.policies.kg import KnowledgeGradient
 from app.engine.types import Pick, Stop
 from app.errors import InvalidInput
+from app.simulation.replay import Replay
 from app.simulation.runner import Experiment, run
 from app.simulation.totals import Totals
-from app.simulation.truths import Replay, Subject, Truth
+from app.simulation.truths import Subject, Truth, drawn
 from tests.engine.studies import ROUTES, binary, correlated, diamond, flat, normal, study
 
 KG = KnowledgeGradient()
@@ -121,6 +122,15 @@ def test_measurements_have_fresh_noise_of_each_targets_own_size():
     final = np.array(policy.seen[1::2])
     assert final.std(axis=0) == pytest.approx([1, 10 / math.sqrt(2)], rel=0.12)
     assert abs(np.corrcoef(final.T)[0, 1]) < 0.17
+
+
+def test_a_learned_noise_is_drawn_with_the_truth():
+    """The next reading then has Student's t distribution, here with 3 degrees of freedom."""
+    campaign = study(flat(1), readings={0: [1, -1, 2, -2]})
+    subject, rng = Subject(campaign.model, campaign.tallies), np.random.default_rng(0)
+    readings = [drawn(subject, rng).measure(0, rng) for _ in range(4000)]
+    predictive = t(3, scale=math.sqrt(10 / 3 * (1 + 1 / 4)))
+    assert kstest(readings, predictive.cdf).pvalue > 0.01
 
 
 def test_spending_adds_each_targets_cost():

@@ -1,0 +1,86 @@
+"""A table of real results as the truth."""
+
+import math
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from app.engine.lazy import lazy
+from app.engine.model import Knowledge, Model
+from app.engine.problems.base import Problem
+from app.engine.tallies import Tallies
+from app.engine.types import Floats, Target
+from app.errors import InvalidInput
+from app.simulation.truths import Subject, Truth
+
+
+@dataclass(frozen=True)
+class Replay:
+    """A target's true value is the mean of its readings. Every open target needs some.
+
+    A measurement is one of them at random, plus normal noise with `noise_sd`.
+    """
+
+    # For each target, its readings and how many replicates each stands for.
+    readings: Mapping[Target, tuple[Floats, Floats]]
+    noise_sd: float = 0.0
+
+    @lazy
+    def _means(self) -> dict[Target, float]:
+        return {
+            target: float(np.average(values, weights=counts))
+            for target, (values, counts) in self.readings.items()
+        }
+
+    def __call__(self, subject: Subject, rng: np.random.Generator) -> Truth:
+        knowledge, means = subject.knowledge, self._means
+        values = np.full(len(knowledge.keys), np.nan)
+        for position in knowledge.problem.candidates.tolist():
+            values[position] = means[knowledge.target_at(position)]
+        best_value = math.fsum(values[knowledge.problem.solve(values[None])[0]])
+        return Truth(means.__getitem__, best_value, None if subject.model.traits.binary else self._measure)
+
+    def _measure(self, target: Target, rng: np.random.Generator) -> float:
+        values, counts = self.readings[target]
+        return float(rng.choice(values, p=counts / counts.sum()) + self.noise_sd * rng.standard_normal())
+
+
+def within(subject: Subject, tabled: Collection[Target]) -> Subject:
+    """The subject with only the tabled targets open."""
+    if not subject.model.traits.listed:
+        message = (
+            "The study generates too many portfolios for a table to cover. "
+            "Define it with the table's own list of portfolios."
+        )
+        raise InvalidInput.at("replay", message)
+    knowledge = subject.knowledge
+    closed = np.ones(len(knowledge.keys), dtype=bool)
+    for position in knowledge.problem.candidates.tolist():
+        closed[position] = knowledge.target_at(position) not in tabled
+    problem = knowledge.problem.without(closed)
+    if len(knowledge.problem.candidates) and not len(problem.candidates):
+        lacking = "whole route" if subject.model.traits.paths else "target that is open"
+        raise InvalidInput.at("replay", f"The table has results for no {lacking}. Add rows for one.")
+    return replace(subject, model=_Restricted(subject.model, problem))
+
+
+class _Restricted(Model):
+    """A model with some positions closed. Retiring could close only items of a generated portfolio."""
+
+    def __init__(self, model: Model, problem: Problem) -> None:
+        self._model, self._problem = model, problem
+        self.traits, self.most_measured = model.traits, model.most_measured
+
+    def learn(self, tallies: Tallies, retired: frozenset[int] = frozenset()) -> Knowledge:
+        return replace(self._model.learn(tallies, retired), problem=self._problem)
+
+    def check(self, tallies: Tallies) -> None:
+        self._model.check(tallies)
+
+    def stated_noise_variance(self, target: Target) -> float | None:
+        return self._model.stated_noise_variance(target)
+
+    @property
+    def nbytes(self) -> int:
+        return self._model.nbytes
