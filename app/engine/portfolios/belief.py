@@ -22,12 +22,15 @@ _START_REASON = "The prior is still being learned, so the portfolio least like t
 
 class PortfolioBelief(CorrelatedBelief):
     def __init__(
-        self, inference: Inference, points: Points, stated_noise: Floats, *, lists_all: bool = True
+        self, inference: Inference, points: Points, stated_noise: Floats, drawn: Ints | None = None
     ) -> None:
-        """`stated_noise` is each point's noise variance, or NaN. `lists_all` is False for mere contenders."""
-        self.inference, self.points, self._lists_all = inference, points, lists_all
+        """`stated_noise` is each point's noise variance, or NaN.
+
+        Where the points are only some of the portfolios, `drawn` holds those that won draws.
+        """
+        self.inference, self.points, self._drawn = inference, points, drawn
         self.noise_variance = np.where(np.isnan(stated_noise), inference.learned_noise, stated_noise)
-        self.exact, self.warnings = lists_all and not inference.is_fitted, inference.warnings
+        self.exact, self.warnings = drawn is None and not inference.is_fitted, inference.warnings
         prior, posterior = inference.prior, inference.awaited
         self._features = prior.features(points)
         self._kept: Projection | None = None
@@ -60,6 +63,13 @@ class PortfolioBelief(CorrelatedBelief):
         row_projection, row_features = self._view(rows)
         return self.inference.awaited.covariance(row_projection, last[1], row_features, last[2])
 
+    def contenders(self, decision: Decision) -> Ints:
+        """The leader's neighbours are left out: KG would test them one swap at a time, and learn slowly."""
+        if self._drawn is None or decision.choice is None:
+            return super().contenders(decision)
+        varied = np.union1d(self._drawn, decision.choice)
+        return varied if np.count_nonzero(self.variance[varied]) > 1 else decision.candidates
+
     def log_knowledge_gradient(
         self, decision: Decision, positions: Ints, repeats: float | Floats = 1.0
     ) -> Floats:
@@ -73,7 +83,7 @@ class PortfolioBelief(CorrelatedBelief):
         inference = self.inference.with_pending(
             self.points[positions], noise, np.array(list(pending.values()))
         )
-        shrunk = PortfolioBelief(inference, self.points, self.noise_variance, lists_all=self._lists_all)
+        shrunk = PortfolioBelief(inference, self.points, self.noise_variance, self._drawn)
         shrunk.mean = self.mean
         return shrunk
 

@@ -46,7 +46,7 @@ class GeneratedPortfolioModel(Model):
         constraints = Constraints(price, max(min_size, 1), max_size, max_price, required, exclusive)
         space = Space(constraints, np.argsort(ranks))
         if space.example is None:
-            raise refusal(constraints, item_ids)
+            raise refusal(space, item_ids)
         listing = space.listing
         typical_size = space.typical_size if listing is None else float(listing.sum(axis=1).mean())
         self.prior = EffectPrior(mean, sd, interaction_sd or 0.0, typical_size, ranks)

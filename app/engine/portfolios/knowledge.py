@@ -59,11 +59,12 @@ class PortfolioKnowledge(Knowledge):
 
     @classmethod
     def of(cls, setting: Setting, inference: Inference) -> "PortfolioKnowledge":
-        sets, winners = setting.listing, np.empty(0, np.int64)
+        sets, drawn = setting.listing, None
         if sets is None:
-            sets, winners = _contenders(setting, inference)
+            sets, drawn = _contenders(setting, inference)
         noise_variance = np.full(len(sets), setting.noise_variance)
-        belief = PortfolioBelief(inference, sets, noise_variance, lists_all=setting.listing is not None)
+        belief = PortfolioBelief(inference, sets, noise_variance, drawn)
+        winners = np.empty(0, np.int64) if drawn is None else drawn[:_DRAWS]
         keys, is_closed = inference.prior.keys(sets), sets @ setting.space.is_retired
         problem = Selection(Ties(keys, setting.seed), is_closed if is_closed.any() else None)
         cost = setting.cost
@@ -138,7 +139,7 @@ def as_flags(targets: Sequence[Target], item_count: int) -> Bools:
 
 
 def _contenders(setting: Setting, inference: Inference) -> tuple[Bools, Ints]:
-    """Promising portfolios by falling mean, and the positions of those that won the ordinary draws."""
+    """Promising portfolios by falling mean, and where the draws' winners stand, ordinary draws first."""
     space, prior, centre = setting.space, cast(EffectPrior, inference.prior), inference.settled.mean_weights
     expected = prior.effects(centre[None])[0]
     tried = inference.points[space.constraints.allow(inference.points)]
@@ -151,7 +152,7 @@ def _contenders(setting: Setting, inference: Inference) -> tuple[Bools, Ints]:
     sets = np.vstack([leader, space.neighbours(expected, leader, _NEIGHBOURS), tried, drawn])
     sets = _by_mean(sets, inference)
     position = {key: place for place, key in enumerate(prior.keys(sets).tolist())}
-    return sets, np.array([position[key] for key in prior.keys(drawn[:_DRAWS]).tolist()])
+    return sets, np.array([position[key] for key in prior.keys(drawn).tolist()])
 
 
 def _by_mean(sets: Bools, inference: Inference) -> Bools:

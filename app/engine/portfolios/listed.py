@@ -64,7 +64,9 @@ class SharedItemPrior(Prior):
         return self._is_free[points]
 
     def _sds(self, points: Points) -> Floats:
-        return self._sd[points] * math.sqrt(self.scales.items if self.learns_items else self.scales.stated)
+        weight = self.scales.items if self.learns_items else self.scales.stated
+        sds: Floats = self._sd[points] * math.sqrt(weight)
+        return sds
 
     def loadings(self, points: Points) -> Matrix:
         loadings = self._unit[points] * self._sds(points)[:, None]

@@ -20,6 +20,7 @@ _ROUNDING = 1e-11
 # Readings finer than this share of the prior variance would drown the prior in the least-squares step.
 _FINEST = 1e-16
 _CHUNK = 2_000
+_LARGEST_MAP = 2**23
 
 
 @dataclass(frozen=True)
@@ -111,8 +112,8 @@ class Posterior:
         return len(self._rows)
 
     def project(self, features: Features) -> Projection:
-        # Sparse rows cost less through the weights, unless the map from them is larger than the result.
-        if issparse(features.linear) and len(features.variance) >= self.prior.width:
+        # Sparse rows cost less through the weights, where the maps from them fit in memory.
+        if issparse(features.linear) and self.prior.width * self.rank <= _LARGEST_MAP:
             coordinates, spread = (features.linear @ each for each in self._maps_from_weights)
             return self._project(coordinates, spread, features.variance)
         return self._project_covariance(features.against(self._basis), features.variance)
@@ -187,7 +188,7 @@ class Posterior:
 
     @property
     def nbytes(self) -> int:
-        return 8 * self.rank * (3 * self.rank + min(self.prior.width, 6_000))
+        return 8 * self.rank * (3 * self.rank + 2 * min(self.prior.width, 6_000))
 
 
 def _squared_norms(matrix: Floats) -> Floats:

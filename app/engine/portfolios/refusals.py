@@ -11,8 +11,12 @@ from app.engine.portfolios.space import Space
 from app.errors import FieldError, InvalidInput, shown
 
 
-def refusal(constraints: Constraints, item_ids: Sequence[str]) -> InvalidInput:
+def refusal(space: Space, item_ids: Sequence[str]) -> InvalidInput:
     """An error that names constraints which cannot all hold, none of which could be left out."""
+    if space.is_undecided:
+        message = "The search found no portfolio that meets them in time. Use fewer lists, or a smaller size."
+        return InvalidInput.at("exclusive", message)
+    constraints = space.constraints
     low, high, count = constraints.min_size, constraints.max_size, len(item_ids)
     if low > count:
         return InvalidInput.at("size", f"{low} is more than the {count} items. Lower it, or add items.")
@@ -30,9 +34,9 @@ def refusal(constraints: Constraints, item_ids: Sequence[str]) -> InvalidInput:
         "size": f"size {low}" if low == high else f"size {low} to {high}",
     }
     for field in list(words):
-        relaxed = _without(constraints, field)
-        if Space(relaxed, np.arange(count)).example is None:
-            constraints = relaxed
+        relaxed = Space(_without(constraints, field), np.arange(count))
+        if relaxed.example is None and not relaxed.is_undecided:
+            constraints = relaxed.constraints
             del words[field]
     message = f"No portfolio satisfies {' together with '.join(reversed(words.values()))}."
     if "max_price" in words and "exclusive" not in words:

@@ -19,7 +19,9 @@ _LISTING_NODES, _QUICK_NODES, _THOROUGH_NODES, _MILP_NODES = 1_000_000, 3_000, 2
 _QUICK_PATIENCE, _THOROUGH_PATIENCE = 100, 1_500
 # With more entries in the exclusive lists than this, an integer program can take minutes.
 _MOST_MILP_ENTRIES = 1_500
+# Only the search for a first feasible portfolio is timed.
 _FEASIBILITY_SECONDS = 20
+_INFEASIBLE = 2
 
 
 class Space:
@@ -38,6 +40,8 @@ class Space:
         fewest, most = max(constraints.min_size - held, 0), min(constraints.max_size - held, len(free))
         self._limits = np.array([min(fewest, len(free) + 1), most])
         self._rules = (self._price, cliques(self._conflicts), self._conflicts, self._limits, self._cap)
+        # Set where neither a portfolio nor a proof that there is none could be found in time.
+        self.is_undecided = False
         self._is_possible = fewest <= most and self._cap >= 0 and not is_closed[required].any()
 
     def without(self, retired: frozenset[int]) -> "Space":
@@ -72,7 +76,11 @@ class Space:
         found, is_complete = self._some(1)
         if len(found) or is_complete:
             return found[0] if len(found) else None
-        return self._integer_program(np.zeros(len(self._free)), time_limit=_FEASIBILITY_SECONDS)
+        chosen, is_infeasible = self._integer_program(
+            np.zeros(len(self._free)), time_limit=_FEASIBILITY_SECONDS
+        )
+        self.is_undecided = chosen is None and not is_infeasible
+        return chosen
 
     @property
     def example(self) -> Bools | None:
@@ -87,7 +95,8 @@ class Space:
         affordable = len(self._free) * self._cap / total if total > self._cap else high
         return int(self.constraints.is_required.sum()) + float(max(low, min((low + high) / 2, affordable)))
 
-    def _integer_program(self, values: Floats, **options: float) -> Bools | None:
+    def _integer_program(self, values: Floats, **options: float) -> tuple[Bools | None, bool]:
+        """The best set found, and whether it is proven that there is none."""
         rules = [LinearConstraint(np.ones(len(values)), *self._limits)]
         if self._cap < math.inf and self._price.any():
             rules.append(LinearConstraint(self._price / self._cap, ub=1))
@@ -101,9 +110,9 @@ class Space:
             options={"mip_rel_gap": 0, **options},
         )
         if result.x is None:
-            return None
+            return None, result.status == _INFEASIBLE
         chosen: Bools = result.x > 0.5
-        return chosen if self.constraints.allow(self._whole(chosen[None]))[0] else None
+        return (chosen if self.constraints.allow(self._whole(chosen[None]))[0] else None), False
 
     def _standardised(self, effects: Effects) -> tuple[Floats, Floats | None]:
         """The free items' effects, scaled and rounded so that neither units nor rounding break a tie."""
@@ -140,7 +149,7 @@ class Space:
             if not is_proven:
                 found.append(self._improved(chosen, values, self._no_pairs, patience // 5))
                 if thorough and self.constraints.lists.sum() <= _MOST_MILP_ENTRIES:
-                    solved = self._integer_program(values, node_limit=_MILP_NODES)
+                    solved, _ = self._integer_program(values, node_limit=_MILP_NODES)
                     found += [] if solved is None else [solved]
         else:
             # Additive stand-ins for the effects lead to starts that single swaps may not reach.

@@ -173,6 +173,16 @@ def test_thirty_of_sixty_items_are_learned_faster_than_by_chance():
     assert 0 <= losses[0] < losses[1]
 
 
+def test_plain_kg_among_too_many_portfolios_does_not_creep_by_single_swaps():
+    study, rng = campaign(generated(60, 30), POLICIES["kg"]()), np.random.default_rng(0)
+    truth = study.knowledge.draw_truth(rng)
+    run(study, truth.value, 5)
+    for _ in range(10):
+        leader = best_of(study)
+        (asked,) = run(study, truth.value, 1)
+        assert len({*asked} - {*leader}) != 1
+
+
 @pytest.mark.parametrize(("count", "size"), [(6, 3), (20, 10)])
 def test_retiring_items_can_leave_one_portfolio_or_none(count, size):
     def study_without(retired):

@@ -100,6 +100,13 @@ def test_an_integer_program_settles_what_branching_leaves_open(monkeypatch):
         assert not len(feasible) if example is None else (feasible == example).all(axis=1).any()
 
 
+def test_a_search_that_runs_out_of_time_does_not_claim_a_proof(monkeypatch):
+    monkeypatch.setattr(space_module, "_LISTING_NODES", 2)
+    monkeypatch.setattr(space_module, "_FEASIBILITY_SECONDS", 0.0)
+    with pytest.raises(InvalidInput, match="in time"):
+        generated(200, 90, exclusive=np.random.default_rng(0).integers(0, 200, (500, 2)).tolist())
+
+
 def test_prices_that_add_up_to_the_cap_fit():
     assert generated(3, 2, price=[0.1, 0.2, 0.3], max_price=0.3).traits.size == 1
 
