@@ -134,10 +134,11 @@ class Study:
                     return self.advice()
                 advice = self._measure(measure, reserved[0], box)
                 done += 1
-                bar.show(done, advice)
-                for warning in set(advice.warnings) - told:
+                for warning in sorted(set(advice.warnings) - told):
+                    bar.close()
                     log.warning("%s", warning)
                 told.update(advice.warnings)
+                bar.show(done, advice)
         return advice
 
     def _measure(

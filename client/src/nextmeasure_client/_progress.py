@@ -28,7 +28,10 @@ class Progress:
         self._length = len(line)
 
     def close(self) -> None:
-        self._write("\n", "")
+        """Ends the line, so that other output starts on its own."""
+        if self._length:
+            self._write("\n", "")
+        self._length = 0
 
     def _write(self, to_terminal: str, to_log: str) -> None:
         # A closed pipe is no reason to stop an experiment.
