@@ -1,10 +1,11 @@
 """Which edges of a graph to draw, and where."""
 
+from collections import defaultdict
+from graphlib import CycleError, TopologicalSorter
 from itertools import chain
 from statistics import fmean
 from weakref import WeakKeyDictionary
 
-import networkx as nx
 import numpy as np
 from pydantic_core import from_json
 
@@ -85,27 +86,43 @@ def _own_places(form: Graph, edges: list[int]) -> Places | None:
 
 def _laid_out(ends: list[tuple[str, str]], source: str | None, directed: bool) -> Places:
     """Layers from left to right, each node near the average height of its neighbours (Sugiyama's scheme)."""
-    arcs, links = nx.DiGraph(ends), nx.Graph(ends)
-    if directed and nx.is_directed_acyclic_graph(arcs):
-        layers = list(nx.topological_generations(arcs))
-    else:
-        layers = _by_distance(links, source)
+    neighbours: dict[str, list[str]] = defaultdict(list)
+    for start, end in ends:
+        neighbours[start].append(end)
+        neighbours[end].append(start)
+    layers = (_by_precedence(ends) if directed else []) or _by_distance(neighbours, source)
     height = {node: level for layer in layers for node, level in _spread(layer).items()}
     for layer in (layers[1:] + layers[-2::-1]) * _SWEEPS:
-        layer.sort(key=lambda node: fmean(height[other] for other in links[node]))
+        layer.sort(key=lambda node: -fmean(height[other] for other in neighbours[node]))
         height |= _spread(layer)
     return {node: (float(depth), height[node]) for depth, layer in enumerate(layers) for node in layer}
 
 
-def _by_distance(links: nx.Graph, source: str | None) -> list[list[str]]:
+def _by_precedence(ends: list[tuple[str, str]]) -> list[list[str]]:
+    """Layers in which every edge points to the right; none if there is a cycle."""
+    sorter, layers = TopologicalSorter[str](), []
+    for start, end in ends:
+        sorter.add(end, start)
+    try:
+        sorter.prepare()
+    except CycleError:
+        return []
+    while layer := list(sorter.get_ready()):
+        layers.append(layer)
+        sorter.done(*layer)
+    return layers
+
+
+def _by_distance(neighbours: dict[str, list[str]], source: str | None) -> list[list[str]]:
     """Layers by the number of edges from the source. Parts that it does not reach follow."""
     layers: list[list[str]] = []
     seen: set[str] = set()
-    for root in sorted(links, key=lambda node: node != source):
-        if root not in seen:
-            part = list(nx.bfs_layers(links, [root]))
-            layers += part
-            seen.update(*part)
+    for root in sorted(neighbours, key=lambda node: node != source):
+        reached = [root]
+        while layer := [node for node in dict.fromkeys(reached) if node not in seen]:
+            layers.append(layer)
+            seen.update(layer)
+            reached = [other for node in layer for other in neighbours[node]]
     return layers
 
 
