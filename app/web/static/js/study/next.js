@@ -1,0 +1,127 @@
+// "Measure this next, and why", with the field for the result.
+
+import { post, remove } from "../api.js";
+import { card, figures, fill, h, note } from "../dom.js";
+import { madeUpResults } from "../examples.js";
+import { actions, field, input, submit } from "../forms.js";
+import { count, gain, readNumber, short } from "../numbers.js";
+import { chooseTarget } from "./chooser.js";
+import { editSettings } from "./manage.js";
+import { estimateOf, headline, lineOf, sameTarget, valueLabel, withUnit } from "./words.js";
+
+const STOPS = {
+  budget_spent: "The budget is spent",
+  awaiting_results: "Waiting for reserved results",
+  nothing_to_learn: "Nothing is left to learn",
+  no_route: "No route is open",
+  confident: "Sure enough to stop",
+  not_worth_cost: "More measuring is not worth its cost",
+};
+const GAIN = "The knowledge gradient: how much one measurement is expected to improve the best choice.";
+
+export function nextCard(page) {
+  const { messages, handler, button } = actions();
+  const [subject, receipt] = [h("div.stack", { "aria-live": "polite" }), h("div.receipt", { role: "status" })];
+  // A target that the user picked in place of the recommendation, perhaps with a `reservation_id`.
+  let picked = null;
+  let shown = null;
+
+  async function record(values) {
+    const { target, reservation_id } = shown;
+    const said = `Recorded ${values.map((value) => spoken(page.study, value)).join("; ")} for ${lineOf(shown)}. `;
+    const answer = await post(`${page.path}/observations`, { target, values, reservation_id });
+    picked = null;
+    entry.clear();
+    page.advise(answer);
+    const undo = button("Undo", () => retract(answer.observation_ids), { className: "link" });
+    fill(receipt, h("span", said), undo);
+    if (!shown) undo.focus();
+  }
+
+  async function retract(ids) {
+    let advice;
+    for (const id of ids) advice = await remove(`${page.path}/observations/${id}`);
+    page.advise(advice);
+    fill(receipt, "Undone.");
+    entry.focus();
+  }
+
+  function enter(target) {
+    picked = target;
+    update();
+    element.scrollIntoView({ block: "nearest" });
+    entry.focus();
+  }
+
+  function update() {
+    const { study } = page;
+    const target = picked ?? study.recommendation;
+    if (!sameTarget(target, shown)) entry.clear();
+    shown = target;
+    entry.element.hidden = !shown;
+    fill(receipt);
+    fill(messages);
+    if (picked) fill(subject, pickedPart(picked, () => enter(null)));
+    else fill(subject, shown ? advisedPart(study) : stoppedPart(page));
+  }
+
+  const makeUp = madeUpResults(page.study);
+  const extra = makeUp && button("Make up a result", () => record([makeUp(shown)]));
+  const entry = (page.study.outcome === "binary" ? binaryEntry : numberEntry)(page.study, { record, handler, button, extra });
+  const other = h("button.link", { type: "button", onclick: () => chooseTarget(page) }, "Enter another result");
+  const element = card("next", "Measure this next", other, subject, entry.element, messages, receipt);
+  return { element, update, enter, focus: entry.focus };
+}
+
+function spoken(study, value) {
+  if (study.outcome === "binary") return value ? "a success" : "a failure";
+  return withUnit(study, short(value, 12));
+}
+
+function numberEntry(study, { record, handler, extra }) {
+  const typed = input({ required: true, enterKeyHint: "done", placeholder: "12.5, or replicates: 12.5; 13.1" });
+  const onsubmit = handler(() => record(typed.value.replace(/[;\s]+$/, "").split(";").map(readNumber)));
+  return {
+    element: h("form.row.entry", { onsubmit }, field(valueLabel(study, "Result"), typed), submit("Record"), extra),
+    clear: () => (typed.value = ""),
+    focus: () => typed.focus({ preventScroll: true }),
+  };
+}
+
+function binaryEntry(_, { record, button, extra }) {
+  const outcome = (label, value) => button(label, () => record([value]), { className: "primary" });
+  const buttons = [outcome("Success", true), outcome("Failure", false), extra];
+  // The group takes the focus, so that a stray Enter records nothing.
+  const element = h("div.row.entry", { role: "group", ariaLabel: "Result", tabIndex: -1 }, buttons);
+  return { element, clear() {}, focus: () => element.focus({ preventScroll: true }) };
+}
+
+function advisedPart(study) {
+  const { recommendation: next, remaining } = study;
+  const gained = `${next.exact ? "" : "≈ "}${withUnit(study, gain(next))}`;
+  return [
+    headline(next),
+    h("p.reason", next.reason),
+    figures([
+      next.mean !== null && ["Expected", estimateOf(study, next), "The posterior mean and standard deviation."],
+      next.knowledge_gradient !== null && ["Expected gain (KG)", gained, GAIN],
+      remaining !== null && ["Budget left", count(remaining)],
+      ["Policy", next.policy],
+    ]),
+  ];
+}
+
+function pickedPart(picked, onclick) {
+  const back = h("button.link", { type: "button", onclick }, "Back to the recommendation");
+  return [headline(picked), note(picked.reservation_id ? "This one is reserved. " : "This one is your pick. ", back)];
+}
+
+function stoppedPart(page) {
+  const { reason, detail } = page.study.stop;
+  const raise = h("button", { type: "button", onclick: () => editSettings(page) }, "Change the budget");
+  return [
+    h("p.headline", STOPS[reason] ?? "Stopped"),
+    h("p.reason", detail),
+    reason === "budget_spent" && page.isAdmin && h("div", raise),
+  ];
+}

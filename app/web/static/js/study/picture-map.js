@@ -1,0 +1,42 @@
+// Estimates over two features, as a heat map.
+
+import { colour, namedAxis, plain } from "../charts.js";
+import { counted } from "../numbers.js";
+import { estimateOf } from "./words.js";
+
+export function mapFigure(study, { x, y, cells }, width) {
+  const rows = y?.labels ?? [""];
+  const [z, hovertext] = [0, 1].map(() => rows.map(() => x.labels.map(() => null)));
+  for (const cell of cells) {
+    const place = [x.labels[cell.x], y?.labels[cell.y]].filter(Boolean).join(" · ");
+    const lines = [place, `Best here: ${cell.target}`, estimateOf(study, cell), counted(cell.count, "measurement")];
+    z[cell.y][cell.x] = cell.mean;
+    hovertext[cell.y][cell.x] = lines.map((line) => plain(line, 60)).join("<br>");
+  }
+  const heat = {
+    type: "heatmap", z, hovertext, hoverinfo: "text", hoverongaps: false, xgap: 2, ygap: 2,
+    colorscale: [[0, colour("heat-low")], [0.5, colour("heat-middle")], [1, colour("heat-high")]],
+    reversescale: study.goal === "minimize",
+    colorbar: { thickness: 10, outlinewidth: 0, xpad: 4, title: { text: plain(study.unit ?? "", 8) } },
+  };
+  const scale = x.labels.length > 15 || rows.length > 15 ? 0.6 : 1;
+  const marks = (name, some, symbol, size, hue, outline = { color: "#fff", width: 1.2 }) => ({
+    name, x: some.map((cell) => cell.x), y: some.map((cell) => cell.y), mode: "markers", hoverinfo: "skip",
+    marker: { symbol, size: size * scale, color: hue, line: outline },
+  });
+  const span = (labels) => ({ range: [-0.5, labels.length - 0.5] });
+  const known = cells.some((cell) => cell.mean !== null);
+  return {
+    traces: [
+      known ? heat : marks("Not known yet", cells, "square", 14, colour("line"), { width: 0 }),
+      marks("Measured", cells.filter((cell) => cell.count && !cell.best), "circle", 7, "#1b2333"),
+      marks("Best", cells.filter((cell) => cell.best), "star", 16, colour("best")),
+      marks("Next", cells.filter((cell) => cell.next), "circle-open", 24, colour("next"), { width: 3 }),
+    ],
+    layout: {
+      height: Math.max(310, 130 + 14 * rows.length),
+      xaxis: namedAxis(plain(x.feature, 40), x.labels, 16, span(x.labels)),
+      yaxis: namedAxis(plain(y?.feature ?? "", 30), rows, width < 450 ? 12 : 20, span(rows)),
+    },
+  };
+}

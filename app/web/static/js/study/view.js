@@ -1,0 +1,84 @@
+// One study's page: the advice first, then the cards that explain it.
+
+import { credential, get, studyPath } from "../api.js";
+import { badge, fill, h } from "../dom.js";
+import { count, counted } from "../numbers.js";
+import { beliefsCard } from "./beliefs.js";
+import { bestCard } from "./best.js";
+import { logCard } from "./log.js";
+import { manageButtons } from "./manage.js";
+import { nextCard } from "./next.js";
+import { pictureCard } from "./picture.js";
+import { progressCard } from "./progress.js";
+import { reservationsCard } from "./reservations.js";
+import { simulationsCard } from "./simulations.js";
+import { nameOf, warningOf } from "./words.js";
+
+const WATCH_MS = 10_000;
+const ENTRIES = { alternatives: "alternative", graph: "edge" };
+
+let carried = [];
+
+/** Goes to a study, which opens with these messages. */
+export function openStudy(study, messages = []) {
+  carried = messages;
+  location.hash = `#/studies/${study.id}`;
+}
+
+export async function studyView(signal, id) {
+  const path = studyPath(id);
+  const [title, notices, stale] = [h("div"), h("div.messages", { role: "status" }), h("div.messages", { role: "status" })];
+  // What the cards share. `advise` takes any answer that holds advice, and brings every card up to date.
+  const page = { path, signal, study: await get(path), isAdmin: !credential.isToken() };
+  page.advise = (advice, messages = []) => {
+    if (signal.aborted) return;
+    // Answers can overtake each other.
+    if (advice.revision >= page.study.revision) page.study = { ...page.study, ...advice };
+    fill(title, titleOf(page.study));
+    fill(notices, messages, advice.warnings.map(warningOf));
+    fill(stale);
+    for (const one of cards) one.update();
+  };
+  page.reload = async (messages) => page.advise(await get(path), messages);
+  const next = nextCard(page);
+  page.enter = next.enter;
+  const makers = [bestCard, pictureCard, progressCard, beliefsCard, logCard, reservationsCard, simulationsCard];
+  const cards = [next, ...makers.map((make) => make(page))];
+  fill(title, titleOf(page.study));
+  const start = () => {
+    page.advise(page.study, carried.splice(0));
+    if (matchMedia("(pointer: fine)").matches) next.focus();
+    watch(page, stale);
+  };
+  const grid = h("div.study", cards.map((one) => one.element));
+  return { content: [h("div.title", title, manageButtons(page)), stale, notices, grid], start };
+}
+
+function titleOf(study) {
+  const entry = ENTRIES[study.kind] ?? (study.size ? "item" : "portfolio");
+  const made = study.observation_count;
+  const facts = [
+    counted(study.target_count, entry),
+    study.goal === "minimize" ? "lower is better" : "higher is better",
+    study.objective === "cumulative" && "every trial pays",
+    study.budget === null ? counted(made, "measurement") : `${count(made)} of ${count(study.budget)} measured`,
+  ];
+  const bar = study.budget > 0 && h("progress.small", { value: made, max: study.budget, ariaLabel: "Budget used" });
+  return [h("h1", nameOf(study)), h("p.facts", badge(study.kind), h("span", facts.filter(Boolean).join(" · ")), bar)];
+}
+
+/** Tells of others' changes. The advice is not swapped, or a result might be typed for the wrong target. */
+function watch(page, area) {
+  const look = async () => {
+    if (document.hidden) return;
+    const advice = await get(`${page.path}/recommendation`).catch(() => null);
+    if (!advice || advice.revision < page.study.revision || area.childElementCount) return;
+    if (advice.revision === page.study.revision && advice.remaining === page.study.remaining) return;
+    const onclick = () => page.reload().catch(() => fill(area));
+    const refresh = h("button", { type: "button", onclick }, "Show the latest");
+    fill(area, h("div.message.row", h("span", "This study has changed elsewhere."), refresh));
+  };
+  const timer = setInterval(look, WATCH_MS);
+  document.addEventListener("visibilitychange", look, { signal: page.signal });
+  page.signal.addEventListener("abort", () => clearInterval(timer));
+}
