@@ -47,7 +47,7 @@ class Knowledge:
 
     @lazy
     def decision(self) -> Decision:
-        return self.problem.decide(self.belief.mean)
+        return self.problem.decide(self.belief.mean, self.belief.variance)
 
     @property
     def exact(self) -> bool:

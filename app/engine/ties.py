@@ -1,11 +1,13 @@
 """Randomness from the seed alone, and ties broken by it, never by input order."""
 
+import math
 import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from app.engine.compiled import compiled
 from app.engine.types import Floats, Ints, Keys
 
 # Scores this close, relative, are tied, so that a cached and a rebuilt belief agree.
@@ -23,13 +25,30 @@ def keys_for(ids: Sequence[str]) -> Keys:
 
 
 def priorities(keys: Keys, seed: int, step: int = 0) -> Keys:
-    """A random rank for each key (the SplitMix64 finaliser)."""
-    salt = zlib.crc32(f"{seed}/{step}".encode()) * 0x9E3779B97F4A7C15 % 2**64
-    mixed = keys + np.uint64(salt)
-    for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
-        mixed ^= mixed >> np.uint64(shift)
-        mixed *= np.uint64(factor)
-    return mixed
+    """A random rank for each key."""
+    return _ranks(np.require(keys, np.uint64, "CW"), _salt(seed, step))
+
+
+def _salt(seed: int, step: int) -> np.uint64:
+    return np.uint64(zlib.crc32(f"{seed}/{step}".encode()) * 0x9E3779B97F4A7C15 % 2**64)
+
+
+@compiled("u8[::1](u8[::1], u8)")
+def _ranks(keys: Keys, salt: np.uint64) -> Keys:
+    """The SplitMix64 finaliser."""
+    ranks = np.empty_like(keys)
+    for index in range(len(keys)):
+        mixed = keys[index] + salt
+        mixed = (mixed ^ (mixed >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+        ranks[index] = (mixed ^ (mixed >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return ranks
+
+
+def tied_for_top(scores: Floats, *, logarithms: bool = False) -> Ints:
+    """The places of the largest score, which is not NaN, and of those that equal it but for rounding."""
+    top = float(scores.max())
+    scale = max(abs(top), 1.0) if logarithms else abs(top)
+    return np.flatnonzero(scores >= top - (TOLERANCE * scale if math.isfinite(top) else 0.0))
 
 
 @dataclass(frozen=True)
@@ -47,8 +66,5 @@ class Ties:
 
     def largest(self, scores: Floats, positions: Ints | None = None, *, logarithms: bool = False) -> int:
         """The position with the largest score. `scores[i]` is not NaN, and belongs to `positions[i]` or i."""
-        top = float(scores.max())
-        scale = max(abs(top), 1.0) if logarithms else abs(top)
-        slack = TOLERANCE * scale if np.isfinite(top) else 0.0
-        tied = np.flatnonzero(scores >= top - slack)
+        tied = tied_for_top(scores, logarithms=logarithms)
         return self.any_of(tied if positions is None else positions[tied])

@@ -55,6 +55,13 @@ def test_a_flat_prior_measures_each_once_first(api):
     assert answer["best"] == {"target": asked[-1], "mean": 3, "sd": 1}
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_of_equal_means_the_surer_is_best(api, seed):
+    entries = [{"id": sd, "mean": 1, "sd": sd} for sd in (3, 1, 4, 2)]
+    report = StudyOn(api, PLAIN | {"alternatives": entries, "seed": seed}).get("best")
+    assert [choice["sd"] for choice in (report["best"], *report["runners_up"])] == [1, 2, 3, 4]
+
+
 def test_the_forms_of_replicates_agree(api):
     listed, averaged = StudyOn(api, PLAIN), StudyOn(api, PLAIN)
     assert len(listed.tell("A", values=[1, 2, 3])["observation_ids"]) == 3

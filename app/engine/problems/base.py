@@ -30,15 +30,18 @@ class Problem(ABC):
     candidates: Ints
 
     @abstractmethod
-    def decide(self, mean: Floats) -> Decision:
-        """The best choice. A choice with a NaN mean (a flat prior, not yet measured) is passed over."""
+    def decide(self, mean: Floats, variance: Floats | None = None) -> Decision:
+        """The best choice. A choice with a NaN mean (a flat prior, not yet measured) is passed over.
+
+        `variance` may be used to prefer the surer of choices whose means are equal.
+        """
 
     @abstractmethod
     def solve(self, values: Floats) -> list[Ints]:
         """The best choice for each row of `values` (draws, positions). Needs an open choice."""
 
     @abstractmethod
-    def ranked(self, mean: Floats, count: int) -> list[Ints]:
+    def ranked(self, mean: Floats, count: int, variance: Floats | None = None) -> list[Ints]:
         """Up to `count` choices from the best down, the first being that of `decide`."""
 
     @abstractmethod

@@ -4,7 +4,7 @@ import numpy as np
 
 from app.engine.lazy import lazy
 from app.engine.problems.base import Decision, Problem
-from app.engine.ties import Ties
+from app.engine.ties import Ties, tied_for_top
 from app.engine.types import Bools, Floats, Ints
 
 
@@ -24,19 +24,19 @@ class Selection(Problem):
             means[self._retired] = -np.inf
         return means
 
-    def decide(self, mean: Floats) -> Decision:
-        return _Selected(self._open_means(mean), self.candidates, self._ties)
+    def decide(self, mean: Floats, variance: Floats | None = None) -> Decision:
+        return _Selected(self._open_means(mean), variance, self.candidates, self._ties)
 
     def solve(self, values: Floats) -> list[Ints]:
         open_values = values if self._retired is None else values[:, self.candidates]
         return list(self.candidates[open_values.argmax(axis=1)][:, None])
 
-    def ranked(self, mean: Floats, count: int) -> list[Ints]:
+    def ranked(self, mean: Floats, count: int, variance: Floats | None = None) -> list[Ints]:
         means = self._open_means(mean)
         choices: list[Ints] = []
         while (
             len(choices) < count
-            and (choice := _Selected(means, self.candidates, self._ties).choice) is not None
+            and (choice := _Selected(means, variance, self.candidates, self._ties).choice) is not None
         ):
             choices.append(choice)
             means[choice] = -np.inf
@@ -44,13 +44,16 @@ class Selection(Problem):
 
 
 class _Selected(Decision):
-    def __init__(self, means: Floats, candidates: Ints, ties: Ties) -> None:
+    def __init__(self, means: Floats, variance: Floats | None, candidates: Ints, ties: Ties) -> None:
         self._means = means
         self._leader = int(means.argmax())
         self.candidates = candidates
         self.choice = None
         if means[self._leader] > -np.inf:
-            self.choice = np.array([ties.largest(means)])
+            tied = tied_for_top(means)
+            if variance is not None and len(tied) > 1:
+                tied = tied[tied_for_top(-variance[tied])]
+            self.choice = np.array([ties.any_of(tied)])
 
     @lazy
     def margins(self) -> Floats:

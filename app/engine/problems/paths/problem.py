@@ -52,7 +52,7 @@ class PathProblem(Problem):
         problem._open(self._arcs_of(np.flatnonzero(~retired)))
         return problem
 
-    def decide(self, mean: Floats) -> Decision:
+    def decide(self, mean: Floats, variance: Floats | None = None) -> Decision:
         return _Routed(self._routes, mean, self.candidates, self._warnings(mean))
 
     def solve(self, values: Floats) -> list[Ints]:
@@ -64,7 +64,7 @@ class PathProblem(Problem):
             choices.append(self.candidates[:0] if path is None else routes.edges_of(path))
         return choices
 
-    def ranked(self, mean: Floats, count: int) -> list[Ints]:
+    def ranked(self, mean: Floats, count: int, variance: Floats | None = None) -> list[Ints]:
         routes = self._routes
         return [routes.edges_of(path) for path in best_paths(routes, routes.costs(mean), count)]
 
