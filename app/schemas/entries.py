@@ -20,20 +20,18 @@ from app.schemas.fields import (
 )
 
 
+# Pydantic reads no docstrings from a TypedDict's bases.
 class _Entry(TypedDict, total=False):
-    mean: Number | None
-    """Prior mean of its true value."""
-    sd: Sd | None
-    """Prior standard deviation; 0 means known."""
-    measurement_cost: Positive | None
-    """What one measurement costs, 1 by default. The costs of a generated portfolio's items add up."""
-    metadata: Metadata | None
-    """Your own notes, returned as they are."""
+    mean: Annotated[Number | None, Field(description="Prior mean of its true value.")]
+    sd: Annotated[Sd | None, Field(description="Prior standard deviation; 0 means known.")]
+    measurement_cost: Annotated[
+        Positive | None, Field(description="What one measurement costs, 1 by default. Items' costs add up.")
+    ]
+    metadata: Annotated[Metadata | None, Field(description="Your own notes, returned as they are.")]
 
 
 class _Measurable(_Entry, total=False):
-    noise_sd: Sd | None
-    """Standard deviation of one measurement of it, in place of the study's."""
+    noise_sd: Annotated[Sd | None, Field(description="The sd of one measurement, in place of the study's.")]
 
 
 @with_config(STRICT)

@@ -1,0 +1,30 @@
+"""An export that was damaged, or comes from a later release, is refused whole."""
+
+import pytest
+
+from app.api.examples import DEFINITIONS
+from tests.service import StudyOn, ok, refused
+
+
+@pytest.mark.parametrize(
+    ("where", "value", "status", "field"),
+    [
+        (["format_version"], 99, 422, "format_version"),
+        (["definition", "alternatives", 1, "id"], "A", 422, "definition.alternatives[1].id"),
+        (["definition", "noise_sd"], -1, 422, "definition.noise_sd"),
+        (["definition", "noise_sd"], 0, 409, "observations[1].value"),
+        (["observations", 1, "target"], "Z", 422, "observations[1].target"),
+        (["retired"], ["Z"], 422, "retired[0]"),
+        (["reservations", 0, "target"], "Z", 422, "reservations[0].target"),
+    ],
+)
+def test_a_damaged_export(api, where, value, status, field):
+    study = StudyOn(api, DEFINITIONS["Independent alternatives"])
+    study.tell("A", values=[1, 2])
+    study.reserve()
+    export = part = study.get("export")
+    for step in where[:-1]:
+        part = part[step]
+    part[where[-1]] = value
+    refused(api.post("/v1/studies/import", json=export), status, field)
+    assert ok(api.get("/v1/studies", params={"order": "newest", "limit": 1}))["items"][0]["id"] == study.id
