@@ -39,7 +39,7 @@ def simulate(
     settings = load_settings()
     if replay is None and (noise_sd or value_column):
         raise SetupError("--noise-sd and --value-column describe a table. Give it with --replay.")
-    request = {
+    request: dict[str, Any] = {
         "policies": _choices(policies or []) or None,
         "budget": budget,
         "replications": replications,

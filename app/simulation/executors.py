@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import pickle
+import re
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, ProcessPoolExecutor
@@ -11,7 +12,7 @@ from dataclasses import dataclass
 from importlib.util import find_spec
 from typing import NamedTuple, Protocol
 
-from app.errors import NextmeasureError, SetupError
+from app.errors import NextmeasureError, SetupError, shown
 from app.simulation import worker
 from app.simulation.runner import Experiment, Runs
 from app.simulation.totals import Totals
@@ -86,6 +87,11 @@ class DaskCluster:
             raise SetupError(
                 "NEXTMEASURE_DASK_ADDRESS is set, but Dask is not installed. "
                 "Install nextmeasure[dask], or unset it."
+            )
+        if not re.fullmatch(r"((tcp|tls|wss?)://)?[^/\s]+:[0-9]{1,5}", self.address):
+            raise SetupError(
+                f"NEXTMEASURE_DASK_ADDRESS cannot be {shown(self.address)}. "
+                "Give the scheduler's address, such as tcp://127.0.0.1:8786."
             )
 
     @contextmanager

@@ -9,8 +9,10 @@ import numpy as np
 from app.engine.lazy import lazy
 from app.engine.model import Knowledge, Model
 from app.engine.problems.base import Problem
+from app.engine.problems.selection import Selection
 from app.engine.tallies import Tallies
-from app.engine.types import Floats, Target
+from app.engine.ties import Ties
+from app.engine.types import Bools, Floats, Keys, Target
 from app.errors import InvalidInput
 from app.simulation.truths import Subject, Truth
 
@@ -62,15 +64,22 @@ def within(subject: Subject, tabled: Collection[Target]) -> Subject:
     if len(knowledge.problem.candidates) and not len(problem.candidates):
         lacking = "whole route" if subject.model.traits.paths else "target that is open"
         raise InvalidInput.at("replay", f"The table has results for no {lacking}. Add rows for one.")
-    return replace(subject, model=_Restricted(subject.model, problem))
+    return replace(subject, model=Restricted(subject.model, problem, knowledge.keys, closed))
 
 
-class _Restricted(Model):
+class Restricted(Model):
     """A model with some positions closed. Retiring could close only items of a generated portfolio."""
 
-    def __init__(self, model: Model, problem: Problem) -> None:
-        self._model, self._problem = model, problem
+    def __init__(self, model: Model, problem: Problem, keys: Keys, closed: Bools) -> None:
+        self._model, self._problem, self._keys, self._closed = model, problem, keys, closed
         self.traits, self.most_measured = model.traits, model.most_measured
+
+    def with_ties_by(self, seed: int) -> "Restricted":
+        """A table is the same in every replication, so one lucky way to break ties would bias them all."""
+        if self.traits.paths:
+            return self
+        problem = Selection(Ties(self._keys, seed), self._closed)
+        return Restricted(self._model, problem, self._keys, self._closed)
 
     def learn(self, tallies: Tallies, retired: frozenset[int] = frozenset()) -> Knowledge:
         return replace(self._model.learn(tallies, retired), problem=self._problem)

@@ -15,6 +15,7 @@ from app.engine.tallies import Contradiction
 from app.engine.ties import generator
 from app.engine.types import Floats, Stop, Target
 from app.errors import InvalidInput
+from app.simulation.replay import Restricted
 from app.simulation.truths import Subject, Truth, Truths, check_drawable, drawn
 
 _CURVE_STEPS = 200
@@ -91,6 +92,8 @@ class _World:
         self._subject, seed = experiment.subject, experiment.seed
         self.truth: Truth = experiment.truths(self._subject, generator(seed, "truth", replication))
         self.seed = int(generator(seed, "replication", replication).integers(2**63))
+        model = self._subject.model
+        self.model = model.with_ties_by(self.seed) if isinstance(model, Restricted) else model
         self._streams: dict[Target, tuple[np.random.Generator, list[float]]] = {}
 
     def reading(self, target: Target, index: int) -> float:
@@ -119,7 +122,7 @@ def _play(experiment: Experiment, world: _World, policy: Policy) -> tuple[Floats
     """One policy's campaign, as the fields of `Runs`."""
     subject, budget = experiment.subject, experiment.budget
     plan = replace(experiment.plan, seed=world.seed, budget=subject.tallies.measurements + budget)
-    campaign = Campaign(subject.model, plan, policy, subject.tallies, subject.retired)
+    campaign = Campaign(world.model, plan, policy, subject.tallies, subject.retired)
     counts: dict[Target, int] = {}
     value = world.value_of_choice(campaign.knowledge)
     choice_losses, spending = [world.loss(value)], 0.0

@@ -1,5 +1,6 @@
 """Simulations in the test's own thread, one step of the queue at a time."""
 
+import pickle
 from concurrent.futures import Future
 from contextlib import contextmanager
 
@@ -17,11 +18,13 @@ class Inline:
 
     @contextmanager
     def open(self, experiment):
+        sent = pickle.loads(pickle.dumps(experiment))
+
         def submit(first, stop):
             self.started += range(first, stop)
             self.before(first)
             future = Future()
-            future.set_result((run(experiment, first, stop), 1000.0))
+            future.set_result((run(sent, first, stop), 1000.0))
             return future
 
         yield Workers(submit, lambda: 1)

@@ -12,6 +12,7 @@ from distributed import Client
 from app.engine.plan import Plan
 from app.engine.policies.kg import KnowledgeGradient
 from app.engine.policies.mckg import MonteCarloKnowledgeGradient
+from app.errors import SetupError
 from app.simulation.executors import DaskCluster, LocalProcesses, WorkersLost, simulate
 from app.simulation.runner import Experiment, run
 from app.simulation.totals import Totals
@@ -74,3 +75,9 @@ def test_a_scheduler_that_does_not_answer_is_reported():
         cluster = DaskCluster(f"tcp://127.0.0.1:{ours.getsockname()[1]}", connect_seconds=0.2)
         with pytest.raises(WorkersLost, match="NEXTMEASURE_DASK_ADDRESS"):
             simulate(EXPERIMENT, cluster)
+
+
+@pytest.mark.parametrize("address", ["scheduler", "http://127.0.0.1:8787/status", "tcp://127.0.0.1:port"])
+def test_an_address_that_cannot_be_a_schedulers_is_refused(address):
+    with pytest.raises(SetupError, match="such as tcp://"):
+        DaskCluster(address)

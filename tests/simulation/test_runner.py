@@ -13,7 +13,7 @@ from app.engine.policies.base import Policy
 from app.engine.policies.kg import KnowledgeGradient
 from app.engine.types import Pick, Stop
 from app.errors import InvalidInput
-from app.simulation.replay import Replay
+from app.simulation.replay import Replay, within
 from app.simulation.runner import Experiment, run
 from app.simulation.totals import Totals
 from app.simulation.truths import Subject, Truth, drawn
@@ -145,6 +145,12 @@ def test_a_replay_draws_from_the_readings_and_scores_by_their_mean():
     assert result.curve[0].opportunity_cost is None
     assert result.opportunity_cost == pytest.approx(0.25, abs=0.07)
     assert result.probability_correct == pytest.approx(1 - result.opportunity_cost)
+
+
+def test_a_replay_breaks_ties_afresh_in_each_replication():
+    readings = {place: (np.array([float(place)]), np.ones(1)) for place in range(3)}
+    subject = within(Subject(normal([0] * 4, 1, 1)), readings)
+    assert_near(result_of(Experiment(subject, Plan(), (KG,), 0, 300, truths=Replay(readings))), 1, 1 / 3, 300)
 
 
 def test_a_noisy_replay_of_an_exact_study_is_refused():
