@@ -4,6 +4,7 @@ import multiprocessing
 import os
 import socket
 from dataclasses import replace
+from functools import partial
 
 import psutil
 import pytest
@@ -19,6 +20,7 @@ from app.simulation.totals import Totals
 from app.simulation.truths import Subject
 from tests.engine.studies import correlated
 from tests.simulation.cluster import dask_cluster
+from tests.simulation.stuck import never_ending
 
 MODEL = correlated([0, 0.1, 0.2], [[1, 0.5, 0], [0.5, 1, 0.5], [0, 0.5, 1]], 1)
 POLICIES = (KnowledgeGradient(), MonteCarloKnowledgeGradient(samples=4))
@@ -41,6 +43,18 @@ def test_local_processes_resume_to_the_same_figures_at_the_lowest_priority(expec
 
     assert simulate(EXPERIMENT, LocalProcesses(2), watch, begun).dumps() == expected
     assert max(priorities) == 19
+    assert not multiprocessing.active_children()
+
+
+def test_stopping_ends_a_process_in_the_middle_of_a_replication(tmp_path):
+    def watch(totals):
+        if (tmp_path / "begun").exists():
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        simulate(
+            replace(EXPERIMENT, truths=partial(never_ending, tmp_path / "begun")), LocalProcesses(1), watch
+        )
     assert not multiprocessing.active_children()
 
 
