@@ -1,0 +1,99 @@
+"""The studies that are timed."""
+
+import itertools
+import math
+from typing import Any
+
+import numpy as np
+
+from benchmarks.decisions.screens import Screen
+
+Definition = dict[str, Any]
+
+
+def independent(size: int) -> Definition:
+    rng = np.random.default_rng(size)
+    priors = zip(rng.normal(0, 1, size).tolist(), rng.uniform(0.5, 2, size).tolist(), strict=True)
+    entries = [{"id": f"a{index}", "mean": mean, "sd": sd} for index, (mean, sd) in enumerate(priors)]
+    return {"kind": "alternatives", "policy": "kg", "noise_sd": 1, "alternatives": entries}
+
+
+def points(size: int) -> np.ndarray:
+    return np.random.default_rng(size).uniform(0, 10, (size, 2))
+
+
+def correlated(size: int) -> Definition:
+    return {
+        "kind": "alternatives",
+        "policy": "kg",
+        "noise_sd": 0.5,
+        "prior": {"mean": 0},
+        "kernel": {"type": "squared_exponential", "sd": 1, "length_scales": {"x": 1, "y": 1}},
+        "alternatives": [
+            {"id": index, "features": {"x": x, "y": y}} for index, (x, y) in enumerate(points(size).tolist())
+        ],
+    }
+
+
+def grid(edge_count: int) -> Definition:
+    """A square of two-way streets with at most this many edges, crossed from corner to corner."""
+    side = int((1 + math.sqrt(1 + edge_count)) / 2)
+    nodes = np.arange(side * side).reshape(side, side)
+    one = np.append(nodes[:, :-1], nodes[:-1]).tolist()
+    other = np.append(nodes[:, 1:], nodes[1:]).tolist()
+    rng, count = np.random.default_rng(edge_count), 2 * len(one)
+    columns = (
+        one + other,
+        other + one,
+        rng.uniform(8, 12, count).tolist(),
+        rng.uniform(0.5, 1.5, count).tolist(),
+    )
+    edges = [
+        {"from": start, "to": end, "mean": mean, "sd": sd}
+        for start, end, mean, sd in zip(*columns, strict=True)
+    ]
+    ends = {"source": 0, "destination": side * side - 1}
+    return {"kind": "graph", "policy": "kg", "noise_sd": 1, "edges": edges, **ends}
+
+
+def portfolios(item_count: int, size: int) -> Definition:
+    """With 5 of 10 items, the portfolio paper's 252."""
+    rng = np.random.default_rng(item_count)
+    sets = itertools.combinations(range(item_count), size)
+    return {
+        "kind": "portfolio",
+        "policy": "kg",
+        "objective": "cumulative",
+        "budget": 1000,
+        "noise_sd": math.sqrt(50),
+        "portfolios": [{"items": items, "mean": rng.uniform(15, 45), "sd": 7.5} for items in sets],
+    }
+
+
+def generated(item_count: int, size: int) -> Definition:
+    entries = independent(item_count)["alternatives"]
+    return {"kind": "portfolio", "noise_sd": 1, "items": entries, "size": size, "interaction_sd": 0.3}
+
+
+def made_up_screen(level_counts: tuple[int, ...]) -> Screen:
+    """Additive effects on a full grid: three categories, then numbers."""
+    rng = np.random.default_rng(0)
+    rows = np.array(list(itertools.product(*map(range, level_counts))))
+    truth = 50 + sum(
+        rng.normal(0, 8, count)[column] for count, column in zip(level_counts, rows.T, strict=True)
+    )
+    columns = [
+        [f"level {level}" if index < 3 else level for level in column]
+        for index, column in enumerate(rows.T.tolist())
+    ]
+    return Screen({f"factor {index}": column for index, column in enumerate(columns)}, truth[:, None], 5.0)
+
+
+def from_factors(screen: Screen) -> tuple[Definition, dict[str, int]]:
+    """A study with nothing given, and each of its ids' row in the screen."""
+    factors = {name: sorted(set(column)) for name, column in screen.features.items()}
+    rows = {
+        "|".join(map(str, row)): place
+        for place, row in enumerate(zip(*screen.features.values(), strict=True))
+    }
+    return {"kind": "alternatives", "factors": factors, "budget": 50}, rows
