@@ -9,6 +9,7 @@ from typing import Annotated, Any, Literal, TypeVar
 from fastapi import FastAPI, Path, Query, Request, Response
 from fastapi.routing import APIRoute
 from pydantic import BaseModel
+from starlette.concurrency import run_in_threadpool
 
 from app.api.access import Role, authorize
 from app.api.call import Call
@@ -65,6 +66,7 @@ class GuardedRoute(APIRoute):
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
         handle = super().get_route_handler()
         role: Role = (self.openapi_extra or {})["x-role"]
+        defaults = self._defaults()
 
         async def guarded(request: Request) -> Response:
             call = Call(request.scope, request.receive)
@@ -73,9 +75,26 @@ class GuardedRoute(APIRoute):
                 self._refuse_unknown_parameters(call)
             if call.method in ("POST", "PATCH"):
                 await call.read_content()
-            return await handle(call)
+            if defaults is None or call.scope["query_string"]:
+                return await handle(call)
+            # With no query there is nothing to parse, and FastAPI's parsing is a tenth of a step.
+            return await run_in_threadpool(self.endpoint, call=call, **call.path_params, **defaults)
 
         return guarded
+
+    def _defaults(self) -> dict[str, Any] | None:
+        """The query's arguments when it is empty; None if the endpoint cannot be called with just those."""
+        defaults = {}
+        for parameter in self.dependant.query_params:
+            shape = parameter.field_info.annotation
+            if isinstance(shape, type) and issubclass(shape, BaseModel):
+                defaults[parameter.name] = shape()
+            elif not parameter.field_info.is_required():
+                defaults[parameter.name] = parameter.field_info.default
+        if inspect.iscoroutinefunction(self.endpoint):
+            return None
+        supplied = {"call", *self.param_convertors, *defaults}
+        return defaults if supplied == inspect.signature(self.endpoint).parameters.keys() else None
 
     def _refuse_unknown_parameters(self, call: Call) -> None:
         known: list[str] = []
