@@ -69,10 +69,15 @@ def _asset(name: str) -> _Asset:
 
 @functools.cache
 def _policy() -> str:
-    """Only the service's own files, and by their hashes the style sheets that Plotly adds as it loads."""
-    sheets = [b"", *_PLOTLY_STYLE_SHEET.findall(_files()[_PLOTLY].read_bytes())]
-    hashes = " ".join(f"'sha256-{base64.b64encode(hashlib.sha256(s).digest()).decode()}'" for s in sheets)
+    """Only the service's own files, and by their hashes the few fixed styles that Plotly puts inline."""
+    empty = _hash(b"")
+    sheets = " ".join(map(_hash, _PLOTLY_STYLE_SHEET.findall(_files()[_PLOTLY].read_bytes())))
     return (
-        f"default-src 'none'; script-src 'self'; style-src 'self' {hashes}; img-src 'self' data:; "
-        "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+        f"default-src 'none'; script-src 'self'; style-src 'self' {empty} {sheets}; "
+        f"style-src-attr 'unsafe-hashes' {empty}; img-src 'self' data:; connect-src 'self'; "
+        "base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
     )
+
+
+def _hash(style: bytes) -> str:
+    return f"'sha256-{base64.b64encode(hashlib.sha256(style).digest()).decode()}'"

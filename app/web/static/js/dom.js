@@ -75,19 +75,26 @@ export function failure(error, retry) {
   );
 }
 
-/** Returns a function that fills `area` with what `load` gives. A slow answer never replaces a later one. */
+/**
+ * Returns a function that shows what `load` gives, with busy and failed states in `area`.
+ * Calls during a load become one more load, so a large study's requests never pile up.
+ */
 export function loader(area, load, show) {
-  let latest = 0;
+  let outdated = false;
   return async function reload() {
-    const turn = ++latest;
+    outdated = true;
+    if (area.ariaBusy) return;
     if (!area.childElementCount) fill(area, loading());
     area.ariaBusy = "true";
-    try {
-      const answer = await load();
-      if (turn === latest) await show(answer);
-    } catch (error) {
-      if (turn === latest) fill(area, failure(error, reload));
+    while (outdated) {
+      outdated = false;
+      try {
+        const answer = await load();
+        if (!outdated) await show(answer);
+      } catch (error) {
+        if (!outdated) fill(area, failure(error, reload));
+      }
     }
-    if (turn === latest) area.ariaBusy = null;
+    area.ariaBusy = null;
   };
 }

@@ -12,7 +12,7 @@ export function itemsFigure(study, known, width) {
     type: "bar", orientation: "h", name, width: 0.6, marker: { color: colour(hue) }, hoverinfo: "text",
     x: some.map(({ mean }) => mean),
     y: some.map(({ place }) => place),
-    error_x: { array: some.map(({ sd }) => 2 * sd), visible: Boolean(study.size), color: colour("muted"), thickness: 1.2 },
+    error_x: { array: some.map(({ sd }) => 2 * sd), visible: Boolean(study.size), color: colour("text"), thickness: 1.2 },
     hovertext: some.map((item) => `${plain(item.id)}<br>${plain(estimateOf(study, item))}`),
   });
   return {

@@ -33,7 +33,8 @@ export function pictureCard(page) {
   function show({ graph, items, map }) {
     element.hidden = !(graph || items || map);
     if (graph) return showGraph(page.study, graph, area, draw);
-    return items ? showItems(page.study, items, area, draw) : map && showMap(map);
+    if (items) return showItems(page.study, items, area, draw);
+    return map ? showMap(map) : fill(area);
   }
   const update = loader(area, () => get(`${page.path}/picture`, axes), show);
   const element = card("picture", TITLES[page.study.kind], tools, area);

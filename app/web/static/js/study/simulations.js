@@ -40,7 +40,11 @@ export function simulationsCard(page) {
   const running = progressRow(cancel);
   const refresh = loader(area, load, show);
   const form = page.isAdmin && requestForm(page, handler, open);
-  return { element: card("simulations", "Simulations", tools, form, messages, area), update: refresh };
+  const update = () => {
+    if (form) form.elements.budget.defaultValue = Math.min(page.study.remaining || 20, 100);
+    refresh();
+  };
+  return { element: card("simulations", "Simulations", tools, form, messages, area), update };
 }
 
 function progressRow(cancel) {
@@ -62,7 +66,7 @@ function jobMenu(jobs, job, open) {
 }
 
 function requestForm(page, handler, open) {
-  const budget = wholeInput({ value: Math.min(page.study.remaining || 20, 100), required: true });
+  const budget = wholeInput({ name: "budget", required: true });
   const replications = wholeInput({ value: 100, required: true });
   const [boxes, summary] = [h("div.checks"), h("summary")];
   const ticked = () => (boxes.querySelector("input") ? [...boxes.querySelectorAll(":checked")].map((box) => box.value) : USUAL);

@@ -17,6 +17,9 @@ import { nameOf, warningOf } from "./words.js";
 const WATCH_MS = 10_000;
 const ENTRIES = { alternatives: "alternative", graph: "edge" };
 
+// These hold for as long as the study stands as it does, so they go below the advice.
+const isStanding = ({ code }) => /^(stand_in|negative_edge)/.test(code);
+
 let carried = [];
 
 /** Goes to a study, which opens with these messages. */
@@ -27,7 +30,8 @@ export function openStudy(study, messages = []) {
 
 export async function studyView(signal, id) {
   const path = studyPath(id);
-  const [title, notices, stale] = [h("div"), h("div.messages", { role: "status" }), h("div.messages", { role: "status" })];
+  const title = h("div");
+  const [stale, news, standing] = [0, 1, 2].map(() => h("div.messages", { role: "status" }));
   // What the cards share. `advise` takes any answer that holds advice, and brings every card up to date.
   const page = { path, signal, study: await get(path), isAdmin: !credential.isToken() };
   page.advise = (advice, messages = []) => {
@@ -35,7 +39,8 @@ export async function studyView(signal, id) {
     // Answers can overtake each other.
     if (advice.revision >= page.study.revision) page.study = { ...page.study, ...advice };
     fill(title, titleOf(page.study));
-    fill(notices, messages, advice.warnings.map(warningOf));
+    fill(news, messages, advice.warnings.filter((one) => !isStanding(one)).map(warningOf));
+    fill(standing, advice.warnings.filter(isStanding).map(warningOf));
     fill(stale);
     for (const one of cards) one.update();
   };
@@ -50,8 +55,8 @@ export async function studyView(signal, id) {
     if (matchMedia("(pointer: fine)").matches) next.focus();
     watch(page, stale);
   };
-  const grid = h("div.study", cards.map((one) => one.element));
-  return { content: [h("div.title", title, manageButtons(page)), stale, notices, grid], start };
+  const grid = h("div.study", cards.map((one) => one.element).toSpliced(2, 0, standing));
+  return { content: [h("div.title", title, manageButtons(page)), stale, news, grid], start };
 }
 
 function titleOf(study) {

@@ -1,0 +1,100 @@
+"""Making a study from an example or a file, and finding it again."""
+
+import io
+import re
+
+import openpyxl
+from playwright.sync_api import expect
+
+from tests.service import StudyOn
+from tests.web.visitor import ALLOYS, PHONE
+
+PICTURES = {
+    "Strongest alloy": None,
+    "Reaction yield": "Map",
+    "Seed coatings": None,
+    "Quickest route": "Graph",
+    "Building retrofit": "Item effects",
+    "Mixed cultures": "Item effects",
+}
+
+
+def test_every_example_runs_and_fits_a_phone(visit):
+    user = visit(**PHONE, color_scheme="dark")
+    for name, picture in PICTURES.items():
+        expect(user.go("examples").button(re.compile("^Try it"))).to_have_count(len(PICTURES))
+        user.button(f"Try it: {name}").click()
+        expect(user.press("Make up a result").rows("Log")).to_have_count(1)
+        for title in filter(None, ["Progress", picture]):
+            expect(user.card(title).locator(".chart svg").first).to_be_visible()
+        expect(user.page.locator(".chart")).to_have_count(2 if picture else 1)
+        assert not user.overflows(), name
+    user.go().page.get_by_role("link", name="Quickest route").first.wait_for()
+    assert not user.overflows()
+    user.page.get_by_role("link", name="Quickest route").first.click()
+    expect(user.page.get_by_text("1 of 15 measured")).to_be_visible()
+
+
+def test_a_table_of_conditions_is_previewed_corrected_and_recorded(visit, client):
+    table = "Lösung;Temp;Rack;Yield\nwater;20;1;12,5\nwater;40,5;2;\noil;20;3;30\noil;40,5;4;\n"
+    user = visit(**PHONE).go("new").choose_file("Screen 7.csv", table.encode("cp1252"))
+    roles = user.page.get_by_label("Role of")
+    assert roles.evaluate_all("menus => menus.map(menu => menu.value)") == [
+        "category",
+        *["feature"] * 2,
+        "result",
+    ]
+    assert not user.overflows()
+    user.field("Role of Rack").select_option("ignored")
+    user.settled().field("Goal").select_option("minimize")
+    user.field("Noise sd").fill("0,5")
+    expect(user.field("Also record the 2 results in the file")).to_be_checked()
+    user.button("Create study").click()
+
+    study = StudyOn(client, study_id=user.study_id)
+    assert [study.get()[name] for name in ("name", "goal", "noise_sd")] == ["Screen 7", "minimize", 0.5]
+    assert study.beliefs()[1]["features"] == {"Lösung": "water", "Temp": 40.5}
+    assert [(entry["target"], entry["value"]) for entry in study.log()] == [
+        ("water|20", 12.5),
+        ("oil|20", 30),
+    ]
+
+
+def test_an_edge_list_asks_for_its_ends_and_is_drawn(visit, client):
+    book, saved = openpyxl.Workbook(), io.BytesIO()
+    for row in [("From", "To", "Mean", "SD"), ("s", "a", 1, 1), ("a", "t", 1, 1), ("s", "t", 3, 4)]:
+        book.active.append(row)
+    book.save(saved)
+    user = visit().go("new").choose_file("roads.xlsx", saved.getvalue())
+    expect(user.alert).to_contain_text("source")
+    user.field("Start node").fill("s")
+    user.field("End node").fill("t")
+    user.field("Noise sd").fill("1")
+    user.button("Create study").click()
+
+    assert StudyOn(client, study_id=user.study_id).get()["goal"] == "minimize"
+    expect(user.card("Best so far").locator(".headline")).to_have_text("s → a → t")
+    drawn = user.traces("Graph")
+    assert [x for x in drawn["Best path"]["x"] if x in (0, 1, 2)] == [0, 1, 1, 2]
+    assert drawn["Measure next"]["x"][::8] == [0, 2]
+
+
+def test_items_an_export_and_a_file_that_is_no_table(visit, client):
+    user = visit().go("new")
+    user.expects_refusal(422)
+    expect(user.choose_file("empty.csv", b"\n").alert).to_be_visible()
+
+    user.choose_file("kit.csv", b"id,price\na,1\nb,2\nc,9\n").field("What is chosen").select_option(
+        "portfolio"
+    )
+    user.field("Most items").fill("2")
+    user.field("Highest total price").fill("5")
+    user.button("Create study").click()
+    portfolios = [belief["target"] for belief in StudyOn(client, study_id=user.study_id).beliefs()]
+    assert sorted(portfolios) == [["a"], ["a", "b"], ["b"]]
+
+    original = StudyOn(client, ALLOYS)
+    original.tell("A", 4)
+    user.go("new").choose_file("copy.json", client.get(f"{original.path}/export").content)
+    user.button("Import study").click()
+    assert StudyOn(client, study_id=user.study_id).log() == original.log()

@@ -1,0 +1,113 @@
+"""Keys, users' text, the content security policy, a path prefix, and working offline."""
+
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.processes import Server
+from tests.service import StudyOn, ok, refused
+from tests.web.visitor import ALLOYS
+
+KEY = "a-key-for-this-test"
+MARKUP = ["<b>x</b>", "<img src=x>", "<a href=x>y</a>", "&lt;$z$%{x}"]
+
+
+@pytest.fixture
+def guarded(tmp_path):
+    with Server(f"sqlite:///{tmp_path}/guarded.db", api_key=KEY) as running:
+        yield running
+
+
+def test_the_page_asks_for_the_key_and_takes_a_study_token(visit, guarded):
+    def give(user, key):
+        user.field("Key or token").fill(key)
+        return user.press("Continue")
+
+    owner = visit(f"{guarded.url}/")
+    owner.expects_refusal(401)
+    expect(give(owner.go(), "wrong").alert).to_contain_text("is wrong")
+    expect(give(owner, KEY).page.get_by_role("heading", level=1)).to_have_text("No studies yet")
+    expect(owner.press("Forget key").field("Key or token")).to_be_visible()
+
+    with guarded.client(headers={"Authorization": f"Bearer {KEY}"}) as client:
+        study = StudyOn(client, ALLOYS)
+        tokens = {role: ok(study.post("tokens", {"role": role}))["token"] for role in ("read", "measure")}
+        user = visit(f"{guarded.url}/").go(f"studies/{study.id}")
+        user.expects_refusal(401, 403)
+        expect(give(user, tokens["read"]).record("1").alert).to_contain_text("A read token cannot")
+        give(user.press("Forget key"), tokens["measure"]).record("2")
+        assert [entry["value"] for entry in study.log()] == [2]
+    assert b"target" in user.download("Download observations as CSV")
+    expect(user.button(re.compile("Delete|Settings|Simulate"))).to_have_count(0)
+    expect(user.alert).to_have_count(0)
+    expect(user.go().alert).to_contain_text("opens only its own study")
+
+
+def test_markup_in_names_stays_text_in_cards_labels_and_hovers(visit, client):
+    one, two, three, four = MARKUP
+    shared = {"unit": one, "noise_sd": 1, "prior": {"mean": 1, "sd": 1}}
+    edges = [
+        {"from": start, "to": end} for start, end in [(one, two), (two, four), (one, three), (three, four)]
+    ]
+    definitions = {
+        "Graph": {"kind": "graph", "source": one, "destination": four, "edges": edges},
+        "Item effects": {"kind": "portfolio", "size": 2, "items": [{"id": name} for name in MARKUP]},
+        "Map": {"kind": "alternatives", "factors": {two: MARKUP, three: [1, 2]}},
+    }
+    user = visit()
+    for title, definition in definitions.items():
+        study = StudyOn(client, shared | definition | {"name": two + title})
+        study.tell(study.created["recommendation"]["target"], 2)
+        study.reserve(worker=two)
+        picture = user.open(study).card(title)
+        assert set(MARKUP) <= set(picture.locator("svg text").all_text_contents())
+        expect(user.card("Progress").locator(".ytitle")).to_contain_text(one)
+        expect(user.page.locator("main :is(b, img, a)")).to_have_count(0)
+    picture.locator(".nsewdrag").hover(position={"x": 20, "y": 20}, force=True)
+    expect(picture.locator(".hovertext")).to_contain_text(f"Best here: {one}|2")
+    expect(user.go().page.get_by_role("link", name=f"{two}Map")).to_be_visible()
+
+
+def test_the_policy_stops_an_inline_script(visit):
+    user = visit().go("examples")
+    user.page.evaluate(
+        "document.body.append(Object.assign(document.createElement('script'), {text: 'ran = 1'}))"
+    )
+    assert user.page.evaluate("window.ran") is None
+    assert "Content Security Policy" in user.faults.pop()
+
+
+def test_the_page_works_behind_a_path_prefix(visit, server, client):
+    study, user = StudyOn(client, ALLOYS), visit(f"{server.url}/lab/")
+
+    def proxy(route):
+        route.fulfill(response=route.fetch(url=route.request.url.replace("/lab/", "/", 1)))
+
+    user.page.route("**/lab/**", proxy)
+    assert user.open(study).record("3").traces("Progress")["Results"]["y"] == [3]
+
+
+def test_the_api_docs_run_an_example_offline(visit):
+    user = visit()
+    user.go("examples").page.get_by_role("link", name="API").click()
+    creation = user.page.locator("#operations-Studies-create_study")
+    creation.locator(".opblock-summary-control").click()
+    expect(creation.locator("textarea")).to_have_value(re.compile("alternatives"))
+    user.button("Execute", creation).click()
+    expect(creation.locator(".live-responses-table")).to_contain_text(re.compile("201.*recommendation", re.S))
+
+
+def test_files_are_served_with_their_type_and_revalidated(client):
+    policy = client.get("/").headers["content-security-policy"]
+    assert {"default-src 'none'", "script-src 'self'", "frame-ancestors 'none'"} <= set(policy.split("; "))
+    library = client.get("/static/plotly.min.js")
+    assert library.headers["content-type"].startswith("text/javascript")
+    assert library.num_bytes_downloaded < len(library.content) / 2
+    assert client.get(library.url, headers={"If-None-Match": library.headers["etag"]}).status_code == 304
+    assert (
+        client.get("/static/js/main.js", headers={"If-None-Match": library.headers["etag"]}).status_code
+        == 200
+    )
+    for name in ("index.html", "js", "%2e%2e/routes.py"):
+        refused(client.get(f"/static/{name}"), 404)
