@@ -14,7 +14,7 @@ from app.engine.types import Bools, Floats, Ints
 
 # The most rows that `spread` may have.
 MOST_CORRECTIONS = 4
-_GROUPS = 32
+_GROUPS = 20
 
 _Four: TypeAlias = tuple[float, float, float, float]
 

@@ -47,7 +47,7 @@ class Knowledge:
 
     @lazy
     def decision(self) -> Decision:
-        return self.problem.decide(self.belief.mean, self.belief.variance)
+        return self.problem.decide(self.belief.mean, self.belief.variance_at)
 
     @property
     def exact(self) -> bool:
@@ -61,7 +61,7 @@ class Knowledge:
         belief, position = self.belief, cast(int, target)
         return (
             float(belief.mean[position]),
-            math.sqrt(belief.variance[position]),
+            math.sqrt(belief.variance_at(np.array([position]))[0]),
             math.sqrt(belief.noise_variance[position]),
         )
 

@@ -97,7 +97,7 @@ def _best_report(state: State) -> BestReport:
     best, knowledge = _best(state), state.knowledge
     if best is None:
         return BestReport(best=None)
-    ranked = knowledge.problem.ranked(knowledge.belief.mean, 1 + _RUNNERS_UP, knowledge.belief.variance)
+    ranked = knowledge.problem.ranked(knowledge.belief.mean, 1 + _RUNNERS_UP, knowledge.belief.variance_at)
     confidence = assess(knowledge, state.form.model.traits, state.steering.plan, state.tallies.measurements)
     figures = {
         name: None if (figure := getattr(confidence, name, None)) is None else finite(figure)

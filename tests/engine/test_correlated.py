@@ -92,6 +92,24 @@ def test_a_remembered_matrix_changes_no_value():
         np.testing.assert_allclose(found[:40], expected, rtol=1e-10)
 
 
+@pytest.mark.parametrize("noise_sd", [1.0, 0.007])
+def test_many_noisy_readings_of_a_large_smooth_prior(noise_sd):
+    rng, places = np.random.default_rng(4), np.linspace(0, 1, 510)
+    mean, matrix = np.zeros(510), np.exp(-(((places[:, None] - places) / 0.1) ** 2))
+    matrix[7] = matrix[:, 7] = 0.0
+    campaign = study(correlated(mean, matrix, noise_sd))
+    for position in rng.integers(510, size=60).tolist():
+        value = np.sin(9 * places[position]) + noise_sd * rng.normal()
+        campaign.tell(position, value)
+        mean, matrix = updated(mean, matrix, position, value, noise_sd**2)
+    belief, some = campaign.knowledge.belief, np.array([7, 20, mean.argmax(), 509])
+    np.testing.assert_allclose(belief.mean, mean, atol=1e-8)
+    np.testing.assert_allclose(belief.variance_at(some), matrix.diagonal()[some], rtol=1e-7)
+    np.testing.assert_allclose(belief.covariance_between(some), matrix[some], atol=1e-12)
+    assert campaign.ask().exact
+    assert "variance" not in vars(belief), "a step should not need every variance"
+
+
 def test_a_remembered_matrix_that_rounding_has_spoilt_is_made_afresh():
     places = np.linspace(0, 1, 510)
     matrix = np.exp(-(((places[:, None] - places) / 0.2) ** 2))

@@ -54,7 +54,7 @@ MODELS = {
     [
         (name, setting)
         for name in MODELS
-        for setting in ("plain", "costs, retired and pending", "cumulative")
+        for setting in ("plain", "costs, retired and pending", "cumulative", "many measured")
         if (name, setting) != ("graph", "cumulative")
     ],
 )
@@ -66,6 +66,8 @@ def test_the_pick_is_that_of_the_full_computation(name, setting):
     campaign = study(model, "kg", cost=cost, cumulative=setting == "cumulative", budget=30, seed=size)
     truth, shares_priced = campaign.knowledge.belief.sample(rng, 1)[0], []
     campaign.retired = frozenset(rng.integers(9, size - 9, 60 * is_mixed).tolist())
+    for position in rng.permutation(size)[: 40 * (setting == "many measured")].tolist():
+        campaign.tell(position, truth[position])
     for _ in range(12):
         situation = situation_of(campaign)
         if is_mixed:

@@ -39,6 +39,10 @@ class Belief(ABC):
     def sample(self, rng: np.random.Generator, count: int) -> Floats:
         """Joint draws of the true values, (count, M). Positions of which nothing is known are NaN."""
 
+    def variance_at(self, positions: Ints) -> Floats:
+        """For a few positions, some beliefs find this far sooner than all of `variance`."""
+        return self.variance[positions]
+
     def covariance(self, positions: Ints) -> Floats:
         """The joint covariance of a few positions."""
         return np.diag(self.variance[positions])

@@ -13,13 +13,14 @@ from app.engine.envelope_bounds import log_gain_bounds
 from app.engine.lazy import lazy
 from app.engine.problems.base import Decision
 from app.engine.tallies import Contradiction
-from app.engine.types import Floats, Ints, Notice
+from app.engine.types import Bools, Floats, Ints, Notice
 
 # A reading this much finer than the prior would lose its variance to cancellation in K - V'V.
 _SHARP = 1e-5
 # What is left of a prior variance below this share is rounding: the target is known.
 _KNOWN = 1e-12
 _WORTH_REMEMBERING = 500
+_FEW = 16
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,7 @@ class NormalPrior:
 class ConditionedBelief(CorrelatedBelief):
     """The covariance is K - V'V, with V = L^-1 K[measured] and L L' = K[measured, measured] + noise.
 
-    It holds V, (measured, M), and never the posterior matrix.
+    It holds at most V and K[measured], both (measured, M), and never the posterior matrix.
     """
 
     def __init__(
@@ -78,20 +79,26 @@ class ConditionedBelief(CorrelatedBelief):
         self.prior, self.noise_variance, self.exact, self.warnings = prior, noise_variance, exact, warnings
         self._readings = readings
         self._factor_readings()
-        surprise = self._used.values - prior.mean[self._used.positions]
-        self.implied_mean = prior.mean + solved(self._lower, surprise[:, None])[:, 0] @ self._spread
+        covariance, used = prior.covariance, self._used
+        sharp = used.noise_variance < _SHARP * covariance.variance[used.positions]
+        self._sharp = used.positions[sharp]
+        self._sharp_rows = np.empty((0, len(prior.mean)))
+        if sharp.any():
+            # A measured row is also noise (K + noise)^-1 K, which subtracts nothing.
+            weights = solved(self._lower, self._spread.copy(), transposed=True)
+            self._sharp_rows = weights[sharp] * used.noise_variance[sharp, None]
+        # V takes measured^2 M operations. With noise on every reading, solving for the few columns that a
+        # step needs is as accurate, and no measurement makes a target known.
+        self._spares_spread = prior.recent is not None and len(used.positions) > _FEW and not sharp.any()
+        self.implied_mean = prior.mean + self._carried((used.values - prior.mean[used.positions])[:, None])[0]
         self.mean = self.implied_mean.copy()
-        is_exact = (readings.noise_variance == 0) & (prior.covariance.variance[readings.positions] > 0)
+        is_exact = (readings.noise_variance == 0) & (covariance.variance[readings.positions] > 0)
         self.mean[readings.positions[is_exact]] = readings.values[is_exact]
-        variance = prior.covariance.variance - np.einsum("ij,ij->j", self._spread, self._spread)
-        variance[variance <= _KNOWN * prior.covariance.variance] = 0.0
-        variance[self._sharp] = np.maximum(self._sharp_rows[np.arange(len(self._sharp)), self._sharp], 0)
-        self.variance = variance
 
     def _factor_readings(self) -> None:
         """Keep the readings that the others do not already fix, and factor their joint covariance."""
-        readings, covariance = self._readings, self.prior.covariance
-        joint = covariance.block(readings.positions, readings.positions)
+        readings = self._readings
+        joint = self.prior.covariance.block(readings.positions, readings.positions)
         joint.flat[:: len(joint) + 1] += readings.noise_variance
         lower, order, scale = (
             pivoted_cholesky(joint) if len(joint) else (joint, readings.positions, np.empty(0))
@@ -99,19 +106,54 @@ class ConditionedBelief(CorrelatedBelief):
         used = order[: lower.shape[1]]
         self._lower = lower[: len(used)] * scale[used, None]
         self._used = Readings(readings.positions[used], readings.values[used], readings.noise_variance[used])
-        self._spread = solved(self._lower, covariance.block(self._used.positions))
-        sharp = self._used.noise_variance < _SHARP * covariance.variance[self._used.positions]
-        self._sharp = self._used.positions[sharp]
-        self._sharp_rows = np.empty((0, len(self.prior.mean)))
-        if sharp.any():
-            # A measured row is also noise (K + noise)^-1 K, which subtracts nothing.
-            weights = solved(self._lower, self._spread.copy(), transposed=True)
-            self._sharp_rows = weights[sharp] * self._used.noise_variance[sharp, None]
+
+    @lazy
+    def _spread(self) -> Floats:
+        return solved(self._lower, self.prior.covariance.block(self._used.positions))
+
+    @lazy
+    def _measured_rows(self) -> Floats:
+        return self.prior.covariance.block(self._used.positions)
+
+    def _carried(self, at_measured: Floats) -> Floats:
+        """at_measured' (K + noise)^-1 K[measured]: how surprises move the means. It overwrites them."""
+        whitened = solved(self._lower, at_measured)
+        if self._spares_spread:
+            return solved(self._lower, whitened, transposed=True).T @ self._measured_rows
+        return whitened.T @ self._spread
+
+    @lazy
+    def variance(self) -> Floats:  # type: ignore[override]
+        prior_variance = self.prior.covariance.variance
+        variance: Floats = prior_variance - np.einsum("ij,ij->j", self._spread, self._spread)
+        variance[variance <= _KNOWN * prior_variance] = 0.0
+        variance[self._sharp] = np.maximum(self._sharp_rows[np.arange(len(self._sharp)), self._sharp], 0)
+        return variance
+
+    def variance_at(self, positions: Ints) -> Floats:
+        if not self._spares_spread or len(positions) > len(self.mean) // 2:
+            return self.variance[positions]
+        spread = solved(self._lower, self._measured_rows.take(positions, axis=1))
+        variance: Floats = self.prior.covariance.variance[positions] - np.einsum("ij,ij->j", spread, spread)
+        return variance
+
+    @lazy
+    def _known(self) -> Bools:
+        known: Bools = (self.prior.covariance if self._spares_spread else self).variance == 0
+        return known
+
+    def can_learn(self, decision: Decision) -> bool:
+        return len(decision.candidates) > 1 and not self._known[decision.candidates].all()
 
     def covariance_between(self, rows: Ints, columns: Ints | None = None) -> Floats:
         block = self.prior.covariance.block(rows, columns)
         wanted = slice(None) if columns is None else columns
-        block = less_product(block, self._spread[:, rows], self._spread[:, wanted])
+        if self._spares_spread:
+            weights = solved(self._lower, self._measured_rows.take(rows, axis=1))
+            weights = solved(self._lower, weights, transposed=True)
+            block = less_product(block, weights, self._measured_rows[:, wanted])
+        else:
+            block = less_product(block, self._spread[:, rows], self._spread[:, wanted])
         if len(self._sharp):
             slot = np.full(len(self.mean), -1)
             slot[self._sharp] = np.arange(len(self._sharp))
@@ -119,18 +161,25 @@ class ConditionedBelief(CorrelatedBelief):
             block[:, column_slot >= 0] = self._sharp_rows[np.ix_(column_slot[column_slot >= 0], rows)].T
             block[row_slot >= 0] = self._sharp_rows[row_slot[row_slot >= 0]][:, wanted]
         if self._any_known:
-            block[:, self.variance[wanted] == 0] = 0.0
-            block[self.variance[rows] == 0] = 0.0
+            block[:, self._known[wanted]] = 0.0
+            block[self._known[rows]] = 0.0
         return block
 
     @lazy
     def _any_known(self) -> bool:
-        return not self.variance.all()
+        return bool(self._known.any())
 
     @lazy
     def _remembered(self) -> tuple[Floats, Floats]:
         assert self.prior.recent is not None
-        return self.prior.recent.matrix_for(self._used.positions, self._used.noise_variance, self._spread)
+        return self.prior.recent.matrix_for(
+            self._used.positions, self._used.noise_variance, self._explained, lambda: self._spread
+        )
+
+    def _explained(self, vector: Floats) -> Floats:
+        if self._spares_spread:
+            return self._carried((self._measured_rows @ vector)[:, None])[0]
+        return (self._spread @ vector) @ self._spread
 
     def _rows_to_scan(self, rows: Ints, columns: Ints | None, *, many: bool) -> Floats:
         if many and columns is None and self.prior.recent and not (len(self._sharp) or self._any_known):
@@ -144,8 +193,15 @@ class ConditionedBelief(CorrelatedBelief):
         order, gaps = sorted_lines(self.mean, self.contenders(decision))
         prior_sd = np.sqrt(self.prior.covariance.variance)
         error = RecentPosterior.ERROR * prior_sd * prior_sd[order].max()
-        scales = measurement_scales(self.variance, self.noise_variance)
-        return log_gain_bounds(*self._remembered, self.variance == 0, error, order, gaps, scales)
+        matrix, spread = self._remembered
+        if self._spares_spread:
+            # Too low a variance makes too large a gain, as a bound may.
+            least = matrix.diagonal() - np.einsum("ij,ij->j", spread, spread) - error
+            variance = np.maximum(least, _KNOWN * prior_sd**2)
+        else:
+            variance = self.variance
+        scales = measurement_scales(variance, self.noise_variance)
+        return log_gain_bounds(matrix, spread, self._known, error, order, gaps, scales)
 
     def with_pending(self, pending: Mapping[int, int]) -> "ConditionedBelief":
         positions = np.array(list(pending), dtype=np.int64)
@@ -167,4 +223,4 @@ class ConditionedBelief(CorrelatedBelief):
 
     @property
     def nbytes(self) -> int:
-        return super().nbytes + self._spread.nbytes + self._lower.nbytes + self._sharp_rows.nbytes
+        return (3 + 2 * len(self._lower)) * self.mean.nbytes + self._lower.nbytes + self._sharp_rows.nbytes

@@ -53,7 +53,7 @@ class CorrelatedBelief(Belief):
         columns = None
         if len(lines) < len(decision.candidates):
             columns, order = order, np.arange(len(order))
-        scales = measurement_scales(self.variance[positions], self.noise_variance[positions] / repeats)
+        scales = measurement_scales(self.variance_at(positions), self.noise_variance[positions] / repeats)
         result = np.empty(len(positions))
         height = max(16, _BLOCK // len(self.mean if columns is None else columns))
         for first in range(0, len(positions), height):

@@ -1,5 +1,6 @@
 """A recent posterior covariance, kept so that a step costs the same however much has been measured."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -37,19 +38,26 @@ class RecentPosterior:
         self._remembered = self._prior
 
     def matrix_for(
-        self, positions: Ints, noise_variance: Floats, full_spread: Floats
+        self,
+        positions: Ints,
+        noise_variance: Floats,
+        explained: Callable[[Floats], Floats],
+        full_spread: Callable[[], Floats],
     ) -> tuple[Floats, Floats]:
-        """A matrix and a thin V such that matrix - V'V equals prior - full_spread' full_spread."""
+        """A matrix and a thin V such that matrix - V'V equals prior - S'S, where S is `full_spread()`.
+
+        `explained(x)` is S'S x. S itself is costly, and needed only to start afresh.
+        """
         precision = np.zeros(len(self._sd))
         precision[positions] = 1 / np.maximum(noise_variance, 1e-200)
         base = self._remembered
         spread = _corrections(base, precision, len(positions))
         if spread is not None:
-            drift = self._probed(base, spread) - self._probed(self._prior, full_spread)
+            drift = self._probed(base, spread) - (self._prior.probed - explained(self._probe))
             if not (np.abs(drift) <= self.ERROR / 100 * self._sd).all():
                 spread = None
         if spread is None:
-            base, spread = self._prior, np.ascontiguousarray(full_spread)
+            base, spread = self._prior, np.ascontiguousarray(full_spread())
         if len(spread) <= MOST_CORRECTIONS:
             return base.matrix, spread
         matrix = less_product(base.matrix.copy(), spread, spread)

@@ -11,6 +11,8 @@ from app.engine.policies.base import Policy
 from app.engine.ties import TOLERANCE
 from app.engine.types import Ints, Pick
 
+_FAVOURITES = 8
+
 
 @dataclass(frozen=True)
 class KnowledgeGradient(Policy):
@@ -41,8 +43,11 @@ def _hopeful(situation: Situation, contenders: Ints) -> Ints:
     if len(contenders) < len(log_bounds):
         log_bounds = log_bounds[contenders]
     hopes = situation.scores(contenders, log_bounds)
-    favourite = contenders[[hopes.argmax()]]
-    bar = situation.scores(favourite, belief.log_knowledge_gradient(decision, favourite))[0]
+    favourites = contenders[[hopes.argmax()]]
+    if isinstance(belief, CorrelatedBelief) and len(hopes) > _FAVOURITES:
+        # These bounds are looser, so the top one is often not the winner's.
+        favourites = contenders[np.argpartition(hopes, -_FAVOURITES)[-_FAVOURITES:]]
+    bar = situation.scores(favourites, belief.log_knowledge_gradient(decision, favourites)).max()
     # Twice the width of a tie, to allow for rounding in the bounds.
     kept = hopes >= bar - 2 * TOLERANCE * max(abs(bar), 0.0 if situation.plan.cumulative else 1.0)
     return contenders[kept] if 0 < np.count_nonzero(kept) < len(kept) / 2 else contenders

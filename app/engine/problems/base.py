@@ -1,8 +1,11 @@
 """A problem says what is best, and by what margin."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 
 from app.engine.types import Bools, Floats, Ints, Notice
+
+VarianceAt = Callable[[Ints], Floats]
 
 
 class Decision(ABC):
@@ -30,7 +33,7 @@ class Problem(ABC):
     candidates: Ints
 
     @abstractmethod
-    def decide(self, mean: Floats, variance: Floats | None = None) -> Decision:
+    def decide(self, mean: Floats, variance: VarianceAt | None = None) -> Decision:
         """The best choice. A choice with a NaN mean (a flat prior, not yet measured) is passed over.
 
         `variance` may be used to prefer the surer of choices whose means are equal.
@@ -41,7 +44,7 @@ class Problem(ABC):
         """The best choice for each row of `values` (draws, positions). Needs an open choice."""
 
     @abstractmethod
-    def ranked(self, mean: Floats, count: int, variance: Floats | None = None) -> list[Ints]:
+    def ranked(self, mean: Floats, count: int, variance: VarianceAt | None = None) -> list[Ints]:
         """Up to `count` choices from the best down, the first being that of `decide`."""
 
     @abstractmethod

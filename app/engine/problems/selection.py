@@ -3,7 +3,7 @@
 import numpy as np
 
 from app.engine.lazy import lazy
-from app.engine.problems.base import Decision, Problem
+from app.engine.problems.base import Decision, Problem, VarianceAt
 from app.engine.ties import Ties, tied_for_top
 from app.engine.types import Bools, Floats, Ints
 
@@ -24,14 +24,14 @@ class Selection(Problem):
             means[self._retired] = -np.inf
         return means
 
-    def decide(self, mean: Floats, variance: Floats | None = None) -> Decision:
+    def decide(self, mean: Floats, variance: VarianceAt | None = None) -> Decision:
         return _Selected(self._open_means(mean), variance, self.candidates, self._ties)
 
     def solve(self, values: Floats) -> list[Ints]:
         open_values = values if self._retired is None else values[:, self.candidates]
         return list(self.candidates[open_values.argmax(axis=1)][:, None])
 
-    def ranked(self, mean: Floats, count: int, variance: Floats | None = None) -> list[Ints]:
+    def ranked(self, mean: Floats, count: int, variance: VarianceAt | None = None) -> list[Ints]:
         means = self._open_means(mean)
         choices: list[Ints] = []
         while (
@@ -44,7 +44,7 @@ class Selection(Problem):
 
 
 class _Selected(Decision):
-    def __init__(self, means: Floats, variance: Floats | None, candidates: Ints, ties: Ties) -> None:
+    def __init__(self, means: Floats, variance: VarianceAt | None, candidates: Ints, ties: Ties) -> None:
         self._means = means
         self._leader = int(means.argmax())
         self.candidates = candidates
@@ -52,7 +52,7 @@ class _Selected(Decision):
         if means[self._leader] > -np.inf:
             tied = tied_for_top(means)
             if variance is not None and len(tied) > 1:
-                tied = tied[tied_for_top(-variance[tied])]
+                tied = tied[tied_for_top(-variance(tied))]
             self.choice = np.array([ties.any_of(tied)])
 
     @lazy

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from app.engine.lazy import lazy
-from app.engine.problems.base import Decision, Problem
+from app.engine.problems.base import Decision, Problem, VarianceAt
 from app.engine.problems.paths.digraph import Digraph, walk
 from app.engine.problems.paths.pruning import pruned
 from app.engine.problems.paths.ranking import best_paths
@@ -52,7 +52,7 @@ class PathProblem(Problem):
         problem._open(self._arcs_of(np.flatnonzero(~retired)))
         return problem
 
-    def decide(self, mean: Floats, variance: Floats | None = None) -> Decision:
+    def decide(self, mean: Floats, variance: VarianceAt | None = None) -> Decision:
         return _Routed(self._routes, mean, self.candidates, self._warnings(mean))
 
     def solve(self, values: Floats) -> list[Ints]:
@@ -64,7 +64,7 @@ class PathProblem(Problem):
             choices.append(self.candidates[:0] if path is None else routes.edges_of(path))
         return choices
 
-    def ranked(self, mean: Floats, count: int, variance: Floats | None = None) -> list[Ints]:
+    def ranked(self, mean: Floats, count: int, variance: VarianceAt | None = None) -> list[Ints]:
         routes = self._routes
         return [routes.edges_of(path) for path in best_paths(routes, routes.costs(mean), count)]
 
