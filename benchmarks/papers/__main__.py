@@ -5,7 +5,7 @@ import math
 from collections.abc import Sequence
 from pathlib import Path
 
-from benchmarks.papers import auto, binary, graph, independent, portfolio, tutorial
+from benchmarks.papers import auto, binary, checks, graph, independent, portfolio, tutorial
 from benchmarks.papers.lab import Lab
 from benchmarks.papers.tables import Table
 
@@ -15,6 +15,7 @@ PAGES = {
     "portfolio": ("Portfolios", portfolio),
     "binary": ("Binary outcomes", binary),
     "tutorial": ("The optimal policy, and sampling costs", tutorial),
+    "checks": ("Checks on the differences", checks),
     "auto": ("Choosing `auto`", auto),
 }
 

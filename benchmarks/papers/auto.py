@@ -42,6 +42,7 @@ CASES = [
     Case("20 alternatives, noise 0.5", _unequal(20, 0.5), 30, 300),
     Case("20 alternatives, noise 2", _unequal(20, 2), 60, 250),
     Case("20 alternatives, noise 8", _unequal(20, 8), 150, 150),
+    Case("5 alternatives, noise 25", _unequal(5, 25), 600, 80),
     Case("20 alternatives, noise 2, cumulative", _unequal(20, 2), 60, 300, cumulative=True),
     Case("Graph, noise 100", _graph(100), 30, 200),
     Case("Graph, noise 400", _graph(400), 80, 100),
@@ -70,7 +71,7 @@ def tables(lab: Lab) -> Iterator[Table]:
         "Study",
         decimals=0,
     )
-    for case in lab.either(CASES, [CASES[0], CASES[8]]):
+    for case in lab.either(CASES, [CASES[0], CASES[-3]]):
         subject = case.subject(lab.rng(case.name))
         plan = Plan(budget=case.budget, cumulative=case.cumulative)
         names, count = _rivals(subject, plan), lab.replications(case.replications, 8)

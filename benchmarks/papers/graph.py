@@ -135,14 +135,14 @@ def _by_budget(lab: Lab) -> tuple[Table, Table]:
         decimals=1,
     )
     experiment = replace(problem(lab, LAYER, PRIORS[0], 0), budget=budgets[-1], replications=count)
-    outcome = lab.run(Job("graph, by budget", experiment, partial(_edges_measured, after=budgets)))
+    outcome = lab.run(Job("graph, by budget", experiment, partial(edges_measured, after=budgets)))
     for index, budget in enumerate(budgets):
         costs.put_means(budget, POLICIES, outcome.cost[:, :, experiment.points.index(budget)])
         edges.put_means(budget, POLICIES, outcome.notes[:, :, index])
     return costs, edges
 
 
-def _edges_measured(history: list[Knowledge], rng: np.random.Generator, after: list[int]) -> list[float]:
+def edges_measured(history: list[Knowledge], rng: np.random.Generator, after: list[int]) -> list[float]:
     return [float(np.sum(history[count].belief.variance < history[0].belief.variance)) for count in after]
 
 

@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from functools import partial
+from itertools import chain, pairwise
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
@@ -62,20 +63,30 @@ class Lab:
         return generator(self.seed, purpose, *counts)
 
     def run(self, job: Job) -> Outcome:
-        """The job's replications. Their luck follows from the seed and the job's name alone."""
-        wanted, file = job.experiment.replications, self._file(job)
+        return self.run_all([job])[0]
+
+    def run_all(self, jobs: Sequence[Job]) -> list[Outcome]:
+        """Each job's replications. Their luck follows from the seed and the job's name alone."""
+        started = [self._start(job) for job in jobs]
+        return [self._finish(job, parts) for job, parts in zip(jobs, started, strict=True)]
+
+    def _start(self, job: Job) -> Iterator[Outcome]:
+        """What the cache holds, and then the replications that it lacks, in one share for each process."""
+        file = self._file(job)
+        kept = [Outcome(**np.load(file))] if file and file.exists() else []
+        done = len(kept[0].cost) if kept else 0
+        cuts = np.linspace(done, max(done, job.experiment.replications), self.processes + 1).astype(int)
+        shares = [range(first, stop) for first, stop in pairwise(cuts.tolist()) if first < stop]
         seeded = replace(job.experiment, seed=int(self.rng(job.name).integers(2**63)))
-        parts = [Outcome(**np.load(file))] if file and file.exists() else []
-        done = len(parts[0].cost) if parts else 0
-        cuts = np.unique(np.linspace(done, max(done, wanted), self.processes + 1).astype(int))
-        shares = [range(first, stop) for first, stop in pairwise(cuts.tolist())]
-        parts += self.mapper(_replicate, [job._replace(experiment=seeded)] * len(shares), shares)
-        outcome = _joined(parts, axis=0)
-        if file and shares:
+        return chain(kept, self.mapper(partial(_replicate, job._replace(experiment=seeded)), shares))
+
+    def _finish(self, job: Job, parts: Iterator[Outcome]) -> Outcome:
+        outcome = joined(list(parts), axis=0)
+        if file := self._file(job):
             file.parent.mkdir(parents=True, exist_ok=True)
             np.savez(unfinished := file.with_name("unfinished.npz"), **outcome._asdict())
             unfinished.replace(file)
-        return Outcome._make(part[:wanted] for part in outcome)
+        return Outcome._make(part[: job.experiment.replications] for part in outcome)
 
     def _file(self, job: Job) -> Path | None:
         name = f"{self.either('full', 'quick')} {self.seed} {job.name}"
@@ -101,7 +112,7 @@ def expected_cost(
     return [float(history[count].sampled_regrets(rng, _REGRET_DRAWS).mean()) for count in after]
 
 
-def _joined(parts: Sequence[Outcome], axis: int) -> Outcome:
+def joined(parts: Sequence[Outcome], axis: int) -> Outcome:
     return Outcome._make(np.concatenate(arrays, axis) for arrays in zip(*parts, strict=True))
 
 
@@ -123,8 +134,8 @@ def _with_notes(experiment: Experiment, notes: Notes, replications: range) -> Ou
         return Outcome(runs.cost, runs.distinct, runs.measurements, np.array([[figures]], dtype=float))
 
     singles = [replace(experiment, subject=subject, policies=(policy,)) for policy in experiment.policies]
-    rows = [_joined([campaign(alone, number) for alone in singles], axis=1) for number in replications]
-    return _joined(rows, axis=0)
+    rows = [joined([campaign(alone, number) for alone in singles], axis=1) for number in replications]
+    return joined(rows, axis=0)
 
 
 class _Recorded(Model):

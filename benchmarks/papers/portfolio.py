@@ -47,7 +47,7 @@ def _differences(finals: Floats) -> Table:
         "100 with 10,000). Our standard error is across problems. The average standard error is that of "
         "one problem, unpaired and scaled to 10,000 runs. The paper does not run exact KG.",
         "Policy",
-        decimals=4,
+        decimals=3,
     )
     costs = finals.mean(axis=1)
     for index, name in enumerate(POLICIES):
