@@ -87,10 +87,15 @@ def _own_places(form: Graph, edges: list[int]) -> Places | None:
 def _laid_out(ends: list[tuple[str, str]], source: str | None, directed: bool) -> Places:
     """Layers from left to right, each node near the average height of its neighbours (Sugiyama's scheme)."""
     neighbours: dict[str, list[str]] = defaultdict(list)
+    successors: dict[str, list[str]] = {node: [] for node in chain.from_iterable(ends)}
     for start, end in ends:
+        successors[start].append(end)
         neighbours[start].append(end)
         neighbours[end].append(start)
-    layers = (_by_precedence(ends) if directed else []) or _by_distance(neighbours, source)
+    if directed:
+        layers = _by_precedence(ends) or _by_distance(successors, source)
+    else:
+        layers = _by_distance(neighbours, source)
     height = {node: level for layer in layers for node, level in _spread(layer).items()}
     for layer in (layers[1:] + layers[-2::-1]) * _SWEEPS:
         layer.sort(key=lambda node: -fmean(height[other] for other in neighbours[node]))

@@ -90,6 +90,10 @@ def _chosen(features: list[Feature], x: str | None, y: str | None) -> tuple[str,
             raise unknown(name, names, "a feature", axis)
     if y is not None and (x == y or len(names) == 1):
         raise InvalidInput.at("y", f"{shown(y)} is on the x axis. Name another feature, or remove it.")
+    if x is None and y is None:
+        # Long labels read better on the vertical axis.
+        longest = {one.name: max(len(_label(level)) for level in one.levels) for one in features}
+        names = sorted(names[:2], key=longest.__getitem__)
     spare = (name for name in names if name not in (x, y))
     return x or next(spare), y or next(spare, None)
 

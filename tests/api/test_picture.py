@@ -159,7 +159,7 @@ def test_a_listed_item_is_set_against_the_portfolios_without_it(api):
 def test_each_cell_of_the_map_holds_its_best_alternative(api, goal, better):
     study = factor_study(api, {"gas": ["Ar", "N2"], "heat": [90, 30, 60, 7.5], "acid": [1, 2, 3]}, goal=goal)
     ok(study.post("targets/retire", {"targets": [study.advice()["best"]["target"]]}))
-    assert [study.get("picture")["map"][side]["feature"] for side in "xy"] == ["heat", "acid"]
+    assert [study.get("picture")["map"][side]["feature"] for side in "xy"] == ["acid", "heat"]
     drawn, beliefs, advice = study.get("picture", y="gas")["map"], study.beliefs(), study.advice()
     assert (drawn["x"]["labels"], drawn["y"]["labels"]) == (["7.5", "30", "60", "90"], ["Ar", "N2"])
     assert len(drawn["cells"]) == 8

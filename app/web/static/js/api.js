@@ -22,7 +22,9 @@ export const credential = {
 export const studyPath = (id) => `studies/${encodeURIComponent(id)}`;
 
 function address(path, query = {}) {
-  const pairs = Object.entries(query).flatMap(([name, values]) => [values ?? []].flat().map((one) => [name, one]));
+  const pairs = Object.entries(query).flatMap(([name, values]) =>
+    [values ?? []].flat().map((one) => [name, one]),
+  );
   return `v1/${path}${pairs.length ? `?${new URLSearchParams(pairs)}` : ""}`;
 }
 
@@ -81,7 +83,9 @@ function fingerprint(body) {
 
 // crypto.randomUUID is missing on plain http away from loopback.
 function randomKey() {
-  return Array.from(crypto.getRandomValues(new Uint8Array(16)), (byte) => byte.toString(16).padStart(2, "0")).join("");
+  return Array.from(crypto.getRandomValues(new Uint8Array(16)), (byte) =>
+    byte.toString(16).padStart(2, "0"),
+  ).join("");
 }
 
 /** A plain link could not carry the key, so the file is fetched first. */

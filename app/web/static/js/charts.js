@@ -13,7 +13,9 @@ function plotly() {
       library = null;
       reject(new Error("The plotting library did not load. Check the connection."));
     };
-    document.head.append(h("script", { src: "static/plotly.min.js", onload: () => resolve(window.Plotly), onerror }));
+    document.head.append(
+      h("script", { src: "static/plotly.min.js", onload: () => resolve(window.Plotly), onerror }),
+    );
   });
   return library;
 }
@@ -26,7 +28,8 @@ export function plain(text, most = 80) {
   return kept.join("").replace(/[&<>%$]/g, (letter) => `&#${letter.codePointAt(0)};`);
 }
 
-export const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
+export const colour = (name) =>
+  getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
 
 export function axis(title, more = {}) {
   const lines = { gridcolor: colour("line"), linecolor: colour("line"), zeroline: false };
@@ -35,7 +38,10 @@ export function axis(title, more = {}) {
 
 /** An axis of names at 0, 1, 2…, so that Plotly never takes one for a number or a date. */
 export function namedAxis(title, names, most, more = {}) {
-  const ticks = { tickvals: names.map((_, place) => place), ticktext: names.map((name) => plain(name, most)) };
+  const ticks = {
+    tickvals: names.map((_, place) => place),
+    ticktext: names.map((name) => plain(name, most)),
+  };
   return axis(title, { ...ticks, showgrid: false, ...more });
 }
 

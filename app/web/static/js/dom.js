@@ -61,7 +61,9 @@ export const warning = (...text) => h("p.message.warning", text);
 export const figures = (entries) =>
   h(
     "dl.figures",
-    entries.filter(Boolean).map(([label, value, title]) => h("div", { title }, h("dt", label), h("dd", value))),
+    entries
+      .filter(Boolean)
+      .map(([label, value, title]) => h("div", { title }, h("dt", label), h("dd", value))),
   );
 
 /** The service's own words for what went wrong, with a way to try again where there is one. */

@@ -6,7 +6,9 @@ import { EXAMPLES } from "./example-studies.js";
 import { actions } from "./forms.js";
 
 export function examplesView() {
-  const lead = note("Each makes a real study, with a button that makes up results so that you can watch it learn.");
+  const lead = note(
+    "Each makes a real study, with a button that makes up results so that you can watch it learn.",
+  );
   return { content: [h("div", h("h1", "Examples"), lead), exampleCards()] };
 }
 
@@ -19,7 +21,14 @@ function exampleCard([example, { form, story, definition }]) {
     location.hash = `#/studies/${study.id}`;
   };
   const start = button("Try it", create, { ariaLabel: `Try it: ${definition.name}` });
-  return h("article.card.stack", h("div", badge(form)), h("h3", definition.name), note(story), messages, h("div", start));
+  return h(
+    "article.card.stack",
+    h("div", badge(form)),
+    h("h3", definition.name),
+    note(story),
+    messages,
+    h("div", start),
+  );
 }
 
 /** For a study that began as an example, a function that makes up a result for a target. */

@@ -18,7 +18,11 @@ export const wholeIn = (control) => (control.value ? control.valueAsNumber : und
 /** Options are `[value, label]`. */
 export function select(options, properties = {}) {
   const { value, ...rest } = properties;
-  return h("select", rest, options.map(([one, label]) => new Option(label, one, false, one === value)));
+  return h(
+    "select",
+    rest,
+    options.map(([one, label]) => new Option(label, one, false, one === value)),
+  );
 }
 
 export const checkbox = (label, properties = {}) =>
@@ -26,7 +30,11 @@ export const checkbox = (label, properties = {}) =>
 
 /** A text field that suggests values and takes any. */
 export function suggesting(label, values, properties = {}, hint = null) {
-  const list = h("datalist", { id: newId() }, values.map((value) => h("option", { value })));
+  const list = h(
+    "datalist",
+    { id: newId() },
+    values.map((value) => h("option", { value })),
+  );
   const whole = field(label, input({ list: list.id, ...properties }), hint);
   whole.append(list);
   return whole;
@@ -86,6 +94,14 @@ export function ignoreRepeats() {
     event.preventDefault();
     event.stopPropagation();
   };
-  addEventListener("click", drop((event) => event.detail > 1 && event.target.closest("button")), true);
-  addEventListener("keydown", drop((event) => event.repeat && event.key === "Enter"), true);
+  addEventListener(
+    "click",
+    drop((event) => event.detail > 1 && event.target.closest("button")),
+    true,
+  );
+  addEventListener(
+    "keydown",
+    drop((event) => event.repeat && event.key === "Enter"),
+    true,
+  );
 }

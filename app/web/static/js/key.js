@@ -17,7 +17,9 @@ export function keyView(proceed, complaint) {
     "form.card.stack.key",
     { onsubmit },
     h("h1", "This service needs a key"),
-    note("Give its API key, or a token for the study that you are opening. It is kept until this tab closes."),
+    note(
+      "Give its API key, or a token for the study that you are opening. It is kept until this tab closes.",
+    ),
     field("Key or token", key),
     messages,
     submit("Continue"),

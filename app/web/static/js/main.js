@@ -39,14 +39,19 @@ async function show(view, ...parameters) {
 
 function failedView(error) {
   if (error.status === 403 && credential.isToken()) {
-    return keyView(route, "This token opens only its own study. Follow that study's link, or give the API key.");
+    return keyView(
+      route,
+      "This token opens only its own study. Follow that study's link, or give the API key.",
+    );
   }
   if (error.status === 404) return missingView();
   return { content: [h("h1", "This view did not load"), failure(error, route)] };
 }
 
 function missingView() {
-  return { content: [h("h1", "Not found"), empty("There is nothing here. It may have been deleted. ", toStudies())] };
+  return {
+    content: [h("h1", "Not found"), empty("There is nothing here. It may have been deleted. ", toStudies())],
+  };
 }
 
 function route() {
@@ -59,7 +64,8 @@ function route() {
 
 addEventListener("key-needed", () => {
   if (main.querySelector(".key")) return;
-  const refused = credential.get() && "The key or token is wrong, or was revoked. Check it, or ask for a new one.";
+  const refused =
+    credential.get() && "The key or token is wrong, or was revoked. Check it, or ask for a new one.";
   credential.set(null);
   show(() => keyView(route, refused));
 });

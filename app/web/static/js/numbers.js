@@ -11,7 +11,9 @@ export function readNumber(typed) {
     throw new Error(`“${typed.trim()}” is not a number. Type one such as 12.5 or 12,5, without its unit.`);
   }
   if (MAYBE_THOUSANDS.test(text) && !COMMA_IS_DECIMAL) {
-    throw new Error(`“${text}” can be read two ways. Type ${text.replace(",", ".")} or ${text.replace(",", "")}.`);
+    throw new Error(
+      `“${text}” can be read two ways. Type ${text.replace(",", ".")} or ${text.replace(",", "")}.`,
+    );
   }
   return number;
 }
@@ -27,7 +29,8 @@ const withMinus = (text) => text.replace(/^-(?=.*[1-9])/, "−").replace(/^-/, "
 export function short(number, digits = 3) {
   if (number === null || number === undefined) return "–";
   const size = Math.abs(number);
-  if (size && (size < 1e-4 || size >= 1e9)) return withMinus(number.toExponential(digits - 1).replace(/\.?0+e/, "e"));
+  if (size && (size < 1e-4 || size >= 1e9))
+    return withMinus(number.toExponential(digits - 1).replace(/\.?0+e/, "e"));
   return withMinus(String(size >= 10 ** digits ? Math.round(number) : Number(number.toPrecision(digits))));
 }
 
@@ -55,4 +58,5 @@ export function gain({ knowledge_gradient: value, log_knowledge_gradient: log })
   return log < -1e6 ? "≈0" : `1e${Math.round(log / Math.LN10)}`;
 }
 
-export const moment = (time) => new Date(time).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
+export const moment = (time) =>
+  new Date(time).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });

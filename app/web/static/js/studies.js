@@ -20,7 +20,10 @@ const COLUMNS = [
 
 function measured({ observation_count: made, budget }) {
   if (!budget) return count(made);
-  return [`${count(made)} of ${count(budget)}`, h("progress.small.wide", { value: made, max: budget, ariaHidden: "true" })];
+  return [
+    `${count(made)} of ${count(budget)}`,
+    h("progress.small.wide", { value: made, max: budget, ariaHidden: "true" }),
+  ];
 }
 
 export async function studiesView() {
@@ -36,7 +39,12 @@ export async function studiesView() {
   });
   const show = () => fill(list, table(COLUMNS, studies), messages, page.next_cursor && h("div", more));
   show();
-  return { content: [h("div.title", h("h1", "Studies"), h("a.button.primary", { href: "#/new" }, "New study")), list] };
+  return {
+    content: [
+      h("div.title", h("h1", "Studies"), h("a.button.primary", { href: "#/new" }, "New study")),
+      list,
+    ],
+  };
 }
 
 function welcome() {
@@ -44,7 +52,9 @@ function welcome() {
     h(
       "div.welcome",
       h("h1", "No studies yet"),
-      note("List what you could measure. Nextmeasure says which measurement teaches you most, one result at a time."),
+      note(
+        "List what you could measure. Nextmeasure says which measurement teaches you most, one result at a time.",
+      ),
       h("a.button.primary", { href: "#/new" }, "New study from a file"),
     ),
     h("h2", "Or try an example"),

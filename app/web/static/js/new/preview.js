@@ -5,7 +5,11 @@ import { select } from "../forms.js";
 import { count, counted } from "../numbers.js";
 
 const FIELDS = ["mean", "sd", "noise_sd", "measurement_cost"];
-const OWN_ROLES = { alternatives: ["feature", "category"], graph: ["from", "to"], portfolio: ["items", "price"] };
+const OWN_ROLES = {
+  alternatives: ["feature", "category"],
+  graph: ["from", "to"],
+  portfolio: ["items", "price"],
+};
 const NAMED_IN_COLUMNS = [...FIELDS, ...OWN_ROLES.graph, ...OWN_ROLES.portfolio];
 const LABELS = { mean: "prior mean", sd: "prior sd", noise_sd: "noise sd", measurement_cost: "cost" };
 // The table itself shows these, and their remedies name options that the menus stand for.
@@ -18,7 +22,8 @@ const roleOf = (column) => (column.role === "feature" && column.type === "text" 
 export function columnRoles() {
   const chosen = new Map();
   let shown = new Map();
-  const having = (roles, ...wanted) => [...roles].filter(([, role]) => wanted.includes(role)).map(([name]) => name);
+  const having = (roles, ...wanted) =>
+    [...roles].filter(([, role]) => wanted.includes(role)).map(([name]) => name);
   return {
     show: (columns) => (shown = new Map(columns.map((column) => [column.name, roleOf(column)]))),
     choose(name, role) {
@@ -35,7 +40,9 @@ export function columnRoles() {
         ignore_columns: having(chosen, "ignored"),
         text_columns: having(chosen, "category"),
         feature_columns: having(features, "feature", "category"),
-        columns: Object.fromEntries(having(chosen, ...NAMED_IN_COLUMNS).map((name) => [chosen.get(name), name])),
+        columns: Object.fromEntries(
+          having(chosen, ...NAMED_IN_COLUMNS).map((name) => [chosen.get(name), name]),
+        ),
       };
     },
     resultOptions: () => ({
@@ -48,13 +55,17 @@ export function columnRoles() {
 
 export function previewOf(preview, roles) {
   roles.show(preview.columns);
-  const columns = preview.columns.slice(0, MOST_COLUMNS).map((column, place) => [
-    [h("div.strong", column.name), roleMenu(column, preview.kind, roles)],
-    (row) => h("span.cell", { title: row.cells[place] }, row.cells[place]),
-    `role-${column.role}`,
-  ]);
-  const source = preview.sheet ? `sheet ${preview.sheet}` : `${preview.encoding}, ${preview.delimiter}-separated`;
-  const entries = preview.target_count ? `, which make ${count(preview.target_count)} to choose from` : "";
+  const columns = preview.columns
+    .slice(0, MOST_COLUMNS)
+    .map((column, place) => [
+      [h("div.strong", column.name), roleMenu(column, preview.kind, roles)],
+      (row) => h("span.cell", { title: row.cells[place] }, row.cells[place]),
+      `role-${column.role}`,
+    ]);
+  const source = preview.sheet
+    ? `sheet ${preview.sheet}`
+    : `${preview.encoding}, ${preview.delimiter}-separated`;
+  const entries = preview.target_count ? `, which make ${count(preview.target_count)} entries` : "";
   const remarks = preview.warnings.filter(({ code }) => !SHOWN_OTHERWISE.includes(code));
   return [
     note(`${counted(preview.row_count, "row")} (${source})${entries}. Check each column's role.`),
@@ -66,10 +77,13 @@ export function previewOf(preview, roles) {
 
 function roleMenu(column, kind, roles) {
   const offered = new Set(["id", ...OWN_ROLES[kind], "result", ...FIELDS, "ignored", roleOf(column)]);
-  return select([...offered].map((role) => [role, LABELS[role] ?? role]), {
-    value: roleOf(column),
-    ariaLabel: `Role of ${column.name}`,
-    "data-focus": column.letter,
-    onchange: (event) => roles.choose(column.name, event.target.value),
-  });
+  return select(
+    [...offered].map((role) => [role, LABELS[role] ?? role]),
+    {
+      value: roleOf(column),
+      ariaLabel: `Role of ${column.name}`,
+      "data-focus": column.letter,
+      onchange: (event) => roles.choose(column.name, event.target.value),
+    },
+  );
 }

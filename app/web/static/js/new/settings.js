@@ -4,14 +4,34 @@ import { fill, h } from "../dom.js";
 import { field, input, select, suggesting, wholeIn, wholeInput } from "../forms.js";
 import { readOptional } from "../numbers.js";
 
-const KINDS = [["alternatives", "One alternative"], ["graph", "A path in a graph"], ["portfolio", "A set of items"]];
-const GOALS = [["maximize", "Higher is better"], ["minimize", "Lower is better"]];
-const OUTCOMES = [["numeric", "A number"], ["binary", "Success or failure"]];
-const DIRECTIONS = [["true", "One-way"], ["false", "Two-way"]];
-const DECIMALS = [["", "Detect"], ["point", "Point: 1.5"], ["comma", "Comma: 1,5"]];
+const KINDS = [
+  ["alternatives", "One alternative"],
+  ["graph", "A path in a graph"],
+  ["portfolio", "A set of items"],
+];
+const GOALS = [
+  ["maximize", "Higher is better"],
+  ["minimize", "Lower is better"],
+];
+const OUTCOMES = [
+  ["numeric", "A number"],
+  ["binary", "Success or failure"],
+];
+const DIRECTIONS = [
+  ["true", "One-way"],
+  ["false", "Two-way"],
+];
+const DECIMALS = [
+  ["", "Detect"],
+  ["point", "Point: 1.5"],
+  ["comma", "Comma: 1,5"],
+];
 
 const always = () => true;
-const kindIs = (wanted) => ({ kind }) => kind === wanted;
+const kindIs =
+  (wanted) =>
+  ({ kind }) =>
+    kind === wanted;
 const numeric = ({ kind, outcome }) => kind !== "alternatives" || outcome !== "binary";
 
 function allFields(file) {
@@ -26,7 +46,11 @@ function allFields(file) {
     destination: [suggesting("End node", []), text, kindIs("graph")],
     steps: [field("Steps", wholeInput(), "Optional: exactly this many edges."), wholeIn, kindIs("graph")],
     directed: [field("Edges", select(DIRECTIONS)), (control) => control.value === "true", kindIs("graph")],
-    min: [field("Fewest items", wholeInput(), "Empty if the rows list portfolios."), wholeIn, kindIs("portfolio")],
+    min: [
+      field("Fewest items", wholeInput(), "Empty if the rows list portfolios."),
+      wholeIn,
+      kindIs("portfolio"),
+    ],
     max: [field("Most items", wholeInput()), wholeIn, kindIs("portfolio")],
     max_price: [field("Highest total price", input(), "Optional."), number, kindIs("portfolio")],
     budget: [field("Budget", wholeInput(), "Optional: how many measurements."), wholeIn, always],
@@ -48,7 +72,8 @@ export function settingsFields(file) {
   let sheets = [];
   function showFitting() {
     const facts = { kind: control("kind").value, outcome: control("outcome").value, sheets };
-    if (!touched.has(control("goal"))) control("goal").value = facts.kind === "graph" ? "minimize" : "maximize";
+    if (!touched.has(control("goal")))
+      control("goal").value = facts.kind === "graph" ? "minimize" : "maximize";
     for (const [element, , fits] of Object.values(fields)) element.hidden = !fits(facts);
   }
   function values() {
@@ -61,7 +86,11 @@ export function settingsFields(file) {
   };
   showFitting();
   return {
-    element: h("div.fields", { onchange }, Object.values(fields).map(([element]) => element)),
+    element: h(
+      "div.fields",
+      { onchange },
+      Object.values(fields).map(([element]) => element),
+    ),
     reading: () => ({ sheet: values().sheet, decimal: values().decimal }),
     read() {
       const { kind, goal, min, max, mean, sd, ...rest } = values();
@@ -73,9 +102,15 @@ export function settingsFields(file) {
     fit(preview) {
       sheets = preview.sheets;
       if (!touched.has(control("kind"))) control("kind").value = preview.kind;
-      fill(control("sheet"), sheets.map((sheet) => new Option(sheet, sheet, false, sheet === preview.sheet)));
+      fill(
+        control("sheet"),
+        sheets.map((sheet) => new Option(sheet, sheet, false, sheet === preview.sheet)),
+      );
       for (const end of ["source", "destination"]) {
-        fill(control(end).list, preview.nodes.map((value) => h("option", { value })));
+        fill(
+          control(end).list,
+          preview.nodes.map((value) => h("option", { value })),
+        );
       }
       showFitting();
     },

@@ -27,13 +27,19 @@ export function newStudyView() {
     picker.files = event.dataTransfer.files;
     choose();
   };
-  const hint = "CSV, TSV or xlsx, with one row for each thing that can be measured; or an exported study. Drop it here.";
-  const zone = h("div.card.drop", { ondrop, ondragover: (event) => event.preventDefault() }, field("File", picker, hint));
+  const hint =
+    "CSV, TSV or xlsx, with one row for each thing that can be measured; or an exported study. Drop it here.";
+  const zone = h(
+    "div.card.drop",
+    { ondrop, ondragover: (event) => event.preventDefault() },
+    field("File", picker, hint),
+  );
   return { content: [h("h1", "New study"), zone, rest], focus: picker };
 }
 
 function layouts() {
-  const layout = ([title, sample, remark]) => h("div.card.stack", h("h3", title), h("pre", sample), note(remark));
+  const layout = ([title, sample, remark]) =>
+    h("div.card.stack", h("h3", title), h("pre", sample), note(remark));
   return [h("h2", "What a file can look like"), h("div.layouts", LAYOUTS.map(layout))];
 }
 
@@ -88,6 +94,15 @@ function tableForm(file) {
     "form.stack",
     { onsubmit, onchange },
     card("preview", `How ${file.name} was read`, null, area),
-    card("settings", "Settings", null, settings.element, results, h("div", submit("Create study")), verdict, messages),
+    card(
+      "settings",
+      "Settings",
+      null,
+      settings.element,
+      results,
+      h("div", submit("Create study")),
+      verdict,
+      messages,
+    ),
   );
 }

@@ -3,7 +3,7 @@
 import { get } from "../api.js";
 import { badge, card, fill, h, loader, table, unseen } from "../dom.js";
 import { actions, select } from "../forms.js";
-import { count, gain, short } from "../numbers.js";
+import { count, gain, percent, short } from "../numbers.js";
 import { csvButton, moreButton } from "./lists.js";
 import { estimateOf, lineOf, possible, sameTarget } from "./words.js";
 
@@ -25,13 +25,19 @@ export function beliefsCard(page) {
   const update = loader(
     area,
     () => get(`${page.path}/beliefs`, { sort: order.value, limit: more.limit }),
-    ({ items, next_cursor }) => fill(area, table(columnsFor(page, items), items), next_cursor && more.below(items)),
+    ({ items, next_cursor }) =>
+      fill(area, table(columnsFor(page, items), items), next_cursor && more.below(items)),
   );
-  return { element: card("beliefs", "Beliefs", [order, csvButton(page, button, "beliefs")], messages, area), update };
+  return {
+    element: card("beliefs", "Beliefs", [order, csvButton(page, button, "beliefs")], messages, area),
+    update,
+  };
 }
 
 function columnsFor(page, beliefs) {
   const { study } = page;
+  const written = (value, digits) =>
+    study.outcome === "binary" && value !== null ? percent(value) : short(value, digits);
   const known = beliefs.filter(({ mean, sd }) => mean !== null && sd !== null);
   const ends = ({ mean, sd }) => [mean - 2 * sd, mean + 2 * sd].map(possible(study));
   const [low, high] = [Math.min(...known.flatMap(ends)), Math.max(...known.flatMap(ends))];
@@ -42,25 +48,31 @@ function columnsFor(page, beliefs) {
     const [from, to] = ends(belief);
     const range = h("i.range", { style: { left: `${along(from)}%`, right: `${100 - along(to)}%` } });
     const dot = h("i.dot", { style: { left: `${along(belief.mean)}%` } });
-    const label = `${short(from, 4)} to ${short(to, 4)}`;
+    const label = `${written(from, 4)} to ${written(to, 4)}`;
     const className = `interval${isBest(study, belief) ? " is-best" : ""}`;
     return h("div", { className, role: "img", ariaLabel: label, title: label }, range, dot);
   };
   const share = (belief) => ({ width: `${most ? (100 * belief.knowledge_gradient) / most : 0}%` });
-  const gained = (belief) => h("div.gain", h("span", gain(belief)), h("span.bar.wide", h("i", { style: share(belief) })));
-  const scale = (value) => known.length > 0 && h("span.wide", short(value));
+  const gained = (belief) =>
+    h("div.gain", h("span", gain(belief)), h("span.bar.wide", h("i", { style: share(belief) })));
+  const scale = (value) => known.length > 0 && h("span.wide", written(value));
   return [
     ["Target", (belief) => targetCell(page, belief), "grow"],
     [h("div.scale", scale(low), h("span", "± 2 sd"), scale(high)), interval, "drawn"],
     ["Mean ± sd", (belief) => estimateOf({ outcome: study.outcome }, belief), "number"],
-    [h("abbr", { title: "Knowledge gradient: the expected gain from one measurement" }, "KG"), gained, "number"],
+    [
+      h("abbr", { title: "Knowledge gradient: the expected gain from one measurement" }, "KG"),
+      gained,
+      "number",
+    ],
     ["Measured", (belief) => count(belief.count), "number wide"],
-    ["Average", (belief) => short(belief.observed_mean, 4), "number wide"],
+    ["Average", (belief) => written(belief.observed_mean, 4), "number wide"],
     [unseen("Action"), (belief) => enterButton(page, belief), "number wide"],
   ];
 }
 
-const isBest = ({ best }, belief) => (best?.edges ? best.edges.includes(belief.target) : sameTarget(best, belief));
+const isBest = ({ best }, belief) =>
+  best?.edges ? best.edges.includes(belief.target) : sameTarget(best, belief);
 
 function targetCell({ study }, belief) {
   return [

@@ -10,10 +10,17 @@ const REGRET = "The expected regret: how much this choice is expected to lose to
 export function bestCard(page) {
   // The choice comes with the advice. How sure it is may take longer.
   const [choice, sureness] = [h("div.stack"), h("div.stack")];
-  const load = loader(sureness, () => get(`${page.path}/best`), (report) => fill(sureness, surenessOf(page.study, report)));
+  const load = loader(
+    sureness,
+    () => get(`${page.path}/best`),
+    (report) => fill(sureness, surenessOf(page.study, report)),
+  );
   function update() {
     const { best } = page.study;
-    fill(choice, best ? headline(best) : empty("There is no best choice yet. It appears as results come in."));
+    fill(
+      choice,
+      best ? headline(best) : empty("There is no best choice yet. It appears as results come in."),
+    );
     sureness.hidden = !best;
     if (best) load();
   }
@@ -28,7 +35,7 @@ function surenessOf(study, report) {
   return [
     figures([
       ["Estimate", estimateOf(study, best), "The posterior mean and standard deviation."],
-      probability !== null && ["Chance it is best", about + percent(probability)],
+      probability !== null && ["Chance it is best", (about + percent(probability)).replace(/≈ (?=[<>])/, "")],
       regret !== null && ["Expected shortfall", about + withUnit(study, short(regret, 2)), REGRET],
     ]),
     probability === null

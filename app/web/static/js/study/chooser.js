@@ -13,7 +13,11 @@ export async function chooseTarget(page) {
     optional("beliefs", { sort: "mean", limit: 200 }),
   ]);
   if (page.signal.aborted || document.querySelector("dialog")) return;
-  const { content, read } = items ? byItems(items) : map ? byFeatures(map.features) : byId(beliefs.items ?? []);
+  const { content, read } = items
+    ? byItems(items)
+    : map
+      ? byFeatures(map.features)
+      : byId(beliefs.items ?? []);
   openDialog("What did you measure?", content, "Continue", () => {
     const picked = read();
     return () => page.enter(picked);
@@ -23,14 +27,23 @@ export async function chooseTarget(page) {
 const valueIn = (element) => element.querySelector("input").value;
 
 function byId(beliefs) {
-  const content = suggesting("Id", beliefs.map(({ target }) => target), { required: true });
-  const read = () => beliefs.find(({ target }) => target === valueIn(content)) ?? { target: valueIn(content) };
+  const content = suggesting(
+    "Id",
+    beliefs.map(({ target }) => target),
+    { required: true },
+  );
+  const read = () =>
+    beliefs.find(({ target }) => target === valueIn(content)) ?? { target: valueIn(content) };
   return { content, read };
 }
 
 function byItems(items) {
   const ids = items.map(({ id }) => id).sort(new Intl.Collator([], { numeric: true }).compare);
-  const content = h("fieldset.checks", h("legend", "Items"), ids.map((id) => checkbox(id, { value: id })));
+  const content = h(
+    "fieldset.checks",
+    h("legend", "Items"),
+    ids.map((id) => checkbox(id, { value: id })),
+  );
   const read = () => {
     const target = [...content.querySelectorAll(":checked")].map((box) => box.value);
     if (!target.length) throw new Error("Tick the items that were measured together.");

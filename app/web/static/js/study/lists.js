@@ -25,7 +25,11 @@ export function moreButton(update) {
     limit: lengths.shift(),
     below(rows) {
       const show = h("button.link", { type: "button", "data-focus": "more", onclick }, "Show more");
-      return h("p.note", `The first ${count(rows.length)} are shown. `, lengths.length ? show : "The CSV has all.");
+      return h(
+        "p.note",
+        `The first ${count(rows.length)} are shown. `,
+        lengths.length ? show : "The CSV has all.",
+      );
     },
   };
   return more;

@@ -28,7 +28,11 @@ export function logCard(page) {
     return fill(area, table(columns, items, rowClass), next_cursor && more.below(items));
   };
   const more = moreButton(() => update());
-  const update = loader(area, () => get(`${page.path}/observations`, { order: "newest", limit: more.limit }), show);
+  const update = loader(
+    area,
+    () => get(`${page.path}/observations`, { order: "newest", limit: more.limit }),
+    show,
+  );
   const tools = [uploadButton(page), csvButton(page, button, "observations")];
   return { element: card("log", "Log", tools, messages, area), update };
 }
@@ -42,8 +46,13 @@ export function uploadButton(page) {
       field("Column of results", column, "Only needed if it cannot be told from the headings."),
     ];
     openDialog("Upload results", content, "Upload", async () => {
-      const answer = await postResults(page.study.id, file.files[0], { value_column: column.value.trim() || null });
-      page.advise(answer, h("p.message.success", `Recorded ${counted(answer.observation_ids.length, "result")}.`));
+      const answer = await postResults(page.study.id, file.files[0], {
+        value_column: column.value.trim() || null,
+      });
+      page.advise(
+        answer,
+        h("p.message.success", `Recorded ${counted(answer.observation_ids.length, "result")}.`),
+      );
       return () => scrollTo(0, 0);
     });
   };

@@ -20,7 +20,10 @@ export function manageButtons(page) {
 export function editSettings(page) {
   const name = input({ value: page.study.name });
   const budget = wholeInput({ value: page.study.budget, min: 0 });
-  const content = [field("Name", name), field("Budget", budget, "The number of measurements in all. Empty: no limit.")];
+  const content = [
+    field("Name", name),
+    field("Budget", budget, "The number of measurements in all. Empty: no limit."),
+  ];
   openDialog("Settings", content, "Save", async () => {
     page.advise(await patch(page.path, { name: name.value.trim() || null, budget: wholeIn(budget) ?? null }));
   });

@@ -21,7 +21,10 @@ const GAIN = "The knowledge gradient: how much one measurement is expected to im
 
 export function nextCard(page) {
   const { messages, handler, button } = actions();
-  const [subject, receipt] = [h("div.stack", { "aria-live": "polite" }), h("div.receipt", { role: "status" })];
+  const [subject, receipt] = [
+    h("div.stack", { "aria-live": "polite" }),
+    h("div.receipt", { role: "status" }),
+  ];
   // A target that the user picked in place of the recommendation, perhaps with a `reservation_id`.
   let picked = null;
   let shown = null;
@@ -61,14 +64,27 @@ export function nextCard(page) {
     entry.element.hidden = !shown;
     fill(receipt);
     fill(messages);
-    if (picked) fill(subject, pickedPart(picked, () => enter(null)));
+    if (picked)
+      fill(
+        subject,
+        pickedPart(picked, () => enter(null)),
+      );
     else fill(subject, shown ? advisedPart(study) : stoppedPart(page));
   }
 
   const makeUp = madeUpResults(page.study);
   const extra = makeUp && button("Make up a result", () => record([makeUp(shown)]));
-  const entry = (page.study.outcome === "binary" ? binaryEntry : numberEntry)(page.study, { record, handler, button, extra });
-  const other = h("button.link", { type: "button", onclick: () => chooseTarget(page) }, "Enter another result");
+  const entry = (page.study.outcome === "binary" ? binaryEntry : numberEntry)(page.study, {
+    record,
+    handler,
+    button,
+    extra,
+  });
+  const other = h(
+    "button.link",
+    { type: "button", onclick: () => chooseTarget(page) },
+    "Enter another result",
+  );
   const element = card("next", "Measure this next", other, subject, entry.element, messages, receipt);
   return { element, update, enter, focus: entry.focus };
 }
@@ -79,10 +95,27 @@ function spoken(study, value) {
 }
 
 function numberEntry(study, { record, handler, extra }) {
-  const typed = input({ required: true, enterKeyHint: "done", placeholder: "12.5, or replicates: 12.5; 13.1" });
-  const onsubmit = handler(() => record(typed.value.replace(/[;\s]+$/, "").split(";").map(readNumber)));
+  const typed = input({
+    required: true,
+    enterKeyHint: "done",
+    placeholder: "12.5, or replicates: 12.5; 13.1",
+  });
+  const onsubmit = handler(() =>
+    record(
+      typed.value
+        .replace(/[;\s]+$/, "")
+        .split(";")
+        .map(readNumber),
+    ),
+  );
   return {
-    element: h("form.row.entry", { onsubmit }, field(valueLabel(study, "Result"), typed), submit("Record"), extra),
+    element: h(
+      "form.row.entry",
+      { onsubmit },
+      field(valueLabel(study, "Result"), typed),
+      submit("Record"),
+      extra,
+    ),
     clear: () => (typed.value = ""),
     focus: () => typed.focus({ preventScroll: true }),
   };
@@ -101,9 +134,14 @@ function advisedPart(study) {
   const gained = `${next.exact ? "" : "≈ "}${withUnit(study, gain(next))}`;
   return [
     headline(next),
+    next.metadata && note(notesOf(next.metadata)),
     h("p.reason", next.reason),
     figures([
-      next.mean !== null && ["Expected", estimateOf(study, next), "The posterior mean and standard deviation."],
+      next.mean !== null && [
+        "Expected",
+        estimateOf(study, next),
+        "The posterior mean and standard deviation.",
+      ],
       next.knowledge_gradient !== null && ["Expected gain (KG)", gained, GAIN],
       remaining !== null && ["Budget left", count(remaining)],
       ["Policy", next.policy],
@@ -111,9 +149,21 @@ function advisedPart(study) {
   ];
 }
 
+/** The entry's own notes, such as where its sample is kept. */
+function notesOf(metadata) {
+  const simple = Object.entries(metadata).filter(([, value]) => typeof value !== "object");
+  return simple
+    .map((pair) => pair.join(": "))
+    .join(" · ")
+    .slice(0, 300);
+}
+
 function pickedPart(picked, onclick) {
   const back = h("button.link", { type: "button", onclick }, "Back to the recommendation");
-  return [headline(picked), note(picked.reservation_id ? "This one is reserved. " : "This one is your pick. ", back)];
+  return [
+    headline(picked),
+    note(picked.reservation_id ? "This one is reserved. " : "This one is your pick. ", back),
+  ];
 }
 
 function stoppedPart(page) {

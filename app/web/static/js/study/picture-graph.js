@@ -13,7 +13,11 @@ export function graphFigure(study, graph, width) {
   const edges = curves(graph);
   const small = edges.length <= MOST_ARROWS;
   const lines = (name, some, line) => ({
-    name, line, mode: "lines", hoverinfo: "skip", showlegend: Boolean(name),
+    name,
+    line,
+    mode: "lines",
+    hoverinfo: "skip",
+    showlegend: Boolean(name),
     x: some.flatMap(({ x }) => [...x, null]),
     y: some.flatMap(({ y }) => [...y, null]),
   });
@@ -23,16 +27,37 @@ export function graphFigure(study, graph, width) {
   const isStrip = graph.nodes.every(({ y }) => y === graph.nodes[0].y);
   return {
     traces: [
-      lines("", others.filter((edge) => !edge.count), thin),
-      lines("Measured", others.filter((edge) => edge.count), { ...thin, color: colour("accent") }),
-      lines("Retired", edges.filter((edge) => edge.retired), { ...thin, dash: "dot" }),
-      lines("Measure next", edges.filter((edge) => edge.next), { color: colour("next"), width: 10 }),
-      lines("Best path", edges.filter((edge) => edge.best), { color: colour("best"), width: 3.5 }),
+      lines(
+        "",
+        others.filter((edge) => !edge.count),
+        thin,
+      ),
+      lines(
+        "Measured",
+        others.filter((edge) => edge.count),
+        { ...thin, color: colour("accent") },
+      ),
+      lines(
+        "Retired",
+        edges.filter((edge) => edge.retired),
+        { ...thin, dash: "dot" },
+      ),
+      lines(
+        "Measure next",
+        edges.filter((edge) => edge.next),
+        { color: colour("next"), width: 10 },
+      ),
+      lines(
+        "Best path",
+        edges.filter((edge) => edge.best),
+        { color: colour("best"), width: 3.5 },
+      ),
       middles(study, edges, study.directed && small),
       nodeTrace(study, graph.nodes, width),
+      ring(small ? [] : edges.filter((edge) => edge.next)),
     ],
     layout: {
-      margin: { l: 24, r: 24, t: 40, b: 12 },
+      margin: { l: 12, r: 12, t: 40, b: 12 },
       xaxis: hidden,
       yaxis: { ...hidden, scaleanchor: graph.own_coordinates && !isStrip ? "x" : undefined },
     },
@@ -65,19 +90,39 @@ function middles(study, edges, arrows) {
   const twice = (value) => edges.flatMap((edge) => [value(edge, MIDDLE - 1), value(edge, MIDDLE)]);
   const hue = (edge) => (edge.best ? "best" : edge.count ? "accent" : "faint");
   const hues = Object.fromEntries(["best", "accent", "faint"].map((name) => [name, colour(name)]));
-  const said = (edge) => [lineOf({ ...edge, target: edge.id }), estimateOf(study, edge), counted(edge.count, "measurement")];
+  const said = (edge) => [
+    lineOf({ ...edge, target: edge.id }),
+    estimateOf(study, edge),
+    counted(edge.count, "measurement"),
+  ];
   const steps = arrows ? twice : (value) => edges.map((edge) => value(edge, MIDDLE));
   return {
     x: steps((edge, step) => edge.x[step]),
     y: steps((edge, step) => edge.y[step]),
-    hovertext: steps((edge) => said(edge).map((line) => plain(line)).join("<br>")),
-    mode: "markers", hoverinfo: "text", showlegend: false,
+    hovertext: steps((edge) =>
+      said(edge)
+        .map((line) => plain(line))
+        .join("<br>"),
+    ),
+    mode: "markers",
+    hoverinfo: "text",
+    showlegend: false,
     marker: {
-      symbol: "arrow", angleref: "previous", line: { width: 0 }, opacity: 1,
+      symbol: "arrow",
+      angleref: "previous",
+      line: { width: 0 },
+      opacity: 1,
       size: steps((edge, step) => (arrows && step === MIDDLE ? (edge.best ? 13 : 10) : 0)),
       color: steps((edge) => hues[hue(edge)]),
     },
   };
+}
+
+/** Among many edges, one short one would be lost. */
+function ring(edges) {
+  const marker = { symbol: "circle-open", size: 26, color: colour("next"), line: { width: 3 } };
+  const middle = (side) => edges.map((edge) => edge[side][MIDDLE]);
+  return { x: middle("x"), y: middle("y"), marker, mode: "markers", hoverinfo: "skip", showlegend: false };
 }
 
 function nodeTrace(study, nodes, width) {
@@ -88,12 +133,17 @@ function nodeTrace(study, nodes, width) {
     y: nodes.map(({ y }) => y),
     text: nodes.map((node) => (few || isEnd(node) ? plain(node.id, width < 450 ? 10 : 18) : "")),
     hovertext: nodes.map(({ id }) => plain(id)),
-    mode: "markers+text", textposition: "top center", hoverinfo: "text", showlegend: false, cliponaxis: false,
+    mode: "markers+text",
+    textposition: "top center",
+    hoverinfo: "text",
+    showlegend: false,
+    cliponaxis: false,
     textfont: { color: colour("text"), shadow: `0 0 3px ${colour("card")}, 0 0 3px ${colour("card")}` },
     marker: {
       size: nodes.map((node) => (isEnd(node) ? 14 : few ? 11 : nodes.length > 300 ? 2 : 5)),
       color: nodes.map((node) => colour(isEnd(node) ? "text" : "card")),
-      line: { color: colour("muted"), width: few ? 1.5 : 0.8 }, opacity: 1,
+      line: { color: colour("muted"), width: few ? 1.5 : 0.8 },
+      opacity: 1,
     },
   };
 }

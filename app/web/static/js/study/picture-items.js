@@ -9,22 +9,48 @@ export function itemsFigure(study, known, width) {
   const items = known.slice(0, MOST_ITEMS).map((item, place) => ({ ...item, place }));
   const inBest = new Set(study.best?.target);
   const bars = (name, hue, some) => ({
-    type: "bar", orientation: "h", name, width: 0.6, marker: { color: colour(hue) }, hoverinfo: "text",
+    type: "bar",
+    orientation: "h",
+    name,
+    width: 0.6,
+    marker: { color: colour(hue) },
+    hoverinfo: "text",
     x: some.map(({ mean }) => mean),
     y: some.map(({ place }) => place),
-    error_x: { array: some.map(({ sd }) => 2 * sd), visible: Boolean(study.size), color: colour("text"), thickness: 1.2 },
+    error_x: {
+      array: some.map(({ sd }) => 2 * sd),
+      visible: Boolean(study.size),
+      color: colour("text"),
+      thickness: 1.2,
+    },
     hovertext: some.map((item) => `${plain(item.id)}<br>${plain(estimateOf(study, item))}`),
   });
   return {
     traces: [
-      bars("In the best portfolio", "best", items.filter(({ id }) => inBest.has(id))),
-      bars("Others", "faint", items.filter(({ id }) => !inBest.has(id))),
+      bars(
+        "In the best portfolio",
+        "best",
+        items.filter(({ id }) => inBest.has(id)),
+      ),
+      bars(
+        "Others",
+        "faint",
+        items.filter(({ id }) => !inBest.has(id)),
+      ),
     ],
     layout: {
       height: Math.max(310, 90 + 18 * items.length),
       barmode: "overlay",
-      xaxis: axis(plain(valueLabel(study, "Effect"), 40), { zeroline: true, zerolinecolor: colour("border") }),
-      yaxis: namedAxis("", items.map(({ id }) => id), width < 450 ? 16 : 26, { autorange: "reversed", ticklabelstandoff: 6 }),
+      xaxis: axis(plain(valueLabel(study, "Effect"), 40), {
+        zeroline: true,
+        zerolinecolor: colour("border"),
+      }),
+      yaxis: namedAxis(
+        "",
+        items.map(({ id }) => id),
+        width < 450 ? 16 : 26,
+        { autorange: "reversed", ticklabelstandoff: 6 },
+      ),
     },
   };
 }

@@ -9,19 +9,39 @@ export function mapFigure(study, { x, y, cells }, width) {
   const [z, hovertext] = [0, 1].map(() => rows.map(() => x.labels.map(() => null)));
   for (const cell of cells) {
     const place = [x.labels[cell.x], y?.labels[cell.y]].filter(Boolean).join(" · ");
-    const lines = [place, `Best here: ${cell.target}`, estimateOf(study, cell), counted(cell.count, "measurement")];
+    const lines = [
+      place,
+      `Best here: ${cell.target}`,
+      estimateOf(study, cell),
+      counted(cell.count, "measurement"),
+    ];
     z[cell.y][cell.x] = cell.mean;
     hovertext[cell.y][cell.x] = lines.map((line) => plain(line, 60)).join("<br>");
   }
   const heat = {
-    type: "heatmap", z, hovertext, hoverinfo: "text", hoverongaps: false, xgap: 2, ygap: 2,
-    colorscale: [[0, colour("heat-low")], [0.5, colour("heat-middle")], [1, colour("heat-high")]],
+    type: "heatmap",
+    z,
+    hovertext,
+    hoverinfo: "text",
+    hoverongaps: false,
+    xgap: 2,
+    ygap: 2,
+    colorscale: [
+      [0, colour("heat-low")],
+      [0.5, colour("heat-middle")],
+      [1, colour("heat-high")],
+    ],
     reversescale: study.goal === "minimize",
     colorbar: { thickness: 10, outlinewidth: 0, xpad: 4, title: { text: plain(study.unit ?? "", 8) } },
   };
-  const scale = x.labels.length > 15 || rows.length > 15 ? 0.6 : 1;
+  const scale = rows.length > 10 || x.labels.length * 24 > width - 180 ? 0.65 : 1;
+  const slanted = x.labels.join().length * 7 > width - 180;
   const marks = (name, some, symbol, size, hue, outline = { color: "#fff", width: 1.2 }) => ({
-    name, x: some.map((cell) => cell.x), y: some.map((cell) => cell.y), mode: "markers", hoverinfo: "skip",
+    name,
+    x: some.map((cell) => cell.x),
+    y: some.map((cell) => cell.y),
+    mode: "markers",
+    hoverinfo: "skip",
     marker: { symbol, size: size * scale, color: hue, line: outline },
   });
   const span = (labels) => ({ range: [-0.5, labels.length - 0.5] });
@@ -29,13 +49,32 @@ export function mapFigure(study, { x, y, cells }, width) {
   return {
     traces: [
       known ? heat : marks("Not known yet", cells, "square", 14, colour("line"), { width: 0 }),
-      marks("Measured", cells.filter((cell) => cell.count && !cell.best), "circle", 7, "#1b2333"),
-      marks("Best", cells.filter((cell) => cell.best), "star", 16, colour("best")),
-      marks("Next", cells.filter((cell) => cell.next), "circle-open", 24, colour("next"), { width: 3 }),
+      marks(
+        "Measured",
+        cells.filter((cell) => cell.count && !cell.best),
+        "circle",
+        7,
+        "#1b2333",
+      ),
+      marks(
+        "Best",
+        cells.filter((cell) => cell.best),
+        "star",
+        16,
+        colour("best"),
+      ),
+      marks(
+        "Next",
+        cells.filter((cell) => cell.next),
+        "circle-open",
+        24,
+        colour("next"),
+        { width: 3 },
+      ),
     ],
     layout: {
-      height: Math.max(310, 130 + 14 * rows.length),
-      xaxis: namedAxis(plain(x.feature, 40), x.labels, 16, span(x.labels)),
+      height: Math.max(310, 130 + 15 * rows.length) + (slanted ? 70 : 0),
+      xaxis: namedAxis(plain(x.feature, 40), x.labels, width < 450 ? 10 : 16, span(x.labels)),
       yaxis: namedAxis(plain(y?.feature ?? "", 30), rows, width < 450 ? 12 : 20, span(rows)),
     },
   };

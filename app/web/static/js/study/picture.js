@@ -25,8 +25,12 @@ export function pictureCard(page) {
       const options = map.features.map(({ name }) => [name, name]);
       return select(options, { value: now[side], ariaLabel, "data-focus": side, onchange });
     };
-    fill(tools, map.y && [menu("y", "x", "Feature upward"), h("span.note", "by"), menu("x", "y", "Feature across")]);
-    const remark = map.features.length > 2 && note("Each cell shows its best estimate over the other features.");
+    fill(
+      tools,
+      map.y && [menu("y", "x", "Feature upward"), h("span.note", "by"), menu("x", "y", "Feature across")],
+    );
+    const remark =
+      map.features.length > 2 && note("Each cell shows its best estimate over the other features.");
     const description = `Estimates by ${Object.values(now).filter(Boolean).join(" and ")}.`;
     return draw(area, description, (width) => mapFigure(page.study, map, width), remark);
   }
@@ -44,7 +48,7 @@ export function pictureCard(page) {
 }
 
 function showGraph(study, graph, area, draw) {
-  const part = `${count(graph.edges.length)} of ${count(study.target_count)} edges are drawn: those of the closest routes.`;
+  const part = `${count(graph.edges.length)} of ${count(study.target_count)} edges are drawn: those of the closest routes. Drag to zoom, and double-click to return.`;
   const description = `The graph. ${study.best ? `The best path is ${lineOf(study.best)}.` : "It has no best path yet."}`;
   const remark = graph.edges.length < study.target_count && note(part);
   return draw(area, description, (width) => graphFigure(study, graph, width), remark);
@@ -52,10 +56,16 @@ function showGraph(study, graph, area, draw) {
 
 function showItems(study, items, area, draw) {
   const known = items.filter(({ mean }) => mean !== null);
-  if (!known.length) return fill(area, empty("The items' effects are drawn here once they can be told apart."));
+  if (!known.length)
+    return fill(area, empty("The items' effects are drawn here once they can be told apart."));
   const meaning = study.size
     ? "What each item adds to a portfolio, ± 2 sd."
     : "The average estimate of the portfolios with the item, less that of those without it.";
   const remark = note(meaning, known.length > MOST_ITEMS && ` The ${MOST_ITEMS} most helpful are shown.`);
-  return draw(area, `Item effects. ${known[0].id} helps most.`, (width) => itemsFigure(study, known, width), remark);
+  return draw(
+    area,
+    `Item effects. ${known[0].id} helps most.`,
+    (width) => itemsFigure(study, known, width),
+    remark,
+  );
 }

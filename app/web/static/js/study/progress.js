@@ -14,12 +14,14 @@ export function progressCard(page) {
     const { study, path } = page;
     if (!study.observation_count) return { points: [] };
     // An edge's cost is not on the scale of a path's.
-    const log = study.kind !== "graph" && get(`${path}/observations`, { order: "newest", limit: MOST_RESULTS });
+    const log =
+      study.kind !== "graph" && get(`${path}/observations`, { order: "newest", limit: MOST_RESULTS });
     const [{ points }, { items = [] }] = await Promise.all([get(`${path}/progress`), log]);
     return { study, points, results: items.filter((one) => !one.retracted) };
   }
   function show({ study, points, results }) {
-    if (!points.length) return fill(area, empty("Progress is drawn here once there are results and a best choice."));
+    if (!points.length)
+      return fill(area, empty("Progress is drawn here once there are results and a best choice."));
     const last = points.at(-1);
     const description = `The best estimate is ${estimateOf(study, last)} after ${counted(last.measurements, "measurement")}.`;
     return draw(area, description, () => figureOf(study, points, results));
@@ -31,20 +33,47 @@ function figureOf(study, points, results) {
   const [x, y] = [points.map((point) => point.measurements), points.map((point) => point.mean)];
   const said = (point) => [point.target && lineOf(point), estimateOf(study, point)].filter(Boolean);
   const best = {
-    x, y, name: "Best so far ± 2 sd", mode: "lines+markers", hoverinfo: "text",
-    line: { color: colour("best"), width: 2.5 }, marker: { size: 5 },
-    hovertext: points.map((point) => said(point).map((line) => plain(line)).join("<br>")),
+    x,
+    y,
+    name: "Best so far ± 2 sd",
+    mode: "lines+markers",
+    hoverinfo: "text",
+    line: { color: colour("best"), width: 2.5 },
+    marker: { size: 5 },
+    hovertext: points.map((point) =>
+      said(point)
+        .map((line) => plain(line))
+        .join("<br>"),
+    ),
   };
   let made = x.at(-1);
   const measured = {
     x: results.map((one) => (made -= one.count) + one.count),
     y: results.map((one) => one.value),
-    name: "Results", mode: "markers", hoverinfo: "text", marker: { color: colour("accent"), size: 7, opacity: 0.7 },
+    name: "Results",
+    mode: "markers",
+    hoverinfo: "text",
+    marker: { color: colour("accent"), size: 7, opacity: 0.7 },
     hovertext: results.map((one) => `${plain(lineOf(one))}<br>${plain(resultOf(study, one))}`),
   };
-  const quantity = study.outcome === "binary" ? "Success rate" : study.kind === "graph" ? "Path total" : "Value";
+  const quantity =
+    study.outcome === "binary" ? "Success rate" : study.kind === "graph" ? "Path total" : "Value";
+  const ticks = study.outcome === "binary" ? { tickformat: ".0%" } : {};
   return {
-    traces: [band(x, y, points.map((point) => 2 * point.sd), colour("best"), possible(study)), best, measured],
-    layout: { xaxis: countAxis("Measurements", x.at(-1)), yaxis: axis(plain(valueLabel(study, quantity), 40)) },
+    traces: [
+      band(
+        x,
+        y,
+        points.map((point) => 2 * point.sd),
+        colour("best"),
+        possible(study),
+      ),
+      best,
+      measured,
+    ],
+    layout: {
+      xaxis: countAxis("Measurements", x.at(-1)),
+      yaxis: axis(plain(valueLabel(study, quantity), 40), ticks),
+    },
   };
 }

@@ -8,7 +8,12 @@ import { csvButton, moreButton } from "./lists.js";
 import { uploadButton } from "./log.js";
 import { lineOf } from "./words.js";
 
-const LEASES = [["3600", "1 hour"], ["86400", "1 day"], ["604800", "1 week"], ["2592000", "30 days"]];
+const LEASES = [
+  ["3600", "1 hour"],
+  ["86400", "1 day"],
+  ["604800", "1 week"],
+  ["2592000", "30 days"],
+];
 
 export function reservationsCard(page) {
   const { messages, handler, button } = actions();
@@ -16,9 +21,14 @@ export function reservationsCard(page) {
   const [size, worker] = [wholeInput({ value: 4, required: true }), input({ placeholder: "Optional" })];
   const lease = select(LEASES, { value: "86400" });
   const onsubmit = handler(async () => {
-    const wanted = { count: wholeIn(size), worker: worker.value.trim() || null, lease_seconds: Number(lease.value) };
+    const wanted = {
+      count: wholeIn(size),
+      worker: worker.value.trim() || null,
+      lease_seconds: Number(lease.value),
+    };
     const { reservations, stop } = await post(`${page.path}/reservations`, wanted);
-    if (stop) fill(messages, warning(`Reserved ${counted(reservations.length, "measurement")}. ${stop.detail}`));
+    if (stop)
+      fill(messages, warning(`Reserved ${counted(reservations.length, "measurement")}. ${stop.detail}`));
     await page.reload();
   });
   const columns = [
@@ -27,8 +37,12 @@ export function reservationsCard(page) {
     [unseen("Actions"), (one) => rowButtons(page, button, one), "number"],
   ];
   const show = ({ items, next_cursor }) => {
-    fill(tools, items.length > 0 && [csvButton(page, button, "reservations", "Download sheet"), uploadButton(page)]);
-    if (!items.length) return fill(area, empty("Nothing is reserved. Reserve a batch to measure several at once."));
+    fill(
+      tools,
+      items.length > 0 && [csvButton(page, button, "reservations", "Download sheet"), uploadButton(page)],
+    );
+    if (!items.length)
+      return fill(area, empty("Nothing is reserved. Reserve a batch to measure several at once."));
     return fill(area, table(columns, items), next_cursor && more.below(items));
   };
   const more = moreButton(() => update());
@@ -39,11 +53,18 @@ export function reservationsCard(page) {
 }
 
 function rowButtons(page, button, reservation) {
-  const about = (label) => ({ className: "link", ariaLabel: `${label} ${lineOf(reservation)}`, "data-focus": null });
+  const about = (label) => ({
+    className: "link",
+    ariaLabel: `${label} ${lineOf(reservation)}`,
+    "data-focus": null,
+  });
   const enter = () => page.enter({ ...reservation, reservation_id: reservation.id });
   const release = async () => {
     await remove(`${page.path}/reservations/${reservation.id}`);
     await page.reload();
   };
-  return [button("Enter result", enter, about("Enter result for")), button("Release", release, about("Release"))];
+  return [
+    button("Enter result", enter, about("Enter result for")),
+    button("Release", release, about("Release")),
+  ];
 }

@@ -18,8 +18,21 @@ export function curvesFigure(study, job) {
       `<br>best found: ${plain(percent(point.probability_correct))}`;
     const line = { color: hue, width: 2.5, dash: DASHES[Math.floor(place / HUES.length)] };
     return [
-      band(x, y, points.map((point) => point.standard_error ?? 0), hue),
-      { x, y, line, name: plain(label), mode: x.length > 1 ? "lines" : "markers", hoverinfo: "text", hovertext: points.map(said) },
+      band(
+        x,
+        y,
+        points.map((point) => point.standard_error ?? 0),
+        hue,
+      ),
+      {
+        x,
+        y,
+        line,
+        name: plain(label),
+        mode: x.length > 1 ? "lines" : "markers",
+        hoverinfo: "text",
+        hovertext: points.map(said),
+      },
     ];
   });
   const yaxis = axis(plain(valueLabel(study, "Opportunity cost"), 40), { rangemode: "tozero" });

@@ -27,7 +27,8 @@ export function simulationsCard(page) {
   }
   function show({ jobs, job }) {
     clearTimeout(timer);
-    if (!job) return fill(area, empty("Which policy, and how many measurements? Find out before spending any."));
+    if (!job)
+      return fill(area, empty("Which policy, and how many measurements? Find out before spending any."));
     if (tools.firstChild?.value !== job.id) fill(tools, jobs.length > 1 && jobMenu(jobs, job, open));
     if (job.state === "done") return showResults(page.study, job, area, draw);
     if (job.state === "failed") return fill(area, failure(new Error(`The simulation failed. ${job.error}`)));
@@ -69,21 +70,38 @@ function requestForm(page, handler, open) {
   const budget = wholeInput({ name: "budget", required: true });
   const replications = wholeInput({ value: 100, required: true });
   const [boxes, summary] = [h("div.checks"), h("summary")];
-  const ticked = () => (boxes.querySelector("input") ? [...boxes.querySelectorAll(":checked")].map((box) => box.value) : USUAL);
+  const ticked = () =>
+    boxes.querySelector("input") ? [...boxes.querySelectorAll(":checked")].map((box) => box.value) : USUAL;
   const summarize = () => fill(summary, `Policies: ${ticked().join(", ") || "the study's own"}`);
   const box = ({ name, summary: what, fits }) =>
-    checkbox([name, h("small.block", `${what} Fits: ${fits}`)], { value: name, checked: USUAL.includes(name) });
-  const listPolicies = loader(boxes, () => get("policies"), ({ items }) => fill(boxes, items.map(box)));
+    checkbox([name, h("small.block", fits === "Every study." ? what : `${what} Fits: ${fits}`)], {
+      value: name,
+      checked: USUAL.includes(name),
+    });
+  const listPolicies = loader(
+    boxes,
+    () => get("policies"),
+    ({ items }) => fill(boxes, items.map(box)),
+  );
   const ontoggle = () => boxes.querySelector("input") || listPolicies();
   const onsubmit = handler(async () => {
-    const wanted = { policies: ticked().length ? ticked() : null, budget: wholeIn(budget), replications: wholeIn(replications) };
+    const wanted = {
+      policies: ticked().length ? ticked() : null,
+      budget: wholeIn(budget),
+      replications: wholeIn(replications),
+    };
     await open((await post(`${page.path}/simulations`, wanted)).id);
   });
   summarize();
   return h(
     "form.stack",
     { onsubmit, onchange: summarize },
-    h("div.row", field("Further measurements", budget), field("Replications", replications), submit("Simulate")),
+    h(
+      "div.row",
+      field("Further measurements", budget),
+      field("Replications", replications),
+      submit("Simulate"),
+    ),
     h("details", { ontoggle }, summary, boxes),
   );
 }

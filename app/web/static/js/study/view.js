@@ -47,7 +47,15 @@ export async function studyView(signal, id) {
   page.reload = async (messages) => page.advise(await get(path), messages);
   const next = nextCard(page);
   page.enter = next.enter;
-  const makers = [bestCard, pictureCard, progressCard, beliefsCard, logCard, reservationsCard, simulationsCard];
+  const makers = [
+    bestCard,
+    pictureCard,
+    progressCard,
+    beliefsCard,
+    logCard,
+    reservationsCard,
+    simulationsCard,
+  ];
   const cards = [next, ...makers.map((make) => make(page))];
   fill(title, titleOf(page.study));
   const start = () => {
@@ -66,10 +74,16 @@ function titleOf(study) {
     counted(study.target_count, entry),
     study.goal === "minimize" ? "lower is better" : "higher is better",
     study.objective === "cumulative" && "every trial pays",
-    study.budget === null ? counted(made, "measurement") : `${count(made)} of ${count(study.budget)} measured`,
+    study.budget === null
+      ? counted(made, "measurement")
+      : `${count(made)} of ${count(study.budget)} measured`,
   ];
-  const bar = study.budget > 0 && h("progress.small", { value: made, max: study.budget, ariaLabel: "Budget used" });
-  return [h("h1", nameOf(study)), h("p.facts", badge(study.kind), h("span", facts.filter(Boolean).join(" · ")), bar)];
+  const bar =
+    study.budget > 0 && h("progress.small", { value: made, max: study.budget, ariaLabel: "Budget used" });
+  return [
+    h("h1", nameOf(study)),
+    h("p.facts", badge(study.kind), h("span", facts.filter(Boolean).join(" · ")), bar),
+  ];
 }
 
 /** Tells of others' changes. The advice is not swapped, or a result might be typed for the wrong target. */

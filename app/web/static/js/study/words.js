@@ -34,9 +34,15 @@ function pathOf(nodes) {
 
 /** A target or choice, large, with its features or items set apart. */
 export function headline(about) {
-  if (Array.isArray(about.target)) return h("ul.chips", about.target.map((item) => h("li", item)));
+  if (Array.isArray(about.target))
+    return h(
+      "ul.chips",
+      about.target.map((item) => h("li", item)),
+    );
   if (!about.features) return h("p.headline", lineOf(about));
-  const chips = Object.entries(about.features).map(([name, level]) => h("li", h("small", name), String(level)));
+  const chips = Object.entries(about.features).map(([name, level]) =>
+    h("li", h("small", name), String(level)),
+  );
   return [h("ul.chips", chips), hasOwnId(about) && note(`Id: ${about.target}`)];
 }
 
@@ -50,16 +56,21 @@ export const valueLabel = (study, label) => (study.unit ? `${label} (${study.uni
 
 export function estimateOf(study, { mean, sd }) {
   if (mean === null) return "unknown";
-  return study.outcome === "binary" ? `${percent(mean)} ± ${percent(sd)}` : withUnit(study, plusMinus(mean, sd));
+  return study.outcome === "binary"
+    ? `${percent(mean)} ± ${percent(sd)}`
+    : withUnit(study, plusMinus(mean, sd));
 }
 
 export function resultOf(study, { value, count, successes, trials }) {
-  if (study.outcome === "binary") return trials > 1 ? `${successes} of ${trials}` : value ? "success" : "failure";
+  if (study.outcome === "binary")
+    return trials > 1 ? `${successes} of ${trials}` : value ? "success" : "failure";
   return withUnit(study, short(value, 12)) + (count > 1 ? ` (mean of ${count})` : "");
 }
 
 /** Keeps an interval within what the outcome can be. */
-export const possible = (study) => (value) => (study.outcome === "binary" ? Math.min(Math.max(value, 0), 1) : value);
+export const possible = (study) => (value) =>
+  study.outcome === "binary" ? Math.min(Math.max(value, 0), 1) : value;
 
 /** The service's warning, with the page's remedy in place of a request. */
-export const warningOf = ({ message }) => warning(message.replace(/retract it: DELETE \S+$/, "undo it in the log."));
+export const warningOf = ({ message }) =>
+  warning(message.replace(/retract it: DELETE \S+$/, "undo it in the log."));
