@@ -146,4 +146,4 @@ class Progress(Answer):
     revision: int
     """The revision that it shows."""
     points: list[ProgressPoint]
-    """Up to 66 moments, the last being the present. Moments with no best choice are left out."""
+    """Up to 65 moments, the last being the present. Moments with no best choice are left out."""

@@ -81,7 +81,8 @@ def _own_places(form: Graph, edges: list[int]) -> Places | None:
     points = _coordinates[form][edges].reshape(-1, 2)
     if np.isnan(points).any():
         return None
-    return dict(zip(chain.from_iterable(_ends(form, edges)), map(tuple, points.tolist()), strict=True))
+    names = chain.from_iterable(_ends(form, edges))
+    return {name: (x, y) for name, (x, y) in zip(names, points.tolist(), strict=True)}
 
 
 def _laid_out(ends: list[tuple[str, str]], source: str | None, directed: bool) -> Places:

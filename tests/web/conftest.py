@@ -17,18 +17,26 @@ def browser():
         yield playwright.chromium.launch(executable_path=shutil.which("chromium"))
 
 
+@pytest.fixture(scope="module")
+def usual_context(browser):
+    """Shared, so that the plotting library is fetched and compiled once."""
+    return browser.new_context(locale="en-US")
+
+
 @pytest.fixture
-def visit(browser, server):
+def visit(browser, usual_context, server):
     """Makes a visitor of the shared server, or of another address. Keywords are the browser context's."""
     visitors = []
 
     def arrive(url=f"{server.url}/", **options):
-        visitors.append(Visitor(browser.new_context(**{"locale": "en-US"} | options), url))
+        context = browser.new_context(**{"locale": "en-US"} | options) if options else usual_context
+        visitors.append(Visitor(context, url))
         return visitors[-1]
 
     yield arrive
     for visitor in visitors:
-        visitor.page.context.close()
+        visitor.page.unroute_all(behavior="ignoreErrors")
+        visitor.page.close()
     assert [fault for visitor in visitors for fault in visitor.faults] == []
 
 

@@ -42,7 +42,7 @@ export function namedAxis(title, names, most, more = {}) {
     tickvals: names.map((_, place) => place),
     ticktext: names.map((name) => plain(name, most)),
   };
-  return axis(title, { ...ticks, showgrid: false, ...more });
+  return axis(title, { ...ticks, showgrid: false, ticklabeloverflow: "allow", ...more });
 }
 
 /** An axis of measurements, whose ticks are whole. */

@@ -21,32 +21,22 @@ const GAIN = "The knowledge gradient: how much one measurement is expected to im
 
 export function nextCard(page) {
   const { messages, handler, button } = actions();
-  const [subject, receipt] = [
-    h("div.stack", { "aria-live": "polite" }),
-    h("div.receipt", { role: "status" }),
-  ];
+  const subject = h("div.stack", { "aria-live": "polite" });
+  const receipt = receiptLine(page, button, () => entry.focus());
   // A target that the user picked in place of the recommendation, perhaps with a `reservation_id`.
   let picked = null;
   let shown = null;
 
   async function record(values) {
-    const { target, reservation_id } = shown;
-    const said = `Recorded ${values.map((value) => spoken(page.study, value)).join("; ")} for ${lineOf(shown)}. `;
+    const measured = shown;
+    const { target, reservation_id } = measured;
     const answer = await post(`${page.path}/observations`, { target, values, reservation_id });
     picked = null;
     entry.clear();
     page.advise(answer);
-    const undo = button("Undo", () => retract(answer.observation_ids), { className: "link" });
-    fill(receipt, h("span", said), undo);
-    if (!shown) undo.focus();
-  }
-
-  async function retract(ids) {
-    let advice;
-    for (const id of ids) advice = await remove(`${page.path}/observations/${id}`);
-    page.advise(advice);
-    fill(receipt, "Undone.");
-    entry.focus();
+    receipt.show(measured, values, answer.observation_ids);
+    // The field is gone once the study stops, and the focus must not go with it.
+    if (!shown) element.focus();
   }
 
   function enter(target) {
@@ -62,7 +52,7 @@ export function nextCard(page) {
     if (!sameTarget(target, shown)) entry.clear();
     shown = target;
     entry.element.hidden = !shown;
-    fill(receipt);
+    fill(receipt.element);
     fill(messages);
     if (picked)
       fill(
@@ -74,19 +64,36 @@ export function nextCard(page) {
 
   const makeUp = madeUpResults(page.study);
   const extra = makeUp && button("Make up a result", () => record([makeUp(shown)]));
-  const entry = (page.study.outcome === "binary" ? binaryEntry : numberEntry)(page.study, {
-    record,
-    handler,
-    button,
-    extra,
-  });
+  const makeEntry = page.study.outcome === "binary" ? binaryEntry : numberEntry;
+  const entry = makeEntry(page.study, { record, handler, button, extra });
   const other = h(
     "button.link",
     { type: "button", onclick: () => chooseTarget(page) },
     "Enter another result",
   );
-  const element = card("next", "Measure this next", other, subject, entry.element, messages, receipt);
+  const element = card("next", "Measure this next", other, subject, entry.element, messages, receipt.element);
   return { element, update, enter, focus: entry.focus };
+}
+
+/** Says what was just recorded, and offers to take it back. */
+function receiptLine(page, button, onUndone) {
+  const element = h("div.receipt", { role: "status" });
+  function show(measured, values, ids) {
+    const retract = async () => {
+      let advice;
+      for (const id of ids) advice = await remove(`${page.path}/observations/${id}`);
+      page.advise(advice);
+      fill(element, "Undone.");
+      onUndone();
+    };
+    const said = values.map((value) => spoken(page.study, value)).join("; ");
+    fill(
+      element,
+      `Recorded ${said} for ${lineOf(measured)}. `,
+      button("Undo", retract, { className: "link" }),
+    );
+  }
+  return { element, show };
 }
 
 function spoken(study, value) {
