@@ -18,7 +18,7 @@ from app.engine.problems.base import Decision
 from app.engine.ties import Ties
 from app.engine.types import Floats, Ints, Notice, Pick
 
-_CONTENDERS = 200
+_CONTENDERS = 128
 _OPTIMISM = 2.5
 # Pending measurements lower the variance of this many leading targets, and a batch is chosen among them.
 _BATCH_POOL = 2_000
@@ -81,6 +81,7 @@ class LearnedBelief(StartingBelief, CorrelatedBelief):
         self._ranks, self._scale, self._posterior = prior.ranks, evidence.scale, posterior
         self.mean, self.variance = posterior.mean, posterior.variance
         self.noise_variance, self.progress, self.warnings = noise_variance, progress, warnings
+        self.category_levels = int(prior.space.level_counts[prior.space.is_category].sum())
         self._pending: dict[int, int] = {}
         self._awaited = np.empty(0, np.int64)
         self._awaited_lower = np.empty((0, 0))

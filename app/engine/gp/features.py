@@ -28,28 +28,23 @@ class FeatureSpace:
         self.level_counts: Ints = np.array([coded[name][1] for name in self.names], np.int64)
         self.is_category: Bools = np.array([coded[name][2] is None for name in self.names], bool)
         self.is_learned: Bools = np.array([name not in length_scales for name in self.names], bool)
+        # A category with no given length scale has levels that are just the same or different.
+        self.is_label: Bools = self.is_category & self.is_learned
         self.coordinates = self.levels.astype(np.float64)
         # The squared distance between two categories, or the cap on that between two numbers.
-        self._caps = np.full(len(self.names), _FARTHEST)
+        self.caps = np.full(len(self.names), _FARTHEST)
         for row, name in enumerate(self.names):
             values, length_scale = coded[name][2], length_scales.get(name)
             if values is not None:
                 self.coordinates[row] = _placed(values, length_scale)[self.levels[row]]
             elif length_scale is None:
-                self._caps[row] = 1.0
+                self.caps[row] = 1.0
             else:
                 self.coordinates[row] /= length_scale
-                self._caps[row] = length_scale**-2
+                self.caps[row] = length_scale**-2
 
     def __len__(self) -> int:
         return len(self.names)
-
-    def squared_gaps(self, rows: Ints, columns: Ints) -> Floats:
-        """Each feature's squared distance, (features, rows, columns)."""
-        gaps: Floats = self.coordinates[:, rows, None] - self.coordinates[:, None, columns]
-        gaps *= gaps
-        np.minimum(gaps, self._caps[:, None, None], out=gaps)
-        return gaps
 
     @property
     def nbytes(self) -> int:

@@ -1,107 +1,135 @@
-"""Samples of whatever the user did not fix, drawn from the seed and the readings alone."""
+"""Samples of whatever the user did not fix, drawn from the seed and the readings alone.
+
+Every hyperparameter is log-normal before the readings. benchmarks/decisions measures the effect of a change.
+"""
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg import lapack
+from scipy.optimize import brentq
 
-from app.engine.gp.kernels import CORRELATIONS, DEFAULT_TYPE
-from app.engine.gp.prior import Evidence, Prior
+from app.engine.gp.kernels import MAIN_SHARE, NOISE_VARIANCE, OWN_SHARE, SD, WEIGHTS
+from app.engine.gp.prior import JITTER, Block, Evidence, Prior
 from app.engine.ties import generator
-from app.engine.types import Floats, Ints
+from app.engine.types import Floats
 
-JITTER = 1e-10
+# The mean and the sd of a logarithm. The outcomes' spread is 1; shares are odds against the joint share.
+_SD = (-0.1, 0.4)
+_OWN_ODDS = (-3.5, 1.0)
+_MAIN_ODDS = (-1.3, 1.0)
+_NOISE_VARIANCE = (-3.0, 2.0)
+_LOG_SD_OF_NUMBER_WEIGHT, _LOG_SD_OF_LABEL_WEIGHT = 0.9, 0.7
+
+# The hyperparameters are fitted to a random subset of this many rows.
 _MOST_ROWS = 120
+_BURN_IN, _THINNING = 8, 3
+# A move changes about this share of the coordinates, so that a well-determined one does not pin the others.
+_MOVED_SHARE = 0.6
 
 
-@dataclass(frozen=True)
-class Hyperparameters:
-    """Several settings, one row each, on the scale of the evidence."""
-
-    # 1 / length scale^2, per feature.
-    weights: Floats
-    sd: Floats
-    own_share: Floats
-    noise_variance: Floats
-
-    def __len__(self) -> int:
-        return len(self.sd)
-
-    def covariance(self, prior: Prior, scale: float, rows: Ints, columns: Ints) -> Floats:
-        """The prior covariance under each setting, (settings, rows, columns)."""
-        gaps = prior.space.squared_gaps(rows, columns).reshape(len(prior.space), len(rows) * len(columns))
-        block = CORRELATIONS[prior.kernel_type or DEFAULT_TYPE](self.weights @ gaps)
-        block *= 1 - self.own_share[:, None]
-        block[:, np.flatnonzero(rows[:, None] == columns)] = 1.0
-        block = block.reshape(len(self), len(rows), len(columns))
-        block *= self.sds(prior, scale, rows)[:, :, None]
-        block *= self.sds(prior, scale, columns)[:, None, :]
-        block += np.outer(np.isnan(prior.mean[rows]), np.isnan(prior.mean[columns]))
-        return block
-
-    def sds(self, prior: Prior, scale: float, positions: Ints) -> Floats:
-        return np.where(np.isnan(prior.sd[positions]), self.sd[:, None], prior.sd[positions] / scale)
-
-    def variance(self, prior: Prior, scale: float, positions: Ints) -> Floats:
-        variance: Floats = self.sds(prior, scale, positions) ** 2 + np.isnan(prior.mean[positions])
-        return variance
+def fixed_settings(prior: Prior) -> Floats:
+    """The one setting of a prior that leaves nothing to learn."""
+    settings = np.ones((1, WEIGHTS + len(prior.space)))
+    settings[:, [OWN_SHARE, MAIN_SHARE, NOISE_VARIANCE]] = 0.0
+    return settings
 
 
-def sample_hyperparameters(prior: Prior, evidence: Evidence, count: int) -> Hyperparameters:
-    space, rng = prior.space, generator(prior.seed, "hyperparameters")
-    kept = slice(_MOST_ROWS)
-    positions, values = evidence.positions[kept], evidence.values[kept]
-
-    def settings(normals: Floats) -> Hyperparameters:
-        lengths = (
-            np.where(space.is_category, 0.7, 0.35) * math.sqrt(len(space)) * np.exp(0.7 * normals[:, 3:])
-        )
-        return Hyperparameters(
-            np.where(space.is_learned, lengths**-2, 1.0),
-            np.exp(0.4 * normals[:, 0]),
-            prior.has_own_terms / (1 + np.exp(3 - normals[:, 1])),
-            np.exp(2 * (normals[:, 2] - 1.5)),
-        )
+def sample_settings(prior: Prior, evidence: Evidence, count: int) -> Floats:
+    """`count` draws from the posterior of the hyperparameters, one row each."""
+    hyperprior, kept = Hyperprior(prior, evidence), slice(_MOST_ROWS)
+    values = evidence.values[kept]
+    block = Block(prior, evidence.scale, evidence.positions[kept], evidence.positions[kept])
+    stated_variance, noise_share = evidence.stated_variance[kept], evidence.noise_share[kept]
 
     def log_likelihood(normals: Floats) -> float:
         if not len(values):
             return 0.0
-        setting = settings(normals[None])
-        joint, noise = (
-            setting.covariance(prior, evidence.scale, positions, positions)[0],
-            setting.noise_variance[0],
-        )
-        joint += np.diag(
-            JITTER * (1 + joint.diagonal())
-            + evidence.stated_variance[kept]
-            + noise * evidence.noise_share[kept]
-        )
-        lower = lapack.dpotrf(joint, lower=1)[0]
+        setting = hyperprior.setting(normals)
+        joint, noise = block.covariance(setting[None])[0], setting[NOISE_VARIANCE]
+        diagonal = joint.reshape(-1)[:: len(values) + 1]
+        diagonal *= 1 + JITTER
+        diagonal += JITTER + stated_variance + noise * noise_share
+        lower = lapack.dpotrf(joint.T, lower=1, clean=0, overwrite_a=1)[0]
         whitened = lapack.dtrtrs(lower, values, lower=1)[0]
-        fit = whitened @ whitened + evidence.spread / noise + evidence.freedom * math.log(noise)
-        return float(-0.5 * fit - np.log(lower.diagonal()).sum())
+        fit = -0.5 * (whitened @ whitened) - np.log(lower.diagonal()).sum()
+        return float(fit) + hyperprior.correction(normals[NOISE_VARIANCE])
 
-    return settings(_elliptical_slices(log_likelihood, 3 + len(space), 6 + 4 * count, rng)[9::4])
+    rng = generator(prior.seed, "hyperparameters", len(evidence.values))
+    chain = elliptical_slices(log_likelihood, WEIGHTS + len(prior.space), _BURN_IN + _THINNING * count, rng)
+    return np.array([hyperprior.setting(point) for point in chain[_BURN_IN + _THINNING - 1 :: _THINNING]])
 
 
-def _elliptical_slices(
+class Hyperprior:
+    """Turns standard normals into a setting.
+
+    Replicates can fix the noise far more tightly than slice sampling can find it, so the noise is drawn
+    around what they say. `correction` makes that change of variable exact.
+    """
+
+    def __init__(self, prior: Prior, evidence: Evidence) -> None:
+        space = prior.space
+        self._freedom = evidence.freedom
+        # Equal replicates may be equal by rounding, so they do not prove that there is no noise.
+        self._spread = max(evidence.spread, 1e-12 * evidence.freedom)
+        self._centres, self._widths = np.zeros((2, WEIGHTS + len(space)))
+        for place, (centre, width) in {
+            SD: _SD,
+            OWN_SHARE: _OWN_ODDS if prior.has_own_terms else (-np.inf, 0.0),
+            MAIN_SHARE: _MAIN_ODDS if prior.has_main_effects else (-np.inf, 0.0),
+            NOISE_VARIANCE: self._noise_given_replicates(),
+        }.items():
+            self._centres[place], self._widths[place] = centre, width
+        # A feature listed at more levels is expected to have more to resolve. Dividing by the number of
+        # features keeps two random targets about equally alike, however many there are.
+        label_weights = 1.1 * (np.minimum(space.level_counts, 24) / 4) ** 0.6
+        number_weights = 35 * (np.minimum(space.level_counts, 10) / 5) ** 1.8
+        weights = np.where(space.is_category, label_weights, number_weights) / max(len(space), 1)
+        widths = np.where(space.is_category, _LOG_SD_OF_LABEL_WEIGHT, _LOG_SD_OF_NUMBER_WEIGHT)
+        self._centres[WEIGHTS:] = np.log(weights) * space.is_learned
+        self._widths[WEIGHTS:] = widths * space.is_learned
+
+    def _noise_given_replicates(self) -> tuple[float, float]:
+        """The mode and the width of the log noise variance (Laplace's approximation)."""
+        centre, width = _NOISE_VARIANCE
+
+        def slope(log: float) -> float:
+            return (centre - log) / width**2 + 0.5 * (self._spread * math.exp(-log) - self._freedom)
+
+        mode = float(brentq(slope, -60, 60))
+        return mode, (width**-2 + 0.5 * self._spread * math.exp(-mode)) ** -0.5
+
+    def correction(self, normal: float) -> float:
+        """The log density of the noise given the replicates, less that of the normal that stands for it."""
+        centre, width = _NOISE_VARIANCE
+        log = float(self._centres[NOISE_VARIANCE] + self._widths[NOISE_VARIANCE] * normal)
+        misfit = ((log - centre) / width) ** 2 + self._spread * math.exp(-log) + self._freedom * log
+        return 0.5 * (normal * normal - misfit)
+
+    def setting(self, normals: Floats) -> Floats:
+        setting = np.exp(self._centres + self._widths * normals)
+        setting[OWN_SHARE : MAIN_SHARE + 1] /= 1 + setting[OWN_SHARE] + setting[MAIN_SHARE]
+        return setting
+
+
+def elliptical_slices(
     log_likelihood: Callable[[Floats], float], dimensions: int, moves: int, rng: np.random.Generator
 ) -> Floats:
     """Elliptical slice sampling under a standard normal prior (Murray, Adams and MacKay, 2010)."""
     point = np.zeros(dimensions)
     height, chain = log_likelihood(point), []
     for _ in range(moves):
-        direction, floor = rng.standard_normal(dimensions), height - rng.exponential()
-        angle = rng.uniform(0, 2 * math.pi)
+        moved = rng.random(dimensions) < _MOVED_SHARE
+        direction, start = rng.standard_normal(dimensions) * moved, point * moved
+        floor, angle = height - rng.exponential(), rng.uniform(0, 2 * math.pi)
         low, high = angle - 2 * math.pi, angle
         for _ in range(20):
-            proposal = point * math.cos(angle) + direction * math.sin(angle)
+            proposal = point + start * (math.cos(angle) - 1) + direction * math.sin(angle)
             if (proposed := log_likelihood(proposal)) >= floor:
                 point, height = proposal, proposed
                 break
             low, high = (angle, high) if angle < 0 else (low, angle)
-            angle = rng.uniform(low, high)
+            angle = low + (high - low) * rng.random()
         chain.append(point)
     return np.array(chain)

@@ -10,10 +10,10 @@ from app.engine.beliefs.covariance import DenseCovariance
 from app.engine.gp.belief import BlankBelief, LearnedBelief
 from app.engine.gp.design import Design, Start
 from app.engine.gp.features import FeatureSpace
-from app.engine.gp.hyperparameters import Hyperparameters, sample_hyperparameters
-from app.engine.gp.kernels import KernelSettings
+from app.engine.gp.hyperparameters import fixed_settings, sample_settings
+from app.engine.gp.kernels import NOISE_VARIANCE, KernelSettings
 from app.engine.gp.posterior import Posterior
-from app.engine.gp.prior import Evidence, Prior
+from app.engine.gp.prior import Block, Evidence, Prior
 from app.engine.model import ListedModel, Traits
 from app.engine.problems.selection import Selection
 from app.engine.tallies import Contradiction, Tallies
@@ -55,7 +55,15 @@ class GaussianProcessModel(ListedModel):
         sd = prior_sd if kernel.sd is None else np.where(np.isnan(prior_sd), kernel.sd, prior_sd)
         learns_scales = bool(space.is_learned.any()) or not kernel.length_scales
         self.prior = Prior(
-            space, kernel.type, prior_mean, sd, noise_variance, learns_scales, priorities(keys, seed), seed
+            space,
+            kernel.type,
+            prior_mean,
+            sd,
+            noise_variance,
+            has_own_terms=learns_scales,
+            has_main_effects=bool(space.is_label.any()) and not (kernel.type or kernel.length_scales),
+            ranks=priorities(keys, seed),
+            seed=seed,
         )
         learns_noise = bool(np.isnan(noise_variance).any())
         self._is_proper = not (np.isnan(prior_mean).any() or np.isnan(sd).any())
@@ -69,14 +77,11 @@ class GaussianProcessModel(ListedModel):
         if self._is_proper and not (learns_scales or learns_noise) and len(keys) <= EXACT_LIMIT:
             self._matrix_prior = NormalPrior(prior_mean, DenseCovariance(self._fixed_matrix()))
 
-    def _fixed_settings(self) -> Hyperparameters:
-        return Hyperparameters(np.ones((1, len(self.prior.space))), np.ones(1), np.zeros(1), np.zeros(1))
-
     def _fixed_matrix(self) -> Floats:
-        everything, settings = np.arange(len(self.keys)), self._fixed_settings()
+        everything, settings = np.arange(len(self.keys)), fixed_settings(self.prior)
         matrix = np.empty((len(everything), len(everything)))
         for rows in np.array_split(everything, 1 + len(everything) // 16):
-            matrix[rows] = settings.covariance(self.prior, 1.0, rows, everything)[0]
+            matrix[rows] = Block(self.prior, 1.0, rows, everything).covariance(settings)[0]
         return matrix
 
     def believe(self, tallies: Tallies) -> Belief:
@@ -97,16 +102,16 @@ class GaussianProcessModel(ListedModel):
         exact = tallies.column("exact_count") > 0
         posterior.mean[tallies.positions[exact]] = tallies.column("exact_value")[exact]
         posterior.variance[tallies.positions[exact]] = 0.0
-        learned_noise = float(settings.noise_variance.mean()) * evidence.scale**2
+        learned_noise = float(settings[:, NOISE_VARIANCE].mean()) * evidence.scale**2
         noise_variance = np.where(np.isnan(self.noise_variance), learned_noise, self.noise_variance)
         return LearnedBelief(prior, evidence, posterior, noise_variance, progress, warnings)
 
-    def _settings(self, evidence: Evidence) -> Hyperparameters:
+    def _settings(self, evidence: Evidence) -> Floats:
         if not (self._learns_kernel or self.traits.learned_noise):
-            return self._fixed_settings()
+            return fixed_settings(self.prior)
         rows = len(evidence.positions)
         work = max(rows, 1) * (rows + 200) * (len(self.keys) + rows)
-        return sample_hyperparameters(self.prior, evidence, int(np.clip(_WORK / work, 1, _MOST_SETTINGS)))
+        return sample_settings(self.prior, evidence, int(np.clip(_WORK / work, 1, _MOST_SETTINGS)))
 
     def _noise_is_stand_in(self, evidence: Evidence) -> bool:
         if self.traits.learned_noise is None:

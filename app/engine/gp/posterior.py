@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.linalg import blas, lapack
 
-from app.engine.gp.hyperparameters import JITTER, Hyperparameters
-from app.engine.gp.prior import Evidence, Prior
+from app.engine.gp.kernels import NOISE_VARIANCE
+from app.engine.gp.prior import JITTER, Block, Evidence, Prior
 from app.engine.types import Floats, Ints
 
 # Kernel values are made in blocks of about this many numbers, which stay in the processor's cache.
@@ -23,7 +23,7 @@ class Posterior:
     Means and covariances are in the user's units.
     """
 
-    def __init__(self, prior: Prior, evidence: Evidence, settings: Hyperparameters) -> None:
+    def __init__(self, prior: Prior, evidence: Evidence, settings: Floats) -> None:
         self._prior, self._evidence, self._settings = prior, evidence, settings
         self._inverse_lowers = self._factor()
         count, size, rows = len(settings), len(prior.mean), evidence.positions
@@ -34,7 +34,7 @@ class Posterior:
             columns = np.arange(*block.indices(size))
             spread = self._new_spread(columns)
             means[:, block] = (whitened_values @ spread)[:, 0]
-            variance[block] = settings.variance(prior, evidence.scale, columns).sum(axis=0)
+            variance[block] = prior.variance(settings, evidence.scale, columns).sum(axis=0)
             variance[block] -= np.einsum("srm,srm->m", spread, spread)
             if self._kept is not None:
                 self._kept[:, :, block] = spread
@@ -53,7 +53,7 @@ class Posterior:
         joints = np.empty((len(self._settings), len(rows), len(rows)))
         for block in self._blocks(len(rows), len(rows)):
             joints[:, block] = self._prior_covariance(rows[block], rows)
-        for joint, learned in zip(joints, self._settings.noise_variance, strict=True):
+        for joint, learned in zip(joints, self._settings[:, NOISE_VARIANCE], strict=True):
             noise = evidence.stated_variance + learned * evidence.noise_share
             np.fill_diagonal(joint, joint.diagonal() + np.maximum(noise, JITTER * (1 + joint.diagonal())))
             if len(rows):
@@ -67,7 +67,7 @@ class Posterior:
         return (slice(first, first + step) for first in range(0, width, step))
 
     def _prior_covariance(self, rows: Ints, columns: Ints) -> Floats:
-        return self._settings.covariance(self._prior, self._evidence.scale, rows, columns)
+        return Block(self._prior, self._evidence.scale, rows, columns).covariance(self._settings)
 
     def _new_spread(self, columns: Ints) -> Floats:
         spread = self._prior_covariance(self._evidence.positions, columns)

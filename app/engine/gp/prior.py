@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from app.engine.gp.features import FeatureSpace
+from app.engine.gp.kernels import SD, SHAPES, correlations
 from app.engine.tallies import Tallies
 from app.engine.types import Floats, Ints, Keys
 
@@ -12,6 +13,10 @@ from app.engine.types import Floats, Ints, Keys
 _EQUAL = 1e-13
 # The largest sd that a study may state, in units of this scale, still has a finite square.
 _SMALLEST_SCALE = 1e-70
+JITTER = 1e-10
+# Measurements go to promising targets, so their average flatters the rest. A prior mean that was not given is
+# expected this far below it, with this variance, on the scale of the evidence.
+_FLATTERY, _MEAN_VARIANCE = 0.4, 0.1
 
 
 @dataclass(frozen=True)
@@ -25,9 +30,47 @@ class Prior:
     noise_variance: Floats
     # Whether each target has a term of its own, which no feature explains.
     has_own_terms: bool
+    # Whether each level of a category has an effect that holds whatever the other features are.
+    has_main_effects: bool
     # A random rank per target, from its id and the seed.
     ranks: Keys
     seed: int
+
+    def variance(self, settings: Floats, scale: float, positions: Ints) -> Floats:
+        """Under each setting, (settings, positions), on the scale of the evidence."""
+        given = self.sd[positions] / scale
+        variance: Floats = np.where(np.isnan(given), settings[:, SD, None], given) ** 2
+        return variance + _MEAN_VARIANCE * np.isnan(self.mean[positions])
+
+
+class Block:
+    """Some rows and columns of the prior covariance, on the scale of the evidence."""
+
+    def __init__(self, prior: Prior, scale: float, rows: Ints, columns: Ints) -> None:
+        space, rows, columns = prior.space, np.array(rows), np.array(columns)
+        self._layout = (
+            SHAPES[prior.kernel_type],
+            space.coordinates,
+            space.caps,
+            space.is_label,
+            rows,
+            columns,
+        )
+        self._sds = prior.sd[rows] / scale, prior.sd[columns] / scale
+        self._has_given_sd = not all(np.isnan(sds).all() for sds in self._sds)
+        self._of_mean = np.outer(_MEAN_VARIANCE * np.isnan(prior.mean[rows]), np.isnan(prior.mean[columns]))
+
+    def covariance(self, settings: Floats) -> Floats:
+        """Under each setting, (settings, rows, columns)."""
+        block, learned = correlations(settings, *self._layout), settings[:, SD, None]
+        if self._has_given_sd:
+            down, across = (np.where(np.isnan(sds), learned, sds) for sds in self._sds)
+            block *= down[:, :, None]
+            block *= across[:, None, :]
+        else:
+            block *= (learned * learned)[:, :, None]
+        block += self._of_mean
+        return block
 
 
 @dataclass(frozen=True)
@@ -70,6 +113,8 @@ class Evidence:
         if not varies:
             scale = max(scale, float(np.fmax(prior.sd, 0).max())) or size or 1.0
         scale = max(scale, _SMALLEST_SCALE)
+        if residuals[is_free].any():
+            centre, residuals = centre - _FLATTERY * scale, residuals + _FLATTERY * scale * is_free
         return cls(
             positions,
             residuals / scale,

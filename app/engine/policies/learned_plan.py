@@ -1,9 +1,16 @@
 """What `auto` runs on a study whose prior is learned."""
 
+from app.engine.gp.belief import StartingBelief
 from app.engine.plan import Situation
 from app.engine.policies.base import Policy
 from app.engine.policies.kg import KnowledgeGradient
+from app.engine.policies.kg_lookahead import LookaheadKnowledgeGradient
+from app.engine.policies.kg_star import RepeatedKnowledgeGradient
 
 
 def policy_for_learned_prior(situation: Situation) -> Policy:
-    return KnowledgeGradient()
+    if situation.plan.stop_when.value_per_unit is not None:
+        return RepeatedKnowledgeGradient()
+    if situation.plan.cumulative or not isinstance(situation.belief, StartingBelief):
+        return KnowledgeGradient()
+    return LookaheadKnowledgeGradient()

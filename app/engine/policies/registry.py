@@ -15,6 +15,7 @@ from app.engine.policies.gittins import Gittins
 from app.engine.policies.independent_kg import IndependentKnowledgeGradient
 from app.engine.policies.interval_estimation import IntervalEstimation
 from app.engine.policies.kg import KnowledgeGradient
+from app.engine.policies.kg_lookahead import LookaheadKnowledgeGradient
 from app.engine.policies.kg_star import RepeatedKnowledgeGradient
 from app.engine.policies.mckg import MonteCarloKnowledgeGradient
 from app.engine.policies.optimal import Optimal
@@ -29,6 +30,7 @@ POLICIES: dict[str, type[Policy]] = {
         Auto,
         KnowledgeGradient,
         RepeatedKnowledgeGradient,
+        LookaheadKnowledgeGradient,
         MonteCarloKnowledgeGradient,
         IndependentKnowledgeGradient,
         OptimalStopping,

@@ -188,5 +188,5 @@ def test_100_000_alternatives_need_no_full_matrix():
     tracemalloc.stop()
     assert peak < 600e6
     assert not advice.exact
-    assert len(knowledge.belief.contenders(knowledge.decision)) == 200
+    assert len(knowledge.belief.contenders(knowledge.decision)) == 128
     assert abs(features["b"][knowledge.decision.choice[0]] - 4) <= 1
