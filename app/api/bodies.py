@@ -2,7 +2,7 @@
 
 import codecs
 from collections.abc import AsyncIterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,11 +25,26 @@ _LONGEST = {
     "portfolios": limits.CORRELATED_TARGETS,
     "covariance": limits.COVARIANCE_ROWS,
     "items": limits.ITEMS,
+    "factors": limits.CORRELATED_TARGETS,
     "values": limits.OBSERVATIONS_PER_REQUEST,
     "body": limits.OBSERVATIONS_PER_REQUEST,
 }
-_MOST_MEMBERS = 64
+_MOST_LISTS = 1024
+# The columns of an outline: where the keys of a list and of its object start and end, and its sizes.
+_OWNER, _OWNER_END, _KEY, _KEY_END, _LENGTH, _WIDTH, _WIDEST, _HAS_FEATURES = range(8)
+_FEATURES = np.frombuffer(b"features", np.uint8)
 _QUOTE, _BACKSLASH, _COMMA, _OPEN_LIST, _OPEN_OBJECT, _CLOSE_LIST, _CLOSE_OBJECT = b'"\\,[{]}'
+
+
+class _List(NamedTuple):
+    """An outermost list. `width` is the length of the longest list inside it, in the entry `widest`."""
+
+    owner: str
+    key: str
+    length: int
+    width: int
+    widest: int
+    has_features: bool
 
 
 async def received(chunks: AsyncIterator[bytes], declared: str | None, limit: int) -> bytes:
@@ -62,46 +77,86 @@ def parsed(body: bytes, limit: int, field: str = "body") -> Any:
 
 
 def _check_size(body: bytes, limit: int) -> None:
-    members = np.zeros((_MOST_MEMBERS, 3), np.int64)
-    containers, values = _outline(np.frombuffer(body, np.uint8), members)
-    for start, end, length in members.tolist():
-        name = body[start : min(end, start + 20)].decode(errors="replace") if end else "body"
-        if length > _LONGEST.get(name, length):
-            message = f"A list of {length:,} entries is too long. Give at most {_LONGEST[name]:,} entries."
-            raise InvalidInput.at(name, message)
+    def key(start: int, end: int) -> str:
+        return body[start : min(end, start + limits.ID_LENGTH)].decode(errors="replace")
+
+    rows = np.zeros((_MOST_LISTS, 8), np.int64)
+    containers, values, found = _outline(np.frombuffer(body, np.uint8), rows)
+    lists = [_List(key(*row[:2]), key(*row[2:4]) or "body", *row[4:]) for row in rows[:found].tolist()]
+    covariances = {one.owner for one in lists if one.key == "covariance"}
+    for one in lists:
+        _check_list(one, has_covariance=one.owner in covariances)
     if containers * _CONTAINER_BYTES + values * _VALUE_BYTES > max(_PARSED_BYTES, 4 * limit):
         raise TooLarge.at("body", f"Its {values:,} values are too many for one request. Send it in parts.")
 
 
-@compiled("UniTuple(i8, 2)(Array(u1, 1, 'C', readonly=True), i8[:, ::1])")
-def _outline(text: NDArray[np.uint8], members: Ints) -> tuple[int, int]:
-    """Count containers and values without parsing.
+def _check_list(one: _List, *, has_covariance: bool) -> None:
+    """An export has its lists under `definition`. Elsewhere the keys are the user's own."""
+    name = one.key if one.owner in ("", "definition") else one.owner
+    if name not in _LONGEST:
+        return
+    field, most, which = f"{one.owner}.{one.key}".lstrip("."), _LONGEST[name], "entries"
+    if name == "alternatives" and one.has_features:
+        most, which = limits.CORRELATED_TARGETS, "alternatives with features"
+    if name in ("alternatives", "portfolios") and has_covariance:
+        most, which = limits.COVARIANCE_ROWS, f"{name} with a covariance"
+    if one.length > most:
+        raise InvalidInput.at(
+            field, f"A list of {one.length:,} entries is too long. Give at most {most:,} {which}."
+        )
+    if one.width > (most := _LONGEST["covariance" if name == "covariance" else "values"]):
+        message = f"A list of {one.width:,} entries is too long. Give at most {most:,} entries."
+        raise InvalidInput.at(f"{field}[{one.widest}]", message)
 
-    Each row of `members` gets one outermost list: where its key starts and ends, and its length.
-    """
-    containers = values = depth = key_start = key_end = found = 0
-    list_depth, row, in_text, escaped = -1, 0, False, False
-    for place in range(len(text)):
+
+@compiled("i8(Array(u1, 1, 'C', readonly=True), i8)")
+def _end_of_text(text: NDArray[np.uint8], place: int) -> int:
+    while place < len(text) and text[place] != _QUOTE:
+        place += 2 if text[place] == _BACKSLASH else 1
+    return min(place, len(text))
+
+
+@compiled("b1(Array(u1, 1, 'C', readonly=True), i8, i8)")
+def _is_features(text: NDArray[np.uint8], start: int, end: int) -> bool:
+    same = end - start == len(_FEATURES)
+    for offset in range(len(_FEATURES)):
+        same = same and text[start + offset] == _FEATURES[offset]
+    return same
+
+
+@compiled("UniTuple(i8, 3)(Array(u1, 1, 'C', readonly=True), i8[:, ::1])")
+def _outline(text: NDArray[np.uint8], rows: Ints) -> tuple[int, int, int]:
+    """Count containers, values and outermost lists without parsing, and give each such list a row."""
+    containers = values = depth = start = end = owner = owner_end = found = width = place = 0
+    list_depth, inner_depth, row = -1, -1, rows[0]
+    while place < len(text):
         byte = text[place]
-        if in_text:
-            in_text, escaped = escaped or byte != _QUOTE, not escaped and byte == _BACKSLASH
-            if not in_text and depth == 1:
-                key_end = place
-        elif byte == _QUOTE:
-            in_text = True
-            if depth == 1:
-                key_start = place + 1
+        if byte == _QUOTE:
+            start = place + 1
+            place = end = _end_of_text(text, start)
         elif byte == _COMMA:
             values += 1
             if depth == list_depth:
-                members[row, 2] += 1
-        elif byte in (_OPEN_LIST, _OPEN_OBJECT):
+                row[_LENGTH] += 1
+            elif depth == inner_depth and (width := width + 1) > row[_WIDTH]:
+                row[_WIDTH], row[_WIDEST] = width, row[_LENGTH] - 1
+        elif byte == _OPEN_OBJECT:
             containers, depth = containers + 1, depth + 1
-            if byte == _OPEN_LIST and depth <= 2 and list_depth < 0 and found < len(members):
-                list_depth, row, found = depth, found, found + 1
-                members[row, 0], members[row, 1], members[row, 2] = key_start, key_end, 1
+            if list_depth < 0 and depth == 2:
+                owner, owner_end = start, end
+            elif list_depth > 0 and depth == list_depth + 2 and not row[_HAS_FEATURES]:
+                row[_HAS_FEATURES] = _is_features(text, start, end)
+        elif byte == _OPEN_LIST:
+            containers, depth = containers + 1, depth + 1
+            if list_depth > 0 and inner_depth < 0:
+                inner_depth, width = depth, 1
+            elif list_depth < 0 and depth <= 3 and found < len(rows):
+                list_depth, row, found = depth, rows[found], found + 1
+                row[_KEY], row[_KEY_END], row[_LENGTH] = start, end, 1
+                row[_OWNER], row[_OWNER_END] = owner, owner_end if depth == 3 else owner
         elif byte in (_CLOSE_LIST, _CLOSE_OBJECT):
-            if depth == list_depth:
-                list_depth = -1
+            list_depth = -1 if depth == list_depth else list_depth
+            inner_depth = -1 if depth == inner_depth else inner_depth
             depth -= 1
-    return containers, values + containers
+        place += 1
+    return containers, values + containers, found
