@@ -1,7 +1,7 @@
 """`nextmeasure serve` and `nextmeasure migrate`."""
 
 import gc
-import importlib
+import logging
 import multiprocessing
 import os
 import signal
@@ -24,6 +24,8 @@ if TYPE_CHECKING:
 _WORKER_PATIENCE_SECONDS = 120
 # Longer than the idle time of most clients and proxies, so that we never close as they send.
 _KEEP_ALIVE_SECONDS = 75
+# After SIGTERM. Without a limit, one client that stalls in mid-request would keep the server for ever.
+_SHUTDOWN_SECONDS = 60
 
 
 def migrate() -> None:
@@ -53,16 +55,11 @@ def serve(
     if open_to_all:
         os.environ["NEXTMEASURE_OPEN"] = "true"
     settings = load_settings()
-    if not (is_loopback(host) or settings.api_key or settings.open):
-        raise SetupError(
-            f"On {host}, anyone who can reach this machine could read and change every study. "
-            "Set NEXTMEASURE_API_KEY, or pass --open if that is what you want."
-        )
+    _check_access(host, settings)
     migrated(settings)
     with ExitStack() as stack:
         if workers > 1:
             os.environ["PROMETHEUS_MULTIPROC_DIR"] = stack.enter_context(_metrics_folder())
-            importlib.import_module("app.main")  # compiles once, and the workers find it cached
         uvicorn.run(
             "app.cli.serve:worker_app",
             factory=True,
@@ -74,7 +71,18 @@ def serve(
             server_header=False,
             ws="none",
             timeout_keep_alive=_KEEP_ALIVE_SECONDS,
+            timeout_graceful_shutdown=_SHUTDOWN_SECONDS,
             timeout_worker_healthcheck=_WORKER_PATIENCE_SECONDS,
+        )
+
+
+def _check_access(host: str, settings: Settings) -> None:
+    if settings.api_key and not settings.api_key.get_secret_value().strip():
+        raise SetupError("NEXTMEASURE_API_KEY is blank, so no client could send it. Give a key, or unset it.")
+    if not (is_loopback(host) or settings.api_key or settings.open):
+        raise SetupError(
+            f"On {host}, anyone who can reach this machine could read and change every study. "
+            "Set NEXTMEASURE_API_KEY, or pass --open if that is what you want."
         )
 
 
@@ -91,6 +99,7 @@ def worker_app() -> "FastAPI":
     """The application, in a process that is tuned to serve it."""
     from app.main import create_app
 
+    logging.captureWarnings(True)
     app = create_app(load_settings())
     # A short request then waits 0.2 ms, not 5, each time a long one holds the interpreter.
     sys.setswitchinterval(0.0002)

@@ -146,7 +146,7 @@ def _postgres_engine(url: URL, busy_seconds: float) -> Engine:
     patience = {"connect_timeout": "5", "keepalives_idle": "10", "tcp_user_timeout": "30000"}
     engine = create_engine(
         url,
-        connect_args={"autocommit": True}
+        connect_args={"autocommit": True, "client_encoding": "utf8"}
         | {name: patience[name] for name in patience.keys() - url.query.keys()},
         pool_size=10,
         max_overflow=0,

@@ -1,17 +1,21 @@
 """Brings a database to the current schema, safely when several servers start together."""
 
+from contextlib import closing
 from pathlib import Path
 
 from alembic import command
 from alembic.config import Config
 from alembic.runtime.migration import MigrationContext
 from alembic.script import ScriptDirectory
+from sqlalchemy.exc import DBAPIError
 
 from app.errors import SetupError, Unavailable
 from app.store.database import Database, Transaction
 from app.store.tables import VERSION_TABLE
 
 _ADVISORY_LOCK = int.from_bytes(b"nextmeas")
+# Another server's migration may take far longer than a request would wait.
+_PATIENCE_SECONDS = 3600
 
 
 def migrations_folder() -> Path:
@@ -30,25 +34,41 @@ def migrate(database: Database, revision: str = "head") -> str:
     """Upgrade in one transaction, and return the schema's version. A newer schema is refused, untouched."""
     config = alembic_config()
     known = [script.revision for script in ScriptDirectory.from_config(config).walk_revisions()]
+    address = database.url.render_as_string(hide_password=False)
     try:
         with database.read() as transaction:
             if _version(transaction, known) == known[0]:
                 return known[0]
-        with database.write() as transaction:
+        with closing(Database(address, _PATIENCE_SECONDS)) as patient, patient.write() as transaction:
             if not database.is_sqlite:
-                transaction.exec_driver_sql("SET LOCAL lock_timeout = 0")
+                _check_encoding(transaction)
                 transaction.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_ADVISORY_LOCK})")
             _version(transaction, known)
             config.attributes["connection"] = transaction
             command.upgrade(config, revision)
             return str(_version(transaction, known))
-    except Unavailable as error:
-        cause = str(getattr(error.__cause__, "orig", error)).strip().splitlines()[0]
+    except (Unavailable, DBAPIError) as error:
+        fault = error.__cause__ if isinstance(error, Unavailable) else error
+        cause = str(getattr(fault, "orig", error)).strip().splitlines()[0]
+        remedy = (
+            "Check that it is a SQLite file in a writable folder"
+            if database.is_sqlite
+            else "Check that it is running and lets this user create tables"
+        )
         raise SetupError(
-            f"The database {database.url.set(query={})} cannot be used: {cause}. Check that it is running or "
-            "that its folder is writable, or set NEXTMEASURE_DATABASE_URL.",
+            f"The database {database.url.set(query={})} cannot be used: {cause}. "
+            f"{remedy}, or set NEXTMEASURE_DATABASE_URL.",
             code=Unavailable.code,
         ) from error
+
+
+def _check_encoding(transaction: Transaction) -> None:
+    encoding = transaction.exec_driver_sql("SHOW server_encoding").scalar()
+    if encoding not in ("UTF8", "SQL_ASCII"):
+        raise SetupError(
+            f"The database's encoding is {encoding}, which cannot hold every name. "
+            "Create one with ENCODING 'UTF8'."
+        )
 
 
 def _version(transaction: Transaction, known: list[str]) -> str | None:
