@@ -34,7 +34,7 @@ lint: $(VENV)/.has-test
 bench: $(VENV)/.has-bench
 	$(BIN)/python -m benchmarks.speed $(ARGS)
 
-papers: $(VENV)/.has-service
+papers: $(VENV)/.has-bench
 	$(BIN)/python -m benchmarks.papers $(ARGS)
 
 constraints:

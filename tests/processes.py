@@ -2,6 +2,7 @@
 
 import importlib.util
 import os
+import re
 import shutil
 import signal
 import socket
@@ -17,6 +18,7 @@ import httpx
 import psycopg
 
 ROOT = Path(__file__).resolve().parents[1]
+NEXTMEASURE = (sys.executable, "-m", "app")
 
 
 def free_port():
@@ -39,12 +41,26 @@ def clean_environment(**settings):
     return kept | {f"NEXTMEASURE_{name.upper()}": str(value) for name, value in settings.items()}
 
 
+def run(*command, **options):
+    """The output of a command that must succeed."""
+    done = subprocess.run(command, **{"capture_output": True, "text": True, "timeout": 600} | options)
+    assert done.returncode == 0, f"{command}\n{done.stdout}\n{done.stderr}"
+    return done.stdout
+
+
+def refusal(*arguments, **settings):
+    """What a `nextmeasure` command that must fail says, with no traceback."""
+    options = {"env": clean_environment(**settings), "cwd": ROOT, "timeout": 300}
+    done = subprocess.run([*NEXTMEASURE, *arguments], capture_output=True, text=True, **options)
+    assert done.returncode != 0, done.stdout
+    assert "Traceback" not in done.stderr, done.stderr
+    return done.stderr
+
+
 class Server:
     """`nextmeasure serve` in a process group of its own. Keywords are settings, such as api_key."""
 
-    def __init__(
-        self, database_url, *, workers=1, command=(sys.executable, "-m", "app", "serve"), **settings
-    ):
+    def __init__(self, database_url, *, workers=1, command=(*NEXTMEASURE, "serve"), **settings):
         self.port = free_port()
         self.url = f"http://127.0.0.1:{self.port}"
         self.command = [*command, "--port", str(self.port), "--workers", str(workers)]
@@ -83,8 +99,13 @@ class Server:
 
     @property
     def log(self):
-        self._log.seek(0)
-        return self._log.read()
+        file = self._log.fileno()
+        return os.pread(file, os.fstat(file).st_size, 0).decode(errors="replace")
+
+    @property
+    def worker_ids(self):
+        """The process id of each worker that has started, oldest first."""
+        return [int(pid) for pid in re.findall(r"Started server process \[(\d+)\]", self.log)]
 
     def kill(self):
         """kill -9, of every worker too."""
@@ -99,7 +120,12 @@ class Server:
         self.kill()
 
     def __enter__(self):
-        return self.start()
+        try:
+            return self.start()
+        except BaseException:
+            if self.process:
+                self.kill()
+            raise
 
     def __exit__(self, *_):
         self.stop()
