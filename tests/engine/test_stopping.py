@@ -60,7 +60,7 @@ def test_studies_that_stop_confident_are_right_as_often_as_was_asked():
     [normal([0, -1], [0, 1], 10), binary([60, 4], [40, 6]), correlated([0, -1], [[1, 1], [1, 2]], 10)],
     ids=["normal", "binary", "correlated"],
 )
-@pytest.mark.parametrize("policy", ["auto", "thompson"])
+@pytest.mark.parametrize("policy", ["kg_star", "thompson"])
 def test_measuring_goes_on_while_some_number_of_repeats_pays(model, policy):
     def ask(value, budget=None):
         return study(model, policy, cost=3, budget=budget, stop_when=StopRules(value_per_unit=value)).ask()

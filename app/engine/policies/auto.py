@@ -8,7 +8,11 @@ from app.engine.policies.kg import KnowledgeGradient
 from app.engine.policies.kg_star import RepeatedKnowledgeGradient
 from app.engine.policies.learned_plan import policy_for_learned_prior
 from app.engine.policies.mckg import MonteCarloKnowledgeGradient
+from app.engine.policies.pde import OptimalStopping
 from app.engine.types import Pick, Stop
+
+# `pde` ignores the budget, so it hands over for this many last measurements.
+_ENDGAME = 10
 
 
 @dataclass(frozen=True)
@@ -23,9 +27,21 @@ class Auto(Policy):
             return MonteCarloKnowledgeGradient()
         if situation.traits.learned_prior:
             return policy_for_learned_prior(situation)
+        if _suits_optimal_stopping(situation):
+            return OptimalStopping()
         if situation.traits.binary or situation.plan.stop_when.value_per_unit is not None:
             return RepeatedKnowledgeGradient()
         return KnowledgeGradient()
 
     def choose(self, situation: Situation) -> Pick | Stop | None:
         return self.resolved(situation).choose(situation)
+
+
+def _suits_optimal_stopping(situation: Situation) -> bool:
+    traits, plan, remaining = situation.traits, situation.plan, situation.remaining
+    return (
+        plan.stop_when.value_per_unit is not None
+        and traits.learned_noise is None
+        and (remaining is None or remaining > _ENDGAME)
+        and OptimalStopping().misfit(traits, plan) is None
+    )

@@ -129,6 +129,9 @@ def test_kg_policies_rank_by_value_per_cost(policy, cheap):
     assert study(normal([0, 0.1], [1, 2], 1), policy, cost=cost).ask().target == cheap
 
 
+PRICED = {"stop_when": StopRules(value_per_unit=1e3)}
+
+
 @pytest.mark.parametrize(
     ("kind", "settings", "expected"),
     [
@@ -137,7 +140,12 @@ def test_kg_policies_rank_by_value_per_cost(policy, cheap):
         ("graph", {}, "kg"),
         ("too many to list", {}, "mckg"),
         ("binary", {}, "kg_star"),
-        ("independent", {"stop_when": StopRules(value_per_unit=1e3)}, "kg_star"),
+        ("independent", PRICED, "pde"),
+        ("binary", PRICED, "pde"),
+        ("graph", PRICED | {"budget": 11}, "pde"),
+        ("graph", PRICED | {"budget": 10}, "kg_star"),
+        ("independent", PRICED | {"cumulative": True, "budget": 50}, "kg_star"),
+        ("singular", PRICED, "kg_star"),
     ],
 )
 def test_auto_follows_its_table(kind, settings, expected):
