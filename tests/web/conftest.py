@@ -18,26 +18,32 @@ def browser():
 
 
 @pytest.fixture(scope="module")
-def usual_context(browser):
-    """Shared, so that the plotting library is fetched and compiled once."""
-    return browser.new_context(locale="en-US")
+def _regular(browser, server):
+    """One tab serves a module's tests, since a new one and its plotting library cost seconds."""
+    return Visitor(browser, f"{server.url}/")
 
 
 @pytest.fixture
-def visit(browser, usual_context, server):
-    """Makes a visitor of the shared server, or of another address. Keywords are the browser context's."""
+def user(_regular):
+    """A visitor of the shared server, at a desk."""
+    yield _regular
+    assert _regular.leave() == []
+
+
+@pytest.fixture
+def visit(browser, server):
+    """Makes another visitor, perhaps of another address. Keywords are the browser context's."""
     visitors = []
 
     def arrive(url=f"{server.url}/", **options):
-        context = browser.new_context(**{"locale": "en-US"} | options) if options else usual_context
-        visitors.append(Visitor(context, url))
+        visitors.append(Visitor(browser, url, **options))
         return visitors[-1]
 
     yield arrive
+    faults = [fault for visitor in visitors for fault in visitor.leave()]
     for visitor in visitors:
-        visitor.page.unroute_all(behavior="ignoreErrors")
         visitor.page.close()
-    assert [fault for visitor in visitors for fault in visitor.faults] == []
+    assert faults == []
 
 
 @pytest.fixture

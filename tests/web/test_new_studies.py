@@ -60,12 +60,12 @@ def test_a_table_of_conditions_is_previewed_corrected_and_recorded(visit, client
     ]
 
 
-def test_an_edge_list_asks_for_its_ends_and_is_drawn(visit, client):
+def test_an_edge_list_asks_for_its_ends_and_is_drawn(user, client):
     book, saved = openpyxl.Workbook(), io.BytesIO()
     for row in [("From", "To", "Mean", "SD"), ("s", "a", 1, 1), ("a", "t", 1, 1), ("s", "t", 3, 4)]:
         book.active.append(row)
     book.save(saved)
-    user = visit().go("new").choose_file("roads.xlsx", saved.getvalue())
+    user.go("new").choose_file("roads.xlsx", saved.getvalue())
     expect(user.alert).to_contain_text("source")
     user.field("Start node").fill("s")
     user.field("End node").fill("t")
@@ -79,8 +79,8 @@ def test_an_edge_list_asks_for_its_ends_and_is_drawn(visit, client):
     assert drawn["Measure next"]["x"][::8] == [0, 2]
 
 
-def test_items_an_export_and_a_file_that_is_no_table(visit, client):
-    user = visit().go("new")
+def test_items_an_export_and_a_file_that_is_no_table(user, client):
+    user.go("new")
     user.expects_refusal(422)
     expect(user.choose_file("empty.csv", b"\n").alert).to_be_visible()
 

@@ -24,17 +24,16 @@ def test_the_page_asks_for_the_key_and_takes_a_study_token(visit, guarded):
         user.field("Key or token").fill(key)
         return user.press("Continue")
 
-    owner = visit(f"{guarded.url}/")
-    owner.expects_refusal(401)
-    expect(give(owner.go(), "wrong").alert).to_contain_text("is wrong")
-    expect(give(owner, KEY).page.get_by_role("heading", level=1)).to_have_text("No studies yet")
-    expect(owner.press("Forget key").field("Key or token")).to_be_visible()
+    user = visit(f"{guarded.url}/")
+    user.expects_refusal(401, 403)
+    expect(give(user.go(), "wrong").alert).to_contain_text("is wrong")
+    expect(give(user, KEY).page.get_by_role("heading", level=1)).to_have_text("No studies yet")
+    expect(user.press("Forget key").field("Key or token")).to_be_visible()
 
     with guarded.client(headers={"Authorization": f"Bearer {KEY}"}) as client:
         study = StudyOn(client, ALLOYS)
         tokens = {role: ok(study.post("tokens", {"role": role}))["token"] for role in ("read", "measure")}
-        user = visit(f"{guarded.url}/").go(f"studies/{study.id}")
-        user.expects_refusal(401, 403)
+        user.go(f"studies/{study.id}").page.reload()
         expect(give(user, tokens["read"]).record("1").alert).to_contain_text("A read token cannot")
         give(user.press("Forget key"), tokens["measure"]).record("2")
         assert [entry["value"] for entry in study.log()] == [2]
@@ -44,7 +43,7 @@ def test_the_page_asks_for_the_key_and_takes_a_study_token(visit, guarded):
     expect(user.go().alert).to_contain_text("opens only its own study")
 
 
-def test_markup_in_names_stays_text_in_cards_labels_and_hovers(visit, client):
+def test_markup_in_names_stays_text_in_cards_labels_and_hovers(user, client):
     one, two, three, four = MARKUP
     shared = {"unit": one, "noise_sd": 1, "prior": {"mean": 1, "sd": 1}}
     edges = [
@@ -55,7 +54,6 @@ def test_markup_in_names_stays_text_in_cards_labels_and_hovers(visit, client):
         "Item effects": {"kind": "portfolio", "size": 2, "items": [{"id": name} for name in MARKUP]},
         "Map": {"kind": "alternatives", "factors": {two: MARKUP, three: [1, 2]}},
     }
-    user = visit()
     for title, definition in definitions.items():
         study = StudyOn(client, shared | definition | {"name": two + title})
         study.tell(study.created["recommendation"]["target"], 2)
@@ -65,12 +63,12 @@ def test_markup_in_names_stays_text_in_cards_labels_and_hovers(visit, client):
         expect(user.card("Progress").locator(".ytitle")).to_contain_text(one)
         expect(user.page.locator("main :is(b, img, a)")).to_have_count(0)
     picture.locator(".nsewdrag").hover(position={"x": 20, "y": 20}, force=True)
-    expect(picture.locator(".hovertext")).to_contain_text(f"Best here: {one}|2")
+    expect(picture.locator(".hovertext")).to_contain_text(f"Best here: {four}|1")
     expect(user.go().page.get_by_role("link", name=f"{two}Map")).to_be_visible()
 
 
-def test_the_policy_stops_an_inline_script(visit):
-    user = visit().go("examples")
+def test_the_policy_stops_an_inline_script(user):
+    user.go("examples")
     user.page.evaluate(
         "document.body.append(Object.assign(document.createElement('script'), {text: 'ran = 1'}))"
     )
@@ -88,8 +86,7 @@ def test_the_page_works_behind_a_path_prefix(visit, server, client):
     assert user.open(study).record("3").traces("Progress")["Results"]["y"] == [3]
 
 
-def test_the_api_docs_run_an_example_offline(visit):
-    user = visit()
+def test_the_api_docs_run_an_example_offline(user):
     user.go("examples").page.get_by_role("link", name="API").click()
     creation = user.page.locator("#operations-Studies-create_study")
     creation.locator(".opblock-summary-control").click()

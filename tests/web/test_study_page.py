@@ -16,9 +16,9 @@ def counting(study):
     return [(entry["target"], entry["value"]) for entry in study.log() if not entry["retracted"]]
 
 
-def test_a_study_runs_by_keyboard_from_first_result_to_deletion(visit, client):
+def test_a_study_runs_by_keyboard_from_first_result_to_deletion(user, client):
     study = StudyOn(client, ALLOYS | {"budget": 3})
-    user = visit().open(study)
+    user.open(study)
     page, advice, best = user.page, user.card("Measure this next"), user.card("Best so far")
     expect(advice.locator(".headline")).to_have_text("A")
     expect(advice).to_contain_text(study.created["recommendation"]["reason"])
@@ -57,9 +57,9 @@ def test_a_study_runs_by_keyboard_from_first_result_to_deletion(visit, client):
     assert client.get(study.path).status_code == 404
 
 
-def test_a_result_that_is_unclear_is_refused_and_kept_in_its_field(visit, client):
+def test_a_result_that_is_unclear_is_refused_and_kept_in_its_field(user, visit, client):
     study = StudyOn(client, ALLOYS)
-    user = visit().open(study)
+    user.open(study)
     user.expects_refusal(422)
     refusals = {"12 MPa": "not a number", "0x10": "not a number", "1,234": "1.234 or 1234", "1e60": "1e+50"}
     for typed, words in refusals.items():
@@ -70,10 +70,8 @@ def test_a_result_that_is_unclear_is_refused_and_kept_in_its_field(visit, client
     assert counting(study) == [("A", 1.234)]
 
 
-def test_a_result_counts_once_through_double_clicks_and_lost_answers(visit, client):
+def test_a_result_counts_once_through_double_clicks_and_lost_answers(user, client):
     study = StudyOn(client, FORMS["Binary outcomes"] | {"name": "Seeds"})
-    user = visit()
-    user.page.add_init_script("delete Crypto.prototype.randomUUID")
     user.open(study).press("Success")
     user.button("Success").dispatch_event("click", {"detail": 2})
     user.settled()
@@ -93,8 +91,7 @@ def test_a_result_counts_once_through_double_clicks_and_lost_answers(visit, clie
     assert [value for _, value in counting(study)] == [1, 0, 0]
 
 
-def test_any_target_of_any_kind_can_be_given_a_result(visit, client):
-    user = visit()
+def test_any_target_of_any_kind_can_be_given_a_result(user, client):
 
     def record_for(form, answers):
         study = StudyOn(client, FORMS[form] | {"name": form})
@@ -114,9 +111,9 @@ def test_any_target_of_any_kind_can_be_given_a_result(visit, client):
     expect(user.settled().card("Map").locator("g.xtick")).to_have_text(["water", "ethanol", "toluene"])
 
 
-def test_a_batch_goes_to_the_bench_and_comes_back(visit, client):
+def test_a_batch_goes_to_the_bench_and_comes_back(user, client):
     study = StudyOn(client, ALLOYS)
-    user = visit().open(study).press("Reserve")
+    user.open(study).press("Reserve")
     expect(user.rows("Reservations")).to_have_count(4)
     user.press(re.compile("^Release")).press(re.compile("^Enter result"), user.card("Reservations")).record(
         "1"
@@ -136,9 +133,9 @@ def test_a_batch_goes_to_the_bench_and_comes_back(visit, client):
     assert [value for _, value in counting(study)] == [1, 0.5, 1.5]
 
 
-def test_a_change_elsewhere_is_told_and_does_not_swap_the_target(visit, client):
+def test_a_change_elsewhere_is_told_and_does_not_swap_the_target(user, client):
     study = StudyOn(client, ALLOYS)
-    user = visit().open(study)
+    user.open(study)
     assert study.tell("A", 1, count=9)["recommendation"]["target"] == "B"
     user.page.evaluate("document.dispatchEvent(new Event('visibilitychange'))")
     expect(user.button("Show the latest")).to_be_visible()
@@ -147,8 +144,8 @@ def test_a_change_elsewhere_is_told_and_does_not_swap_the_target(visit, client):
     expect(user.button("Show the latest")).to_have_count(0)
 
 
-def test_a_card_that_fails_says_so_and_can_be_tried_again(visit, client):
-    study, user = StudyOn(client, ALLOYS), visit()
+def test_a_card_that_fails_says_so_and_can_be_tried_again(user, client):
+    study = StudyOn(client, ALLOYS)
     user.expects_refusal(500, 404)
     user.page.route(
         "**/beliefs?*", lambda route: route.fulfill(status=500, json={"detail": "It broke."}), times=1
@@ -158,9 +155,9 @@ def test_a_card_that_fails_says_so_and_can_be_tried_again(visit, client):
     expect(user.go("studies/gone").page.get_by_role("heading", level=1)).to_have_text("Not found")
 
 
-def test_a_simulation_is_followed_to_its_curves_or_cancelled(visit, client):
+def test_a_simulation_is_followed_to_its_curves_or_cancelled(user, client):
     study = StudyOn(client, ALLOYS | {"budget": 4})
-    user = visit().open(study)
+    user.open(study)
     user.page.get_by_text("Policies: auto").click()
     user.page.get_by_label(re.compile("^exploit")).uncheck()
     user.field("Replications").fill("20")

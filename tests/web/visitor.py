@@ -19,9 +19,11 @@ ALLOYS = {
 
 
 class Visitor:
-    def __init__(self, context, url):
-        self.page, self.url = context.new_page(), url
+    def __init__(self, browser, url, **options):
+        self.page, self.url = browser.new_page(**{"locale": "en-US"} | options), url
         self.faults, self._expected = [], []
+        # As on plain http away from loopback.
+        self.page.add_init_script("delete Crypto.prototype.randomUUID")
         self.page.set_default_timeout(PATIENCE_MS)
         # Chromium reports a breach of the content security policy as a console error.
         self.page.on("console", self._logged)
@@ -41,6 +43,13 @@ class Visitor:
     def expects_refusal(self, *reasons):
         """Chromium logs each failed request. These statuses or network errors are part of the test."""
         self._expected += [f"status of {reason}" if isinstance(reason, int) else reason for reason in reasons]
+
+    def leave(self):
+        """Stops the view, and hands over what went wrong."""
+        self.page.evaluate("location.hash = '#/examples'")
+        self.page.unroute_all(behavior="ignoreErrors")
+        faults, self.faults, self._expected = self.faults, [], []
+        return faults
 
     def go(self, place=""):
         self.page.goto(f"{self.url}#/{place}")
