@@ -1,0 +1,84 @@
+"""Installed from a wheel or a git URL, the command works from any folder."""
+
+import ast
+import re
+import shutil
+import sys
+from importlib.metadata import packages_distributions
+
+import pytest
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+from tests.deployment.installing import (
+    PROJECT,
+    apart,
+    assert_serves_everything,
+    copy_source,
+    environment_with_dependencies,
+    lend_compiled_code,
+    needed_by,
+    site_packages,
+)
+from tests.processes import ROOT, Server, run
+
+SOURCE = ("pyproject.toml", "README.md", "LICENSE", ".gitignore", "app", "alembic")
+
+
+def wheel(source):
+    """Built from a source distribution, so that both are tried."""
+    run(sys.executable, "-m", "build", "--no-isolation", source)
+    return next(source.glob("dist/*.whl"))
+
+
+def git_url(source):
+    author = ("-c", "user.name=test", "-c", "user.email=test@localhost", "-c", "commit.gpgsign=false")
+    for arguments in (["init"], ["add", "."], ["commit", "--message", "All"]):
+        run("git", *author, *arguments, cwd=source)
+    return f"git+{source.as_uri()}"
+
+
+@pytest.mark.parametrize("package_of", [wheel, git_url])
+def test_the_installed_command_serves_from_any_folder(package_of, tmp_path):
+    source, prefix, folder = tmp_path / "source", tmp_path / "installed", tmp_path / "100% my lab"
+    copy_source(SOURCE, source)
+    environment_with_dependencies(prefix)
+    pip = (sys.executable, "-m", "pip", "--python", prefix / "bin" / "python")
+    run(*pip, "install", package_of(source), env=apart())
+    shutil.rmtree(source)
+    lend_compiled_code(lambda package: site_packages(prefix) / package / "__pycache__")
+    for name in ("alembic", "app"):
+        (folder / name).mkdir(parents=True)
+        (folder / name / "__init__.py").write_text("raise SystemExit('the working folder was imported')")
+
+    server = Server("", command=[prefix / "bin" / "nextmeasure", "serve"])
+    server.environment, server.popen_options = apart(), {"cwd": folder}
+    with server, server.client() as client:
+        assert_serves_everything(client)
+    assert (folder / "nextmeasure.db").exists()
+
+
+def imported_packages():
+    nodes = [node for file in ROOT.glob("app/**/*.py") for node in ast.walk(ast.parse(file.read_text()))]
+    modules = [node.module for node in nodes if isinstance(node, ast.ImportFrom)]
+    modules += [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
+    owners = packages_distributions()
+    outside = {name.partition(".")[0] for name in modules} - sys.stdlib_module_names - {"app"}
+    return {canonicalize_name(owners[name][0]) for name in outside}
+
+
+def test_the_dependencies_are_those_that_the_code_uses():
+    declared = {canonicalize_name(Requirement(text).name) for text in PROJECT["dependencies"]}
+    # SQLAlchemy and uvicorn load the first three; the page serves Plotly's script.
+    assert declared - imported_packages() == {"psycopg", "httptools", "uvloop", "plotly"}
+    assert imported_packages() - needed_by(PROJECT["dependencies"]) <= {"dask", "distributed"}
+
+
+def test_every_dependency_is_pinned_by_name_and_version():
+    pins = [
+        re.fullmatch(r"([\w.-]+)==[\w.]+", line) for line in (ROOT / "constraints.txt").read_text().split()
+    ]
+    assert all(pins)
+    wanted = PROJECT["dependencies"] + PROJECT["optional-dependencies"]["dask"]
+    direct = {canonicalize_name(Requirement(text).name) for text in wanted}
+    assert direct <= {canonicalize_name(pin[1]) for pin in pins}
