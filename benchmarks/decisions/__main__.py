@@ -4,6 +4,7 @@ import argparse
 import json
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +19,8 @@ from benchmarks.decisions.tables import TABLES
 
 TOOLS: dict[str, Callable[[Screen, int, int], int]] = {
     "nextmeasure": nextmeasure,
+    "nextmeasure-no-budget": partial(nextmeasure, told=False),
+    "nextmeasure-kg": partial(nextmeasure, policy="kg"),
     "random": random_choice,
     "optuna-tpe": optuna_tpe,
     "optuna-gp": optuna_gp,
@@ -66,7 +69,7 @@ def _arguments() -> argparse.Namespace:
         nargs="+",
         type=_tool_and_runs,
         metavar="TOOL:RUNS",
-        default=[(tool, 100 if tool == "optuna-gp" else 200) for tool in TOOLS],
+        default=[("nextmeasure", 200), ("random", 200), ("optuna-tpe", 200), ("optuna-gp", 50)],
     )
     parser.add_argument("--first-seed", type=int, default=FIRST_FRESH_SEED)
     parser.add_argument("--cache", type=Path, help="A file of finished runs, to go on from.")

@@ -7,13 +7,14 @@ import numpy as np
 from app.engine.campaign import Campaign
 from app.engine.gp.model import GaussianProcessModel, KernelSettings
 from app.engine.plan import Plan
-from app.engine.policies.auto import Auto
+from app.engine.policies.registry import POLICIES
 from app.engine.ties import keys_for
 from app.engine.types import Stop
 from benchmarks.decisions.screens import Replay, Screen
 
 
-def nextmeasure(screen: Screen, budget: int, seed: int) -> int:
+def nextmeasure(screen: Screen, budget: int, seed: int, *, policy: str = "auto", told: bool = True) -> int:
+    """Unless it is `told` the budget, the study is simply cut off there."""
     not_given = np.full(screen.size, np.nan)
     model = GaussianProcessModel(
         features=screen.features,
@@ -24,8 +25,9 @@ def nextmeasure(screen: Screen, budget: int, seed: int) -> int:
         keys=keys_for(["|".join(map(str, row)) for row in zip(*screen.features.values(), strict=True)]),
         seed=seed,
     )
-    campaign, replay = Campaign(model, Plan(seed=seed, budget=budget), Auto()), Replay(screen, seed)
-    while not isinstance(advice := campaign.ask(), Stop):
+    campaign = Campaign(model, Plan(seed=seed, budget=budget if told else None), POLICIES[policy]())
+    replay = Replay(screen, seed)
+    while campaign.tallies.measurements < budget and not isinstance(advice := campaign.ask(), Stop):
         campaign.tell(advice.target, replay.measure(cast(int, advice.target)))
     choice = campaign.knowledge.decision.choice
     assert choice is not None

@@ -16,11 +16,11 @@ from app.engine.ties import generator
 from app.engine.types import Floats
 
 # The mean and the sd of a logarithm. The outcomes' spread is 1; shares are odds against the joint share.
-_SD = (-0.1, 0.4)
+_SD = (-0.1, 0.3)
 _OWN_ODDS = (-3.5, 1.0)
 _MAIN_ODDS = (-1.3, 1.0)
-_NOISE_VARIANCE = (-3.0, 2.0)
-_LOG_SD_OF_NUMBER_WEIGHT, _LOG_SD_OF_LABEL_WEIGHT = 0.9, 0.7
+_NOISE_VARIANCE = (-2.4, 1.8)
+_LOG_SD_OF_NUMBER_WEIGHT, _LOG_SD_OF_LABEL_WEIGHT = 0.8, 0.7
 
 # The hyperparameters are fitted to a random subset of this many rows.
 _MOST_ROWS = 120
