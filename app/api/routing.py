@@ -4,7 +4,7 @@ import functools
 import inspect
 from collections.abc import Callable, Coroutine, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, Any, Literal, TypeVar, cast
 
 from fastapi import FastAPI, Path, Query, Request, Response
 from fastapi.routing import APIRoute
@@ -78,7 +78,8 @@ class GuardedRoute(APIRoute):
             if defaults is None or call.scope["query_string"]:
                 return await handle(call)
             # With no query there is nothing to parse, and FastAPI's parsing is a tenth of a step.
-            return await run_in_threadpool(self.endpoint, call=call, **call.path_params, **defaults)
+            arguments = {"call": call, **call.path_params, **defaults}
+            return cast(Response, await run_in_threadpool(self.endpoint, **arguments))
 
         return guarded
 

@@ -38,7 +38,7 @@ def advice_for(service: Service, state: State, policy: Policy | None = None) -> 
 
 
 def remembered(state: State, sort: str, key: Hashable, compute: Callable[[], Answer]) -> Answer:
-    with state.form.computing:
+    with state.form.computing[sort]:
         held = state.answers.get(sort)
         if held is None or held[0] != key:
             held = state.answers[sort] = (key, compute())

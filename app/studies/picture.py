@@ -30,7 +30,7 @@ def picture_of(service: Service, study_id: str, x: str | None = None, y: str | N
             raise InvalidInput.at(axis, f"{shown(name)} names a feature, and the study has none. Remove it.")
     recommendation = advice_for(service, state).recommendation
     recommended = None if recommendation is None else cast(int, form.resolve(recommendation.target, "target"))
-    with form.computing:
+    with form.computing["picture"]:
         if isinstance(form, Graph):
             picture.graph = graph_picture(state, form, recommended)
         elif isinstance(form, ListedPortfolios | GeneratedPortfolios):

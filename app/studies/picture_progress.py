@@ -34,7 +34,7 @@ def progress_of(service: Service, study_id: str) -> Progress:
         earlier = rows[:length]
         # Rows only ever leave the past, so the last one and their number identify them all.
         key = (len(earlier), earlier[-1].id if earlier else None, retired) if replayed else length
-        with form.computing:
+        with form.computing["progress"]:
             if length is None:
                 moments[key] = _point(form, state.knowledge, state.tallies)
             elif replayed and key in known:

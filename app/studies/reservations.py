@@ -45,7 +45,7 @@ class _Batch:
         pending = state.pending(now())
         picks: list[tuple[Target, Recommendation]] = []
         while len(picks) < count:
-            with state.form.computing:
+            with state.form.computing["advice"]:
                 step = next_step(state, state.steering.policy, Counter(dict(sorted(pending.items()))))
             if isinstance(step, Stop):
                 return cls(state, picks, step)

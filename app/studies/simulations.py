@@ -34,7 +34,7 @@ def start(
     def act() -> Simulation:
         state = service.current(study_id)
         order = Order.of(state, wanted)
-        with state.form.computing:
+        with state.form.computing["simulation"]:
             summary = _checked_summary(state, order)
         row, inputs = (
             SimulationRow(new_id("j"), study_id, "queued", summary, 0, now()),

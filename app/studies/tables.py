@@ -7,7 +7,7 @@ from functools import partial
 from itertools import chain, islice
 from typing import Any, Literal, TypeVar, cast
 
-from app.errors import Conflict, InvalidInput
+from app.errors import Conflict, FieldError, InvalidInput
 from app.schemas.advice import AboutTarget, Advice, Notice, Recorded, Study
 from app.schemas.fields import TargetName
 from app.schemas.observations import NewObservation, NewObservations
@@ -84,7 +84,7 @@ def preview(data: bytes, given: Any) -> TablePreview:
         with made.origins.translating():
             lifecycle.new_state(validated(StudyDefinition, made.definition))
     except InvalidInput as error:
-        faults = error.errors or [("settings", error.detail)]
+        faults = error.errors or [FieldError("settings", error.detail)]
         errors = [FieldProblem(field=field, message=message) for field, message in faults]
     nodes = chain.from_iterable(zip(*(column.cells for column in roles.having("from", "to")), strict=True))
     return TablePreview(

@@ -69,6 +69,11 @@ def test_the_forms_of_replicates_agree(api):
     assert listed.beliefs() == [pytest.approx(belief) for belief in averaged.beliefs()]
 
 
+def test_with_learned_noise_each_target_keeps_its_own_sd(api):
+    study = StudyOn(api, PLAIN | {"noise_sd": None})
+    assert [belief["sd"] for belief in study.beliefs()] == [2, 1]
+
+
 def test_binary_counts(api):
     study = StudyOn(api, DEFINITIONS["Binary outcomes"] | {"goal": "minimize"})
     study.tell("A", values=[True, 0])

@@ -123,7 +123,7 @@ class ConditionedBelief(CorrelatedBelief):
         return whitened.T @ self._spread
 
     @lazy
-    def variance(self) -> Floats:  # type: ignore[override]
+    def variance(self) -> Floats:
         prior_variance = self.prior.covariance.variance
         variance: Floats = prior_variance - np.einsum("ij,ij->j", self._spread, self._spread)
         variance[variance <= _KNOWN * prior_variance] = 0.0
@@ -178,7 +178,7 @@ class ConditionedBelief(CorrelatedBelief):
 
     def _explained(self, vector: Floats) -> Floats:
         if self._spares_spread:
-            return self._carried((self._measured_rows @ vector)[:, None])[0]
+            return self._carried((self._measured_rows @ vector)[:, None]).ravel()
         return (self._spread @ vector) @ self._spread
 
     def _rows_to_scan(self, rows: Ints, columns: Ints | None, *, many: bool) -> Floats:

@@ -100,7 +100,7 @@ def independent_cases(belief: Belief, positions: Ints) -> list[tuple[float, Marg
     shared = isinstance(belief.noise_freedom, float)
     freedom = np.atleast_1d(belief.noise_freedom)[[0] if shared else positions]
     ratios, weights = _precision_ratios(freedom)
-    sds = np.sqrt(belief.variance_at(ratios, positions))
+    sds = np.sqrt(belief.variance_under(ratios, positions))
     if shared:
         return [(weight, _Normals(mean, row)) for (weight,), row in zip(weights, sds, strict=True)]
     return [(1.0, _Mixtures(mean, sd, sds, weights, freedom))]

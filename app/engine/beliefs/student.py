@@ -35,7 +35,9 @@ class StudentBelief(IndependentBelief):
             self.estimated_share**2, self.noise_freedom / (2 * NORMAL_FROM)
         )
 
-    def variance_at(self, precision_ratio: float | Floats, positions: Ints | slice = slice(None)) -> Floats:
+    def variance_under(
+        self, precision_ratio: float | Floats, positions: Ints | slice = slice(None)
+    ) -> Floats:
         """The posterior variance if the noise's true precision were this multiple of the estimate."""
         share = self.estimated_share[positions]
         return self.variance[positions] / (1 - share + share * precision_ratio)
@@ -66,7 +68,7 @@ class StudentBelief(IndependentBelief):
         """True values, and the noise's true precisions as multiples of the estimate."""
         ratios = rng.chisquare(self.noise_freedom, (count, np.size(self.noise_freedom))) / self.noise_freedom
         scores = rng.standard_normal((count, len(self.mean)))
-        return self.mean + np.sqrt(self.variance_at(ratios)) * scores, ratios
+        return self.mean + np.sqrt(self.variance_under(ratios)) * scores, ratios
 
     def start(self, decision: Decision, ties: Ties) -> Pick | None:
         if (first := super().start(decision, ties)) is not None or self.owed is None:

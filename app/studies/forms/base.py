@@ -4,6 +4,7 @@ import difflib
 import math
 import threading
 from abc import ABC, abstractmethod
+from collections import defaultdict
 from collections.abc import Collection, Hashable, Sequence
 from typing import Any, TypeVar, cast
 
@@ -32,8 +33,9 @@ class Form(ABC):
         # The engine always maximizes.
         self.sign = -1.0 if settings.goal == "minimize" else 1.0
         self.seed = settings.seed or 0
-        # Advice for one study is computed in turn, so that many callers cannot multiply its memory.
-        self.computing = threading.RLock()
+        # Answers of one sort are computed in turn, so that many callers cannot multiply a study's memory,
+        # while a slow report holds up no advice.
+        self.computing: dict[str, threading.RLock] = defaultdict(threading.RLock)
 
     @abstractmethod
     def resolve(self, given: Given, field: str) -> Target:
