@@ -17,6 +17,7 @@ from app.errors import InvalidInput, shown
 from app.schemas.advice import AboutTarget, Recorded, Study
 from app.schemas.tables import TableOptions, TablePreview
 from app.studies import tables
+from app.studies.repeats import changing_nothing
 
 route = Routes("Tables")
 
@@ -66,7 +67,10 @@ def create_study_from_table(call: Call) -> Study:
 def preview_table(call: Call) -> TablePreview:
     """How a file would be read, and whether it makes a study. Nothing is stored."""
     parts = _parts(call, "file", "settings")
-    return tables.preview(parts["file"], _settings(call, parts))
+    key = call.key(parts["file"], parts.get("settings", b""))
+    return changing_nothing(
+        call.service, key, None, lambda: tables.preview(parts["file"], _settings(call, parts))
+    )
 
 
 def _settings(call: Call, parts: dict[str, bytes]) -> Any:

@@ -26,7 +26,7 @@ def keys_for(ids: Sequence[str]) -> Keys:
 
 def priorities(keys: Keys, seed: int, step: int = 0) -> Keys:
     """A random rank for each key."""
-    return _ranks(np.require(keys, np.uint64, "CW"), _salt(seed, step))
+    return _ranks(np.require(keys, np.uint64, ["C", "W"]), _salt(seed, step))
 
 
 def _salt(seed: int, step: int) -> np.uint64:

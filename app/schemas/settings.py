@@ -150,7 +150,7 @@ class StudySettings(StudyChanges):
     exclusive: Annotated[Many[_ItemIds], Field(max_length=10_000)] | None = where_present()
     """Generated portfolios: each holds at most one item of every list."""
     interaction_sd: Sd | None = where_present()
-    """Generated portfolios: prior sd of each pair's joint effect. Learned where items have no prior."""
+    """Generated portfolios: prior sd of each pair's joint effect. Learned if an item has no prior."""
 
 
 class StudyDefinition(Entries, StudySettings):

@@ -74,6 +74,8 @@ def next_step(state: State, policy: Policy, pending: Counter[Target]) -> tuple[T
 def estimate_fields(state: State, target: Target, log_knowledge_gradient: float) -> dict[str, Any]:
     form = state.form
     mean, sd, _ = state.knowledge.estimate(target)
+    if math.isinf(sd):
+        log_knowledge_gradient = math.nan  # reserved, the engine takes it for an average target
     return form.about(target) | {
         "metadata": form.metadata(target),
         "mean": form.signed(mean),

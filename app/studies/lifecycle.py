@@ -84,7 +84,7 @@ def summaries(
 def change_settings(service: Service, study_id: str, changes: StudyChanges) -> Study:
     given = {name: getattr(changes, name) for name in changes.model_fields_set}
     state = service.current(study_id)
-    if all(getattr(state.settings, name) == value for name, value in given.items()):
+    if state.settings.model_copy(update=given).model_dump_json() == state.row.settings:
         return study_of(service, state)
     with service.changing(state) as change:
         settings = with_defaults(change.state.settings.model_copy(update=given))

@@ -97,6 +97,13 @@ class Listing:
     def followed_by(self, added: "Listing") -> "Listing":
         if added.features.keys() != self.features.keys():
             raise InvalidInput.at(f"{self.name}[0].features", _other_features(added.features, self.features))
+        for name, column in added.features.items():
+            if not any(isinstance(level, str) for level in self.features[name]):
+                for place in [place for place, level in enumerate(column) if isinstance(level, str)][:1]:
+                    message = (
+                        f"{shown(column[place])} is text, and this feature holds numbers. Give a number."
+                    )
+                    raise InvalidInput.at(f"{self.name}[{place}].features.{name}", message)
         numbers = {
             key: np.append(self.number(key), added.number(key)) for key in self.numbers | added.numbers
         }

@@ -41,9 +41,12 @@ def record(service: Service, study_id: str, given: Posted, key: RequestKey | Non
 
 def store(service: Service, study_id: str, given: Posted, key: RequestKey | None) -> Recorded:
     known, pairs = _resolved(service, study_id, given)
-    readings, tag = [reading for reading, _ in pairs], secrets.token_hex(5)
+    tag = secrets.token_hex(5)
     with service.changing(known, logged=len(pairs)) as change:
         before, first = change.state.evidence, change.state.row.log_length - len(pairs) + 1
+        if before.form is not known.form:
+            pairs = readings_of(before.form, given)  # a name may mean a target that was added meanwhile
+        readings = [reading for reading, _ in pairs]
         reservations.answer(change, [(reading, one.reservation_id) for reading, one in pairs])
         tallies, changed = tallied(before.form, before.tallies, readings)
         rows = _rows(before.form, pairs, first, tag)
@@ -118,10 +121,15 @@ def retract(service: Service, study_id: str, observation: str) -> Advice:
     if row.retracted_at is not None:
         return advice_for(service, state)
     with service.changing(state) as change:
-        if log.retract(change.transaction, study_id, row.sequence, now()) and row.reservation_id is not None:
-            reservations.reopen_for_correction(change, row.reservation_id)
+        retracted_here = log.retract(change.transaction, study_id, row.sequence, now())
         form, target = change.state.form, change.state.form.from_text(row.target)
         kept = log.counting_for(change.transaction, study_id, row.target)
+        if (
+            retracted_here
+            and row.reservation_id
+            and all(one.reservation_id != row.reservation_id for one in kept)
+        ):
+            reservations.reopen_for_correction(change, row.reservation_id)
         changed = {
             target: recounted(
                 form, (Reading(target, one.value, one.replicates, one.noise_sd) for one in kept)

@@ -101,7 +101,7 @@ def tallied(form: Form, tallies: Tallies, readings: Sequence[Reading]) -> tuple[
     after = tallies.updated(changed)
     if (most := form.model.most_measured) is not None and len(after) > max(most, len(tallies)):
         message = (
-            f"This would make {len(after):,} distinct measured targets, and this kind of study takes {most:,}. "
+            f"This would make {len(after):,} distinct measured targets, and this study takes {most:,}. "
             "Post fewer, or use independent alternatives."
         )
         raise InvalidInput.at(f"{readings[-1].at}target", message, code="too_many_measured")

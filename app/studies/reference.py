@@ -10,7 +10,7 @@ from app.schemas.calibration import CalibratedAlternative, Calibration, Calibrat
 from app.schemas.fields import Page
 from app.schemas.service import PolicyDescription, PolicyParameter
 from app.studies.paging import number_in
-from app.studies.repeats import RequestKey, exactly_once, leave_receipt
+from app.studies.repeats import RequestKey, changing_nothing
 from app.studies.service import Service
 
 
@@ -36,14 +36,7 @@ def policy_page(cursor: str | None, limit: int) -> Page[PolicyDescription]:
 def calibrated_prior(
     service: Service, given: CalibrationRequest, key: RequestKey | None = None
 ) -> Calibration:
-    def act() -> Calibration:
-        calibration = _calibration(given)
-        if key is not None:
-            with service.database.write() as transaction:
-                leave_receipt(transaction, key, None)
-        return calibration
-
-    return exactly_once(service, key, act, lambda _: _calibration(given))
+    return changing_nothing(service, key, None, lambda: _calibration(given))
 
 
 def _calibration(given: CalibrationRequest) -> Calibration:

@@ -58,6 +58,30 @@ def exactly_once(
     return replay(json.loads(receipt.result))
 
 
+def leave_only_receipt(
+    service: Service, key: RequestKey | None, study_id: str | None, result: Any = None
+) -> None:
+    """For a request that has nothing else to store."""
+    if key is not None:
+        with service.database.write() as transaction:
+            if study_id is not None:
+                service.require(transaction, study_id)
+            leave_receipt(transaction, key, study_id, result)
+
+
+def changing_nothing(
+    service: Service, key: RequestKey | None, study_id: str | None, compute: Callable[[], Answer]
+) -> Answer:
+    """A POST that only computes. Its key is still taken, so that another body under it is refused."""
+
+    def act() -> Answer:
+        answer = compute()
+        leave_only_receipt(service, key, study_id)
+        return answer
+
+    return exactly_once(service, key, act, lambda _: compute())
+
+
 def _receipt(service: Service, key: RequestKey) -> receipts.ReceiptRow | None:
     with service.database.read() as transaction:
         return receipts.find(transaction, key.key)

@@ -20,7 +20,7 @@ from app.studies.forms import Form
 from app.studies.ids import could_be_ours, new_id, now
 from app.studies.paging import cut, number_in
 from app.studies.readings import Reading
-from app.studies.repeats import RequestKey, exactly_once, leave_receipt
+from app.studies.repeats import RequestKey, changing_nothing, exactly_once, leave_only_receipt, leave_receipt
 from app.studies.service import Change, Service
 from app.studies.state import State
 
@@ -90,13 +90,17 @@ def detail(worker: str | None, grounds: Mapping[str, Any]) -> str:
 def reserve(
     service: Service, study_id: str, wanted: NewReservations, key: RequestKey | None = None
 ) -> Reserved:
+    def preview() -> Reserved:
+        batch = _Batch.chosen(service.current(study_id), wanted.count)
+        shown_only = [_reservation(batch.state.form, row) for row in batch.rows(wanted, 0)]
+        return Reserved(
+            reservations=[one.model_copy(update={"id": None}) for one in shown_only], stop=batch.stop
+        )
+
+    if wanted.dry_run:
+        return changing_nothing(service, key, study_id, preview)
+
     def act() -> Reserved:
-        if wanted.dry_run:
-            batch = _Batch.chosen(service.current(study_id), wanted.count)
-            previews = [_reservation(batch.state.form, row) for row in batch.rows(wanted, 0)]
-            return Reserved(
-                reservations=[one.model_copy(update={"id": None}) for one in previews], stop=batch.stop
-            )
         with service.turn("reserve", study_id):
             for _ in range(_UNLOCKED_ATTEMPTS):
                 try:
@@ -120,10 +124,7 @@ def _reserve(
 ) -> Reserved:
     batch = _Batch.chosen(service.current(study_id), wanted.count)
     if not batch.picks:
-        if key is not None:
-            with service.database.write() as transaction:
-                service.require(transaction, study_id)
-                leave_receipt(transaction, key, study_id, batch.receipt([]))
+        leave_only_receipt(service, key, study_id, batch.receipt([]))
         return Reserved(reservations=[], stop=batch.stop)
     with service.changing(batch.state) as change:
         if not batch.holds_in(change.state):
@@ -176,7 +177,7 @@ def answer(change: Change, results: Sequence[tuple[Reading, str | None]]) -> Non
 
 
 def reopen_for_correction(change: Change, reservation_id: str) -> None:
-    """After a retraction the reservation takes a result again, though it holds no budget."""
+    """Once all its results are retracted, a reservation takes a result again, though it holds no budget."""
     _close(change, [reservation_id], "released")
 
 

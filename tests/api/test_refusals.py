@@ -69,6 +69,7 @@ BAD_DEFINITIONS = [
         "kernel.length_scales.temprature",
         "'temperature'",
     ),
+    (FACTORS | {"factors": {"t": [1, 2, "3"]}}, "alternatives[2].features.t", "in quotes"),
     (BINARY | {"noise_sd": 1}, "noise_sd", "binary"),
     (BINARY | {"alternatives": [{"id": "A", "mean": 0.5}]}, "alternatives[0].mean", "alpha"),
     (GRAPH | {"outcome": "binary"}, "outcome", "independent alternatives"),

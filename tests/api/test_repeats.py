@@ -69,6 +69,14 @@ def test_a_refused_request_does_not_use_up_its_key(any_api):
     assert ok(study.post("observations", {"target": "A", "value": 1}, key="k"), 201)["observation_count"] == 1
 
 
+def test_a_dry_run_takes_its_key(api):
+    study = StudyOn(api, PLAIN)
+    for _ in range(2):
+        ok(study.post("reservations", {"dry_run": True}, key="k"), 201)
+    refused(study.post("reservations", {}, key="k"), 422, "Idempotency-Key")
+    assert study.get() == study.created
+
+
 def test_a_repeat_of_an_empty_batch_stays_empty(any_api):
     study = StudyOn(any_api, PLAIN | {"budget": 0})
     first = ok(study.post("reservations", {}, key="k"), 201)

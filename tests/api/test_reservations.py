@@ -76,6 +76,20 @@ def test_a_released_or_retracted_reservation_still_takes_its_result(any_api):
     assert ok(study.post("observations", _result(held, 1.1)), 201)["remaining"] == 4
 
 
+def test_retracting_one_replicate_does_not_let_the_others_count_twice(api):
+    study = StudyOn(api, PLATE)
+    [held] = study.reserve()["reservations"]
+    result = _result(held, None) | {"values": [1, 2, 3]}
+    ok(study.delete(f"observations/{ok(study.post('observations', result))['observation_ids'][0]}"))
+    refused(study.post("observations", result), 409, "reservation_id")
+
+
+def test_a_reserved_target_with_no_prior_has_no_knowledge_gradient(api):
+    study = StudyOn(api, PLATE | {"prior": None, "alternatives": [{"id": "A"}, {"id": "B"}]})
+    for one in [*study.reserve(3)["reservations"], *study.beliefs()]:
+        assert (one["knowledge_gradient"], one["log_knowledge_gradient"]) == (None, None)
+
+
 @pytest.mark.parametrize("interruptions", [1, 5])
 def test_a_batch_that_is_overtaken_is_chosen_again(workers, monkeypatch, interruptions):
     study = StudyOn(workers[0], PLATE)

@@ -74,6 +74,17 @@ def test_with_learned_noise_each_target_keeps_its_own_sd(api):
     assert [belief["sd"] for belief in study.beliefs()] == [2, 1]
 
 
+def test_a_small_lead_on_a_large_offset_is_no_tie(api):
+    entries = [{"id": "A", "mean": 9192631770, "sd": 0.1}, {"id": "B", "mean": 9192631775, "sd": 0.2}]
+    assert StudyOn(api, PLAIN | {"alternatives": entries}).created["best"]["target"] == "B"
+
+
+def test_only_a_real_change_of_settings_raises_the_revision(api):
+    study = StudyOn(api, PLAIN | {"metadata": {"a": 1}})
+    assert ok(study.patch(metadata={"a": 1}))["revision"] == 1
+    assert ok(study.patch(metadata={"a": True}))["metadata"]["a"] is True
+
+
 def test_binary_counts(api):
     study = StudyOn(api, DEFINITIONS["Binary outcomes"] | {"goal": "minimize"})
     study.tell("A", values=[True, 0])

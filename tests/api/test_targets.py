@@ -66,6 +66,7 @@ def test_a_new_level_joins_every_level_of_the_other_factors(api):
         (CORRELATED, {"alternatives": FOURTH, "covariance": [[2, -2, 0, 1]]}, 422, "covariance"),
         (CORRELATED, {"alternatives": FOURTH, "covariance": [[5, 3, 0, 1], *WIDER[1:]]}, 409, "covariance"),
         (FACTORS, {"factors": {"temperature": [20]}}, 409, "factors"),
+        (FACTORS, {"factors": {"temperature": ["hot"]}}, 422, "alternatives[0].features.temperature"),
         (FACTORS, {"factors": {"pressure": [1]}}, 422, "factors.pressure"),
         (GRAPH | {"goal": "maximize"}, {"edges": [{"from": "site", "to": "depot"}]}, 422, "edges"),
     ],
@@ -74,6 +75,24 @@ def test_a_bad_addition_changes_nothing(api, definition, added, status, field):
     study = StudyOn(api, definition)
     refused(study.post("targets", added), status, field)
     assert study.get() == study.created
+
+
+def test_learned_pair_effects_outlast_an_added_item(api):
+    items = [{"id": name} for name in "abcd"]
+    study = StudyOn(api, {"kind": "portfolio", "items": items, "size": 2, "noise_sd": 0.1})
+    for pair in ("ab", "cd", "ac", "ad", "bc", "bd"):
+        study.tell(list(pair), 10 * (pair in ("ab", "cd")))
+    refused(study.post("targets", {"items": [{"id": index} for index in range(97)]}), 422, "items", "101")
+    ok(study.post("targets", {"items": [{"id": "z", "mean": 0, "sd": 1}]}))
+    for belief in study.beliefs():
+        assert not belief["count"] or belief["mean"] == pytest.approx(belief["observed_mean"], abs=0.1)
+
+
+def test_a_name_means_the_target_that_another_worker_has_just_added(workers):
+    study = StudyOn(workers[0], GRAPH | {"directed": False})
+    ok(study.on(workers[1]).post("targets", {"edges": [{"from": "site", "to": "pass"}]}))
+    study.tell("site->pass", 1)
+    assert [one["target"] for one in study.log()] == ["site->pass"]
 
 
 def test_a_retired_target_still_informs_the_rest(api):

@@ -4,8 +4,10 @@ import numpy as np
 
 from app.engine.lazy import lazy
 from app.engine.problems.base import Decision, Problem, VarianceAt
-from app.engine.ties import Ties, tied_for_top
+from app.engine.ties import TOLERANCE, Ties, tied_for_top
 from app.engine.types import Bools, Floats, Ints
+
+_LAST_DIGITS = 1e-12
 
 
 class Selection(Problem):
@@ -50,7 +52,7 @@ class _Selected(Decision):
         self.candidates = candidates
         self.choice = None
         if means[self._leader] > -np.inf:
-            tied = tied_for_top(means)
+            tied = _level_with(means[self._leader], means)
             if variance is not None and len(tied) > 1:
                 tied = tied[tied_for_top(-variance(tied))]
             self.choice = np.array([ties.any_of(tied)])
@@ -63,3 +65,14 @@ class _Selected(Decision):
         margins[self._leader] = np.inf
         margins[self._leader] = margins.min()
         return margins
+
+
+def _level_with(top: float, means: Floats) -> Ints:
+    """The means that equal the top one but for rounding, on the scale on which the means differ."""
+    tied = np.flatnonzero(means >= top - TOLERANCE * abs(top))
+    if len(tied) == 1:
+        return tied
+    # On a large offset, such as a frequency, real differences lie far down the digits.
+    spread = top - means.min(where=means > -np.inf, initial=top)
+    level: Ints = tied[means[tied] >= top - _LAST_DIGITS * abs(top) - TOLERANCE * spread]
+    return level

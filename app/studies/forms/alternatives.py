@@ -1,5 +1,6 @@
 """Alternatives: independent, binary, with a covariance, or with features."""
 
+import re
 from collections.abc import Sequence
 from typing import Any, cast
 
@@ -15,7 +16,9 @@ from app.schemas.fields import Features
 from app.schemas.settings import Kernel, Prior, StudySettings
 from app.studies.forms import priors
 from app.studies.forms.base import Form, Given, unknown
-from app.studies.listing import Column, Listing
+from app.studies.listing import Listing
+
+_NUMBER = re.compile(r"\s*[-+]?[0-9]*[.,]?[0-9]+([eE][-+]?[0-9]+)?\s*")
 
 
 class Alternatives(Form):
@@ -43,7 +46,7 @@ class Alternatives(Form):
             if name not in listing.features:
                 raise unknown(name, listing.features, "a feature", f"kernel.length_scales.{name}")
         return GaussianProcessModel(
-            features={name: _of_one_type(column) for name, column in listing.features.items()},
+            features={name: _of_one_type(listing, name) for name in listing.features},
             kernel=KernelSettings(kernel.type, kernel.sd, kernel.length_scales or {}),
             prior_mean=self.sign * priors.prior_column(self, settings, "mean"),
             prior_sd=priors.prior_column(self, settings, "sd"),
@@ -106,8 +109,16 @@ def _ids(listing: Listing) -> Sequence[str]:
     return tuple(row[0] or "|".join(map(str, row[1:])) for row in rows)
 
 
-def _of_one_type(column: Column) -> Sequence[float] | Sequence[str]:
-    """Numbers, unless some level is text: then every level is a category."""
-    if not any(isinstance(level, str) for level in column):
+def _of_one_type(listing: Listing, name: str) -> Sequence[float] | Sequence[str]:
+    """Numbers, unless some level is text, such as "none": then every level is a category."""
+    column = listing.features[name]
+    texts = [place for place, level in enumerate(column) if isinstance(level, str)]
+    if not texts:
         return [float(level) for level in column]
+    if len(texts) < len(column) and all(_NUMBER.fullmatch(column[place]) for place in texts):
+        message = (
+            f"{shown(column[texts[0]])} is a number in quotes, among numbers. "
+            "Remove the quotes, or to make them all categories, quote them all."
+        )
+        raise InvalidInput.at(listing.at(texts[0], f"features.{name}"), message)
     return [level if isinstance(level, str) else repr(float(level)) for level in column]

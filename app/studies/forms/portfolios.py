@@ -84,7 +84,7 @@ class GeneratedPortfolios(Form):
             max_price=settings.max_price,
             required=self._places_of(settings.required or [], "required"),
             exclusive=[self._places_of(group, f"exclusive[{index}]") for index, group in groups],
-            interaction_sd=_interaction_sd(settings.interaction_sd, sd),
+            interaction_sd=_interaction_sd(settings.interaction_sd, sd, listing.stored),
             noise_variance=math.nan if settings.noise_sd is None else settings.noise_sd**2,
             cost=cost,
             seed=self.seed,
@@ -145,7 +145,7 @@ def _sizes(size: int | SizeRange | None, item_count: int) -> tuple[int, int]:
     return fewest, max(fewest, min(size.max or item_count, item_count))
 
 
-def _interaction_sd(given: float | None, item_sd: Floats) -> float | None:
+def _interaction_sd(given: float | None, item_sd: Floats, stored: int) -> float | None:
     """NaN asks the model to learn it."""
     few_enough = len(item_sd) <= limits.INTERACTING_ITEMS
     if given and not few_enough:
@@ -154,4 +154,11 @@ def _interaction_sd(given: float | None, item_sd: Floats) -> float | None:
             f"Remove it, or keep to {limits.INTERACTING_ITEMS} items."
         )
         raise InvalidInput.at("interaction_sd", message)
-    return math.nan if given is None and few_enough and np.isnan(item_sd).all() else given
+    learned_so_far = given is None and stored <= limits.INTERACTING_ITEMS and np.isnan(item_sd[:stored]).any()
+    if learned_so_far and not few_enough:
+        message = (
+            f"This would make {len(item_sd)} items, and the study learns pair effects, which takes at most "
+            f"{limits.INTERACTING_ITEMS}. Add fewer, or start a study with interaction_sd 0."
+        )
+        raise InvalidInput.at("items", message)
+    return math.nan if given is None and few_enough and np.isnan(item_sd).any() else given
