@@ -32,7 +32,8 @@ _LONGEST = {
 _MOST_LISTS = 1024
 # The columns of an outline: where the keys of a list and of its object start and end, and its sizes.
 _OWNER, _OWNER_END, _KEY, _KEY_END, _LENGTH, _WIDTH, _WIDEST, _HAS_FEATURES = range(8)
-_FEATURES = np.frombuffer(b"features", np.uint8)
+_FEATURES, _METADATA = np.frombuffer(b"features", np.uint8), np.frombuffer(b"metadata", np.uint8)
+_BYTES = "Array(u1, 1, 'C', readonly=True)"
 _QUOTE, _BACKSLASH, _COMMA, _OPEN_LIST, _OPEN_OBJECT, _CLOSE_LIST, _CLOSE_OBJECT = b'"\\,[{]}'
 
 
@@ -80,8 +81,11 @@ def _check_size(body: bytes, limit: int) -> None:
     def key(start: int, end: int) -> str:
         return body[start : min(end, start + limits.ID_LENGTH)].decode(errors="replace")
 
-    rows = np.zeros((_MOST_LISTS, 8), np.int64)
-    containers, values, found = _outline(np.frombuffer(body, np.uint8), rows)
+    text, rows = np.frombuffer(body, np.uint8), np.zeros((_MOST_LISTS, 8), np.int64)
+    if b'"metadata"' in body and (commas := _most_commas_in_metadata(text)) > limits.METADATA_BYTES:
+        message = f"It holds {commas + 1:,} values. Keep it within {limits.METADATA_BYTES:,} bytes."
+        raise InvalidInput.at("metadata", message)
+    containers, values, found = _outline(text, rows)
     lists = [_List(key(*row[:2]), key(*row[2:4]) or "body", *row[4:]) for row in rows[:found].tolist()]
     covariances = {one.owner for one in lists if one.key == "covariance"}
     for one in lists:
@@ -109,22 +113,41 @@ def _check_list(one: _List, *, has_covariance: bool) -> None:
         raise InvalidInput.at(f"{field}[{one.widest}]", message)
 
 
-@compiled("i8(Array(u1, 1, 'C', readonly=True), i8)")
+@compiled(f"i8({_BYTES}, i8)")
 def _end_of_text(text: NDArray[np.uint8], place: int) -> int:
     while place < len(text) and text[place] != _QUOTE:
         place += 2 if text[place] == _BACKSLASH else 1
     return min(place, len(text))
 
 
-@compiled("b1(Array(u1, 1, 'C', readonly=True), i8, i8)")
-def _is_features(text: NDArray[np.uint8], start: int, end: int) -> bool:
-    same = end - start == len(_FEATURES)
-    for offset in range(len(_FEATURES)):
-        same = same and text[start + offset] == _FEATURES[offset]
+@compiled(f"b1({_BYTES}, i8, i8, {_BYTES})")
+def _reads(text: NDArray[np.uint8], start: int, end: int, word: NDArray[np.uint8]) -> bool:
+    same = end - start == len(word)
+    for offset in range(len(word)):
+        same = same and text[start + offset] == word[offset]
     return same
 
 
-@compiled("UniTuple(i8, 3)(Array(u1, 1, 'C', readonly=True), i8[:, ::1])")
+@compiled(f"i8({_BYTES})")
+def _most_commas_in_metadata(text: NDArray[np.uint8]) -> int:
+    most = commas = depth = start = end = place = 0
+    while place < len(text):
+        byte = text[place]
+        if byte == _QUOTE:
+            start = place + 1
+            place = end = _end_of_text(text, start)
+        elif byte == _OPEN_OBJECT and (depth or _reads(text, start, end, _METADATA)):
+            depth, commas = depth + 1, commas if depth else 0
+        elif byte == _CLOSE_OBJECT and depth:
+            depth, start = depth - 1, end
+        elif byte == _COMMA:
+            start, commas = end, commas + (depth > 0)
+            most = max(most, commas)
+        place += 1
+    return most
+
+
+@compiled(f"UniTuple(i8, 3)({_BYTES}, i8[:, ::1])")
 def _outline(text: NDArray[np.uint8], rows: Ints) -> tuple[int, int, int]:
     """Count containers, values and outermost lists without parsing, and give each such list a row."""
     containers = values = depth = start = end = owner = owner_end = found = width = place = 0
@@ -145,7 +168,7 @@ def _outline(text: NDArray[np.uint8], rows: Ints) -> tuple[int, int, int]:
             if list_depth < 0 and depth == 2:
                 owner, owner_end = start, end
             elif list_depth > 0 and depth == list_depth + 2 and not row[_HAS_FEATURES]:
-                row[_HAS_FEATURES] = _is_features(text, start, end)
+                row[_HAS_FEATURES] = _reads(text, start, end, _FEATURES)
         elif byte == _OPEN_LIST:
             containers, depth = containers + 1, depth + 1
             if list_depth > 0 and inner_depth < 0:

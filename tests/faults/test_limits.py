@@ -108,6 +108,11 @@ DEFINITIONS = {
     "interacting items": (lambda: items(101, ', "interaction_sd": 1'), "interaction_sd", "100"),
     "id": (lambda: alternatives(f'[{{"id": "{"x" * 501}"}}]'), "alternatives[0].id", "500"),
     "metadata": (lambda: one(f'"metadata": {{"a": "{"x" * 16_384}"}}'), "alternatives[0].metadata", "16,384"),
+    "vast metadata": (
+        lambda: one(f'"metadata": {{"a": {{}}, "b": {listed("0.5", 20_000_000)}}}'),
+        "metadata",
+        "16,384",
+    ),
     "deep metadata": (
         lambda: one(f'"metadata": {{"a": {"[" * 16}{"]" * 16}}}'),
         "alternatives[0].metadata",
@@ -153,7 +158,7 @@ def test_too_many_observations_are_refused(study, count):
 
 
 def test_a_body_of_too_many_small_values_is_refused_unparsed(study):
-    body = one(f'"metadata": {{"a": {listed("[]", 20_000_000)}}}')
+    body = f'{{"unknown": {listed("[]", 20_000_000)}}}'
     refused(study.client.post("/v1/studies", content=body), 413, "body")
 
 
