@@ -13,7 +13,7 @@ from benchmarks.papers import printed
 from benchmarks.papers.lab import Job, Lab
 from benchmarks.papers.optimum import gaps_to_optimal, optimal_cost
 from benchmarks.papers.studies import coins
-from benchmarks.papers.tables import Estimate, Table
+from benchmarks.papers.tables import Cell, Estimate, Table
 
 _INTERVAL_IN_ERRORS = 2 * 1.96
 
@@ -56,7 +56,7 @@ def _stalling(lab: Lab) -> tuple[Table, Table]:
             zero.put(row, ["Printed"], [_as_estimate(printed.ALL_ZERO[size][step])])
             zero.put_means(row, ["Over steps 1 to k", "At step k"], shares)
             ones, some = 100.0 * (seen == 1).sum(axis=1), (seen > 0).sum(axis=1)
-            cells = [Estimate.of(ones / some), float(ones.sum() / some.sum())]
+            cells: list[Cell] = [Estimate.of(ones / some), float(ones.sum() / some.sum())]
             one.put(row, ["Printed"], [_as_estimate(printed.ONE_POSITIVE[size][step])])
             one.put(row, ["Mean share", "Pooled"], cells)
     return zero, one

@@ -57,7 +57,7 @@ def many_graphs(lab: Lab) -> Table:
     policies = graph.POLICIES | {"MCKG, 5 draws": MonteCarloKnowledgeGradient(samples=5)}
     for family, count in lab.either([(graph.LAYER, 200), (graph.LARGE, 100)], [(graph.LAYER, 200)]):
         for prior in graph.PRIORS:
-            numbers = _numbers(lab.replications(count, 6))
+            numbers = _numbers(lab.replications(count, 2))
             problems = [graph.problem(lab, family, prior, number) for number in numbers]
             problems = [replace(problem, policies=tuple(policies.values())) for problem in problems]
             outcome = _once_each(lab, f"{family.name}, {prior}", problems, _contenders)
@@ -122,7 +122,7 @@ class GittinsByVisits(Gittins):
 
 
 def many_portfolio_problems(lab: Lab) -> Table:
-    numbers = _numbers(lab.replications(600, 6))
+    numbers = _numbers(lab.replications(600, 2))
     table = Table(
         "Many portfolio problems, and uncorrelated truths",
         f"Tables 1 and 2 of the portfolio paper again, with one run on each of {len(numbers)} fresh "

@@ -20,7 +20,7 @@ from app.simulation.runner import Experiment
 from benchmarks.papers import printed
 from benchmarks.papers.lab import Job, Lab, Outcome
 from benchmarks.papers.studies import erdos_renyi, fixed, layered, scale_free, shortest_path
-from benchmarks.papers.tables import Estimate, Table, error_at
+from benchmarks.papers.tables import Cell, Estimate, Table, error_at
 
 POLICIES: dict[str, Policy] = {
     "KG": KnowledgeGradient(),
@@ -87,7 +87,7 @@ def _differences(number: int, family: Family, by_prior: dict[str, list[Outcome]]
         for rival, losses in zip(RIVALS, (costs[:, 1:] - costs[:, :1]).T, strict=True):
             least, average, most = printed.GRAPH_DIFFERENCES[family.name][prior][rival]
             columns = ["Average", "Printed average", "Min", "Printed min", "Max", "Printed max"]
-            cells = [Estimate.of(losses), average, losses.min(), least, losses.max(), most]
+            cells: list[Cell] = [Estimate.of(losses), average, losses.min(), least, losses.max(), most]
             table.put(f"{prior}, {rival}", columns, cells)
     return table
 

@@ -18,7 +18,7 @@ from benchmarks.papers.optimum import gaps_to_optimal, optimal_cost
 from benchmarks.papers.studies import alternatives
 from benchmarks.papers.tables import Estimate, Table
 
-# Every policy that fits a binary study, but for `auto` and `independent_kg`, which repeat one of these.
+# The papers' policies that fit a binary study. `independent_kg` would repeat `kg`.
 BINARY_POLICIES = [
     "optimal",
     "kg_star",
