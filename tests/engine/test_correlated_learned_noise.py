@@ -6,9 +6,10 @@ from scipy.stats import multivariate_normal
 
 from app.engine.beliefs.covariance import DenseCovariance
 from app.engine.models.correlated_learned_noise import LearnedNoiseCorrelatedModel
+from app.engine.plan import StopRules
 from app.engine.tallies import Contradiction
 from app.engine.ties import keys_for
-from tests.engine.portfolios.studies import NAN, campaign, filled, run, updated
+from tests.engine.portfolios.studies import NAN, campaign, filled, generated, listed, run, updated
 
 
 def smooth(count):
@@ -16,7 +17,7 @@ def smooth(count):
     return 4 * np.exp(-0.5 * (places - places[:, None]) ** 2)
 
 
-def study_of(matrix, noise_variance=NAN):
+def study_of(matrix, noise_variance=NAN, **plan):
     count = len(matrix)
     model = LearnedNoiseCorrelatedModel(
         mean=np.zeros(count),
@@ -25,7 +26,7 @@ def study_of(matrix, noise_variance=NAN):
         keys=keys_for([str(place) for place in range(count)]),
         seed=1,
     )
-    return campaign(model)
+    return campaign(model, **plan)
 
 
 def warnings_of(study):
@@ -47,6 +48,27 @@ def test_equal_replicates_leave_a_target_uncertain():
         study.tell(2, 1.0)
     assert warnings_of(study) == ["stand_in_noise"]
     assert study.knowledge.belief.variance[2] > 0
+
+
+@pytest.mark.parametrize("replicates", [[4.0] * 3, [4.0] * 8, [4.0, 4.0, 4.000000000000001]])
+@pytest.mark.parametrize("form", ["covariance", "listed", "generated", "no prior"])
+def test_equal_replicates_beside_another_value_give_no_confident_stop(form, replicates):
+    rules, prior = StopRules(probability_best=0.999), (NAN, NAN) if form == "no prior" else (0, 1)
+    if form == "covariance":
+        study = study_of(np.eye(2), stop_when=rules)
+    elif form == "generated":
+        study = campaign(generated(2, 1, noise_variance=NAN), stop_when=rules)
+    else:
+        study = campaign(listed([(0,), (1,)], *prior, NAN), stop_when=rules)
+    first, second = map(study.knowledge.target_at, (0, 1))
+    study.tell(second, 3.0)
+    for value in replicates:
+        study.tell(first, value)
+    assert warnings_of(study) == ["stand_in_noise"]
+    assert study.knowledge.estimate(first)[1] > 0.05
+    assert study.ask().target in (first, second)
+    study.tell(first, 4.1)
+    assert warnings_of(study) == []
 
 
 def test_the_noise_is_near_the_likeliest_and_the_belief_is_the_dense_one_under_it():

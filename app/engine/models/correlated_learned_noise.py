@@ -32,10 +32,11 @@ class LearnedNoiseCorrelatedModel(CorrelatedModel):
         positions = tallies.positions[readings.slots]
         residuals = readings.values - self.prior.mean[positions]
         scale, varies = readings.scale(residuals, self._typical_sd, centred=True)
+        readings = readings.with_stand_in(scale)
         rows = readings.fitted_rows(self._ranks[positions])
         stated = self.prior.covariance.block(positions[rows], positions[rows])
         fit = learning.fit_scales(readings, rows, residuals, scale, stated)
-        warnings = () if fit.knows_noise and varies else (learning.STAND_IN_NOISE,)
+        warnings = learning.noise_warnings(readings, fit, varies=varies)
 
         def belief_under(noise: float) -> ConditionedBelief:
             pooled = Readings(tallies.positions, *tallies.pooled(noise))

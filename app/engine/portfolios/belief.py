@@ -6,7 +6,7 @@ import numpy as np
 
 from app.engine.beliefs.correlated import CorrelatedBelief
 from app.engine.lazy import lazy
-from app.engine.portfolios.inference import Inference, moments
+from app.engine.portfolios.inference import Inference
 from app.engine.portfolios.posterior import Projection
 from app.engine.portfolios.prior import Features, Points
 from app.engine.problems.base import Decision
@@ -39,11 +39,13 @@ class PortfolioBelief(CorrelatedBelief):
             self.mean, self.variance = inference.moments(points)
         else:
             self._kept = posterior.project(self._features)
-            self.variance = self._kept.variance
+            self.variance = inference.awaited_own.variance(points, self._kept.variance)
             if posterior is inference.settled:
-                self.mean = prior.mean(points) + posterior.shift(self._kept)
+                self.mean = inference.settled_own.mean(
+                    points, prior.mean(points) + posterior.shift(self._kept)
+                )
             else:
-                self.mean = moments(inference.settled, points)[0]
+                self.mean = inference.mean(points)
         self._novelty = self.variance
         if inference.is_blank:
             self.mean, self.variance = np.full(len(points), np.nan), np.full(len(points), np.inf)
@@ -61,7 +63,20 @@ class PortfolioBelief(CorrelatedBelief):
         if last is None or last[0] is not columns:
             last = self._last_columns = (columns, *self._view(columns))
         row_projection, row_features = self._view(rows)
-        return self.inference.awaited.covariance(row_projection, last[1], row_features, last[2])
+        block = self.inference.awaited.covariance(row_projection, last[1], row_features, last[2])
+        if self.inference.prior.scales.own:
+            self._add_own_terms(block, rows, np.arange(len(self.points)) if columns is None else columns)
+        return block
+
+    @lazy
+    def _shared_weight(self) -> Floats:
+        return self.inference.awaited_own.kept(self.points)
+
+    def _add_own_terms(self, block: Floats, rows: Ints, columns: Ints) -> None:
+        block *= self._shared_weight[rows, None]
+        block *= self._shared_weight[columns]
+        row, column = np.divmod(np.flatnonzero(rows[:, None] == columns), len(columns))
+        block[row, column] = self._novelty[rows[row]]
 
     def contenders(self, decision: Decision) -> Ints:
         """The leader's neighbours are left out: KG would test them one swap at a time, and learn slowly."""
@@ -94,6 +109,7 @@ class PortfolioBelief(CorrelatedBelief):
         for first in range(0, count, height):
             weights = self.inference.awaited.deviations(rng, min(height, count - first))
             draws[first : first + height] = prior.values(weights, self.points)
+        draws = self.inference.awaited_own.deviations(self.points, draws, rng)
         draws[:, self.variance == 0] = 0.0
         draws += self.mean
         return draws
@@ -108,7 +124,7 @@ class PortfolioBelief(CorrelatedBelief):
     def start_within(self, budget: int | None, decision: Decision, ties: Ties) -> Pick | None:
         """Without a prior, the least known portfolios: for a few measurements, and until readings differ."""
         inference, prior, candidates = self.inference, self.inference.prior, decision.candidates
-        if not (prior.learns_baseline or prior.learns_items) or not len(candidates):
+        if not prior.is_learned or not len(candidates):
             return None
         length = min(_LONGEST_START, prior.width, _LONGEST_START if budget is None else max(2, budget // 3))
         if len(self._tried) >= length and inference.has_scale and not inference.is_blank:

@@ -75,7 +75,7 @@ class EffectPrior(Prior):
         changed = copy(self)
         changed._variance = np.sign(self._variance)
         changed._pair_variance = float(self._pair_variance > 0)
-        changed.scales = Scales(baseline=1.0, items=1.0, pairs=float(self.learns_pairs))
+        changed.scales = Scales(pairs=float(self.learns_pairs))
         return changed
 
     def _linear_variances(self) -> Floats:

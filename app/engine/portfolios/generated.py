@@ -52,7 +52,7 @@ class GeneratedPortfolioModel(Model):
         self.prior = EffectPrior(mean, sd, interaction_sd or 0.0, typical_size, ranks)
         self.traits = Traits(
             MOST_LISTED + 1 if listing is None else len(listing),
-            learned_prior=self.prior.learns_baseline or self.prior.learns_items or self.prior.learns_pairs,
+            learned_prior=self.prior.is_learned or self.prior.learns_pairs,
             learned_noise="shared" if math.isnan(noise_variance) else None,
             listed=listing is not None,
         )

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import cast
 
 import numpy as np
@@ -11,7 +11,7 @@ from app.engine.model import Knowledge
 from app.engine.portfolios.belief import PortfolioBelief
 from app.engine.portfolios.constraints import flags
 from app.engine.portfolios.effects import EffectPrior, Effects
-from app.engine.portfolios.inference import Inference, moments
+from app.engine.portfolios.inference import Inference
 from app.engine.portfolios.space import Space
 from app.engine.problems.selection import Selection
 from app.engine.ties import Ties, generator
@@ -30,9 +30,12 @@ class Truth:
 
     effects: Effects
     best_value: float
+    # Own terms, by the bytes of a portfolio's flags. One that is absent has none.
+    own: Mapping[bytes, float] = field(default_factory=dict)
 
     def value(self, target: Target) -> float:
-        return self.effects.baseline + self.effects.gain(as_flags([target], len(self.effects.items))[0])
+        chosen = as_flags([target], len(self.effects.items))[0]
+        return self.effects.baseline + self.effects.gain(chosen) + self.own.get(chosen.tobytes(), 0.0)
 
 
 @dataclass(frozen=True)
@@ -114,24 +117,58 @@ class PortfolioKnowledge(Knowledge):
     def sampled_regrets(self, rng: np.random.Generator, count: int) -> Floats:
         if self.setting.listing is not None:
             return super().sampled_regrets(rng, count)
-        choice, regrets = self.sets[cast(Ints, self.decision.choice)[0]], []
+        position, regrets = cast(Ints, self.decision.choice)[0], []
         for first in range(0, count, _DRAW_BLOCK):
             weights = self.inference.draw_weights(rng, min(_DRAW_BLOCK, count - first))
-            for effects in self._prior.effects(weights):
-                best = self.setting.space.best(effects, near=choice)
-                regrets.append(effects.gain(best) - effects.gain(choice))
-        return np.maximum(regrets, 0.0)
+            drawn = self._prior.effects(weights)
+            winners = np.array([self.setting.space.best(each, near=self.sets[position]) for each in drawn])
+            regrets.append(self._regrets(weights, drawn, winners, position, rng))
+        return np.maximum(np.concatenate(regrets), 0.0)
+
+    def _regrets(
+        self, weights: Floats, drawn: list[Effects], winners: Bools, position: int, rng: np.random.Generator
+    ) -> Floats:
+        if not self._prior.is_learned:
+            choice = self.sets[position]
+            return np.array(
+                [each.gain(best) - each.gain(choice) for each, best in zip(drawn, winners, strict=True)]
+            )
+        # The search knows the effects only, so own terms are weighed among its winners and the contenders.
+        values = self.inference.drawn_values(weights, self._joined(winners), rng)
+        regrets: Floats = values.max(axis=1) - values[:, position]
+        return regrets
+
+    def _joined(self, others: Bools) -> Bools:
+        """The positions' portfolios, followed once by each of these that is not among them."""
+        keys, first = np.unique(self._prior.keys(others), return_index=True)
+        return np.vstack([self.sets, others[first[~np.isin(keys, self.keys)]]])
 
     def draw_truth(self, rng: np.random.Generator) -> Truth:
         """Needs an open choice. With neither a prior nor a reading, its scale is an arbitrary one."""
         weights = self.inference.draw_weights(rng, 1)
         effects = self._prior.effects(weights)[0]
+        if self._prior.is_learned:
+            return self._truth_with_own_terms(weights, effects, rng)
         if self.setting.listing is None:
             best = self.setting.space.best(effects, thorough=True)
         else:
             sets = self.sets[self.problem.candidates]
             best = sets[(self._prior.mean(sets) + self._prior.values(weights, sets)[0]).argmax()]
         return Truth(effects, effects.baseline + effects.gain(best))
+
+    def _truth_with_own_terms(self, weights: Floats, effects: Effects, rng: np.random.Generator) -> Truth:
+        """Among too many to list, only contenders, the measured and the best by the effects get own terms."""
+        space, sets, is_open = self.setting.space, self.sets, self.problem.candidates
+        if self.setting.listing is None:
+            best = space.best(effects, thorough=True)
+            near = space.neighbours(effects, best, _NEIGHBOURS)
+            sets = self._joined(np.vstack([best, near, self.inference.points]))
+            is_open = np.flatnonzero(space.constraints.allow(sets) & ~(sets @ space.is_retired))
+        values = self.inference.drawn_values(weights, sets, rng)[0]
+        own = values - self._prior.mean(sets) - self._prior.values(weights, sets)[0]
+        return Truth(
+            effects, float(values[is_open].max()), dict(zip(map(bytes, sets), own.tolist(), strict=True))
+        )
 
 
 def as_flags(targets: Sequence[Target], item_count: int) -> Bools:
@@ -149,7 +186,11 @@ def _contenders(setting: Setting, inference: Inference) -> tuple[Bools, Ints]:
     stretch = np.array([1] * _DRAWS + list(_EXAGGERATIONS))[:, None]
     weights = centre + stretch * inference.awaited.deviations(rng, len(stretch))
     drawn = np.array([space.best(effects, near=leader) for effects in prior.effects(weights)])
-    sets = np.vstack([leader, space.neighbours(expected, leader, _NEIGHBOURS), tried, drawn])
+    near = space.neighbours(expected, leader, _NEIGHBOURS + prior.is_learned * len(inference.points))
+    if prior.is_learned:
+        # However well the effects are known, an untried portfolio's own term is not.
+        near = near[~np.isin(prior.keys(near), prior.keys(inference.points))][:_NEIGHBOURS]
+    sets = np.vstack([leader, near, tried, drawn])
     sets = _by_mean(sets, inference)
     position = {key: place for place, key in enumerate(prior.keys(sets).tolist())}
     return sets, np.array([position[key] for key in prior.keys(drawn).tolist()])
@@ -161,6 +202,6 @@ def _by_mean(sets: Bools, inference: Inference) -> Bools:
         return sets
     prior = inference.prior
     sets = sets[np.unique(prior.keys(sets), return_index=True)[1]]
-    mean = moments(inference.settled, sets)[0]
+    mean = inference.mean(sets)
     scale = max(np.ptp(mean), 1e-3 * np.abs(mean).max()) or 1.0
     return sets[np.argsort(((mean.max() - mean) / scale).round(8), kind="stable")]

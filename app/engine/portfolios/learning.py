@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.linalg import lapack
@@ -11,14 +11,20 @@ from scipy.optimize import minimize
 from app.engine.tallies import Tallies
 from app.engine.types import Bools, Floats, Ints, Keys, Notice
 
-STAND_IN_NOISE = Notice(
+_NO_ESTIMATE = Notice(
     "stand_in_noise",
     "The noise cannot be estimated yet, so a stand-in is used. Post replicates, or give noise_sd.",
+)
+_NO_SPREAD = Notice(
+    "stand_in_noise",
+    "All replicates are equal, so a stand-in noise is used. If measurements are exact, give noise_sd 0.",
 )
 # The likelihood is cubic in the rows, so it takes this many. The noise is then corrected on all of them.
 _MOST_ROWS = 300
 _SMALLEST_SCALE = 1e-60
 _ENOUGH_FREEDOM = 2
+# Replicates this close, relative, differ by rounding alone.
+_ROUNDING = 1e-14
 
 
 @dataclass(frozen=True)
@@ -30,6 +36,8 @@ class Hyperprior:
 
 
 ITEMS, PAIRS, _NOISE = Hyperprior(0.8, 0.7), Hyperprior(0.5, 0.7), Hyperprior(0.35, 1.2)
+# Small and wide: scatter counts as noise until replicates or a stated noise show that it is not.
+OWN = Hyperprior(0.05, 2.0)
 
 
 @dataclass(frozen=True)
@@ -45,6 +53,8 @@ class Readings:
     # The squared deviations among replicates of unstated noise, and their degrees of freedom.
     spread: float = 0.0
     freedom: float = 0.0
+    # Whether `spread` is a stand-in for that of replicates which never vary.
+    is_guessed: bool = False
 
     @classmethod
     def of(cls, tallies: Tallies) -> "Readings":
@@ -59,8 +69,18 @@ class Readings:
         inverse = np.array([np.where(is_exact, np.inf, precision), count])[present] ** -1.0
         is_unstated, slots = np.nonzero(present)
         spread = float(tallies.column("unstated_spread").sum())
+        if spread <= count @ (_ROUNDING * tallies.column("unstated_mean")) ** 2:
+            spread = 0.0
         freedom = float((tallies.column("unstated_readings") - 1)[count > 0].sum())
         return cls(slots, values, inverse * (1 - is_unstated), inverse * is_unstated, spread, freedom)
+
+    def with_stand_in(self, scale: float) -> "Readings":
+        """Equal replicates must not make a target certain, so a deviation of `scale` counts as one more."""
+        if self.spread > _SMALLEST_SCALE**2:
+            return self
+        if self.freedom < _ENOUGH_FREEDOM:
+            return replace(self, freedom=0.0)
+        return replace(self, spread=scale**2, freedom=self.freedom + 1, is_guessed=True)
 
     def noise_variance(self, learned: float) -> Floats:
         return self.stated_variance + learned * self.noise_share
@@ -91,6 +111,12 @@ class Fit:
     noise_variance: float
     # Whether the readings say as much about the noise as three replicates would.
     knows_noise: bool
+
+
+def noise_warnings(readings: Readings, fit: Fit, *, varies: bool) -> tuple[Notice, ...]:
+    if readings.is_guessed:
+        return (_NO_SPREAD,)
+    return () if fit.knows_noise and varies else (_NO_ESTIMATE,)
 
 
 def fit_scales(

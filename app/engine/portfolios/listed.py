@@ -12,11 +12,11 @@ from scipy import sparse
 from app.engine.model import ListedModel, Traits
 from app.engine.portfolios.belief import PortfolioBelief
 from app.engine.portfolios.inference import check_exact, infer, most_measured
-from app.engine.portfolios.prior import Features, Matrix, Points, Prior, Scales
+from app.engine.portfolios.prior import Features, Matrix, Points, Prior
 from app.engine.problems.selection import Selection
 from app.engine.tallies import Tallies
 from app.engine.ties import Ties, priorities
-from app.engine.types import Bools, Floats, Keys
+from app.engine.types import Bools, Floats, Ints, Keys
 
 # Loadings are held dense, which is faster, where (at most this many cells, at least this full) applies.
 _DENSE_WHERE = ((2**17, 0.0), (2**23, 0.03), (np.inf, 0.3))
@@ -54,7 +54,6 @@ class SharedItemPrior(Prior):
     def structure(self) -> Self:
         changed = copy(self)
         changed._sd = self._sd / (self._sd.max() or 1.0)
-        changed.scales = Scales(baseline=1.0, items=1.0)
         return changed
 
     def mean(self, points: Points) -> Floats:
@@ -79,6 +78,10 @@ class SharedItemPrior(Prior):
         variance = self._sds(points) ** 2 + self.scales.baseline * self._is_free[points]
         return Features(variance, self.loadings(points))
 
+    def identities(self, points: Points) -> Ints:
+        # Among 100,000 portfolios two keys may well be equal.
+        return points
+
     def keys(self, points: Points) -> Keys:
         return self._ranks[points]
 
@@ -99,7 +102,7 @@ class ListedPortfolioModel(ListedModel):
         self.prior = SharedItemPrior(members, item_count, mean, sd, priorities(keys, seed))
         traits = Traits(
             len(keys),
-            learned_prior=self.prior.learns_baseline or self.prior.learns_items,
+            learned_prior=self.prior.is_learned,
             learned_noise="shared" if np.isnan(noise_variance).any() else None,
         )
         super().__init__(traits, Selection(Ties(keys, seed)), keys, noise_variance)

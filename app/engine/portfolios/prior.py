@@ -20,7 +20,7 @@ _BLOCK = 2**21
 
 
 class Scales(NamedTuple):
-    """The weight of each part of the prior. The last three are variances of a typical portfolio's value."""
+    """The weight of each part of the prior. The last four are variances of a typical portfolio's value."""
 
     stated: float = 1.0
     # The prior mean of the baseline.
@@ -28,6 +28,8 @@ class Scales(NamedTuple):
     baseline: float = 0.0
     items: float = 0.0
     pairs: float = 0.0
+    # Not among the loadings: see `OwnTerms`.
+    own: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -79,6 +81,15 @@ class Prior(ABC):
     learns_items: bool
     learns_pairs = False
 
+    @property
+    def is_learned(self) -> bool:
+        """Whether some mean or sd is left out. Each portfolio then has a term of its own."""
+        return self.learns_baseline or self.learns_items
+
+    def identities(self, points: Points) -> Ints:
+        """A number for each portfolio that no other shares."""
+        return self.keys(points).view(np.int64)
+
     def scaled(self, scales: Scales) -> Self:
         changed = copy(self)
         changed.scales = scales
@@ -96,7 +107,7 @@ class Prior(ABC):
 
     @abstractmethod
     def structure(self) -> Self:
-        """A well-scaled prior that allows just the same values, for checking exact readings."""
+        """A well-scaled form of a stated prior, allowing just the same values, to check exact readings."""
 
     @abstractmethod
     def mean(self, points: Points) -> Floats: ...

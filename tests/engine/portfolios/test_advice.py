@@ -119,7 +119,10 @@ def test_baseline_effects_and_noise_are_recovered(rows):
     assert sd == pytest.approx(1 / rows**0.5, rel=0.3)
     estimate, estimate_sd, noise_sd = study.knowledge.estimate((0,))
     assert estimate == pytest.approx(1000 + effects[0], abs=3 * estimate_sd)
-    assert noise_sd == pytest.approx(0.5, rel=3 / (2 * rows) ** 0.5)
+    # Without replicates, only the sum of the noise and the own terms shows. Most of it counts as noise.
+    own = study.knowledge.inference.prior.scales.own
+    assert (noise_sd**2 + own) ** 0.5 == pytest.approx(0.5, rel=3 / (2 * rows) ** 0.5)
+    assert own < noise_sd**2 / 2
     assert not study.knowledge.belief.warnings
     assert best_of(study) == tuple(sorted(effects.argsort()[-4:]))
 

@@ -161,9 +161,8 @@ def test_a_vague_prior_keeps_the_digits_of_a_fine_reading():
     assert knowledge.belief.covariance(np.arange(6))[0, 0] == pytest.approx(1e-4, rel=1e-6)
 
 
-@pytest.mark.parametrize(("mean", "sd"), [(1.0, 2.0), (1.0, NAN)])
-def test_exact_readings_must_add_up(mean, sd):
-    study = campaign(generated(3, (1, 3), mean, sd, noise_variance=0.0))
+def test_exact_readings_must_add_up():
+    study = campaign(generated(3, (1, 3), 1.0, 2.0, noise_variance=0.0))
     for target, value in {(0,): 0.1, (1,): 0.2, (0, 1): 0.3}.items():
         study.tell(target, value)
     study.model.check(study.tallies)
