@@ -9,8 +9,9 @@ from app.engine.lazy import lazy
 from app.engine.model import Knowledge, Traits
 from app.engine.plan import Plan, Situation
 from app.engine.policies.base import Policy
+from app.engine.problems.base import Decision
 from app.engine.stopping import confident, not_worth_cost
-from app.engine.types import Pick, Stop, Target
+from app.engine.types import Floats, Ints, Pick, Stop, Target
 
 _NOTHING_TO_LEARN = Stop("nothing_to_learn", "No measurement can change the best choice. Implement it.")
 
@@ -57,7 +58,7 @@ def advise(
     if pending:
         situation = Situation(knowledge.with_pending(pending), traits, plan, measured + under_way)
     policy = policy.resolved(situation)
-    pick = _pick(situation, policy)
+    pick = _pick(situation, policy, pending)
     if not isinstance(pick, Pick):
         # The results under way may yet make more measuring worthwhile.
         return awaiting if pending else pick or _NOTHING_TO_LEARN
@@ -68,15 +69,41 @@ def advise(
     return Recommendation(target, policy.name, reason, exact, situation, pick.position)
 
 
-def _pick(situation: Situation, policy: Policy) -> Pick | Stop | None:
-    belief, decision = situation.belief, situation.decision
-    if (start := belief.start_within(situation.plan.budget, decision, situation.ties)) is not None:
+def _pick(situation: Situation, policy: Policy, pending: Mapping[Target, int]) -> Pick | Stop | None:
+    belief, decision, plan = situation.belief, situation.decision, situation.plan
+    start = belief.start_within(plan.budget, decision, situation.ties)
+    if start and not plan.cumulative and not len(_unsettled(situation, np.array([start.position]), pending)):
+        if not len(unsettled := _unsettled(situation, decision.candidates, pending)):
+            return None
+        start = belief.start_within(plan.budget, _Narrowed(decision, unsettled), situation.ties)
+    if start is not None:
         return start
     if not _goes_on(situation):
         return None
     if not policy.weighs_cost_itself and (too_costly := not_worth_cost(situation)) is not None:
         return too_costly
     return policy.choose(situation)
+
+
+def _unsettled(situation: Situation, positions: Ints, pending: Mapping[Target, int]) -> Ints:
+    """The positions that are neither known nor reserved for an exact measurement."""
+    belief, target_at = situation.belief, situation.knowledge.target_at
+    is_settled = belief.variance_at(positions) == 0
+    # A belief with no reading yet has no variance for a reservation to shrink.
+    exact = np.flatnonzero(belief.noise_variance[positions] == 0)
+    is_settled[[slot for slot in exact.tolist() if target_at(int(positions[slot])) in pending]] = True
+    return positions[~is_settled]
+
+
+class _Narrowed(Decision):
+    """A decision of which only some candidates may be measured."""
+
+    def __init__(self, decision: Decision, candidates: Ints) -> None:
+        self._decision, self.choice, self.candidates = decision, decision.choice, candidates
+
+    @property
+    def margins(self) -> Floats:
+        return self._decision.margins
 
 
 def _goes_on(situation: Situation) -> bool:
