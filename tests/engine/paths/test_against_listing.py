@@ -10,18 +10,21 @@ every_variety = pytest.mark.parametrize("variety", ACYCLIC + CYCLIC)
 
 
 def assert_matches_listing(decision, paths, mean):
+    is_undefined = np.isnan(decision.margins)
+    assert is_undefined.any() == np.isnan(mean[decision.candidates]).any()
+    margins = np.where(is_undefined, np.inf, decision.margins)
     if not paths:
         assert decision.choice is None
-        assert np.isinf(decision.margins).all()
+        assert np.isinf(margins).all()
         return
     assert tuple(decision.choice) in paths
     best = max(value_of(path, mean) for path in paths)
     assert value_of(decision.choice, mean) == pytest.approx(best, abs=1e-12)
     expected = listed_margins(paths, mean)
     exact = slice(None) if decision.exact else decision.choice
-    np.testing.assert_allclose(decision.margins[exact], expected[exact], atol=1e-12)
-    assert (decision.margins <= expected + 1e-12).all()
-    assert (decision.margins >= 0).all()
+    np.testing.assert_allclose(margins[exact], expected[exact], atol=1e-12)
+    assert (margins <= expected + 1e-12).all()
+    assert (margins >= 0).all()
 
 
 @every_variety
@@ -29,7 +32,7 @@ def test_choice_and_margins(variety):
     for graph, mean, _ in cases(variety, 120):
         decision = graph.problem().decide(mean)
         assert_matches_listing(decision, graph.paths(), mean)
-        assert decision.exact or variety in CYCLIC
+        assert decision.exact == nx.is_directed_acyclic_graph(graph.networkx())
         assert decision.warnings == ()
 
 
@@ -89,6 +92,8 @@ def test_unknown_means_close_their_edges(variety):
         mean[rng.random(len(mean)) < 0.25] = np.nan
         problem, paths = graph.problem(), graph.paths(np.flatnonzero(np.isnan(mean)))
         assert_matches_listing(problem.decide(mean), paths, mean)
+        could_matter = np.isfinite(listed_margins(graph.paths(), np.nan_to_num(mean)))
+        assert not np.isinf(problem.decide(mean).margins[could_matter]).any()
         assert len(problem.ranked(mean, 3)) == min(3, len(paths))
         assert tuple(problem.solve(mean[None])[0]) in (paths or [()])
 

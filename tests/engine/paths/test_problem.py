@@ -69,6 +69,19 @@ def test_with_cycles_a_negative_cost_is_routed_as_zero():
     assert "from 'n1' to 'n2' has the mean -5 and is routed as 0" in message
 
 
+@pytest.mark.parametrize(
+    ("more", "directed", "retired"),
+    [([], False, []), ([(1, 1)], True, []), ([(3, 4), (4, 3)], True, []), ([(2, 0)], True, [3])],
+    ids=["undirected", "self-loop", "apart", "retired"],
+)
+def test_a_cycle_counts_though_no_route_meets_it(more, directed, retired):
+    graph = Graph([(0, 1), (1, 2), (0, 2), *more], destination=2, directed=directed)
+    problem = graph.problem().without(np.isin(np.arange(len(graph.ends)), retired))
+    decision = problem.decide(-np.array([-5.0, 3, 2] + [1] * len(more)))
+    assert (decision.choice.tolist(), decision.exact) == ([2], False)
+    assert [notice.code for notice in decision.warnings] == ["negative_edge"]
+
+
 def test_without_cycles_a_negative_cost_counts_in_full():
     decision = DIAMOND.problem().decide(-np.array([4.0, 3, 2, 1, -5]))
     assert (decision.choice.tolist(), decision.exact, decision.warnings) == ([0, 4, 3], True, ())

@@ -43,6 +43,8 @@ class PathProblem(Problem):
         graph = self._arcs_of(np.arange(len(keys)))
         if steps is not None or not minimize:
             self._check_acyclic(graph)
+        # Of the graph as defined, so that neither pruning nor retiring changes how negative means count.
+        self._has_cycles = steps is None and minimize and (not directed or graph.topological_order() is None)
         self._open(graph)
         if not len(self.candidates):
             raise self._no_route(graph)
@@ -99,7 +101,7 @@ class PathProblem(Problem):
         else:
             assert self._destination is not None
             graph, order = pruned(graph, self._source, self._destination)
-            self._routes = Routes(graph, self._source, self._destination, order)
+            self._routes = Routes(graph, self._source, self._destination, None if self._has_cycles else order)
         edge_count = len(self._tails)
         used = np.bincount(self._routes.graph.edges, minlength=edge_count)
         self.candidates = np.flatnonzero(used[:edge_count])
@@ -194,4 +196,7 @@ class _Routed(Decision):
         if self.warnings:
             # A cost that is routed as 0 has to climb back to 0 before anything changes.
             margins += np.fmax(self._mean, 0.0)
+        if np.isnan(self._mean).any() and np.isnan(self._mean[self.candidates]).any():
+            # The way through such an edge, or around it, may lead over an edge of which nothing is known.
+            margins[self.candidates[np.isinf(margins[self.candidates])]] = np.nan
         return margins

@@ -28,7 +28,7 @@ class Routes:
     graph: Digraph
     source: int
     sink: int
-    # A topological order, or None where there are cycles.
+    # A topological order, or None where the graph as defined has cycles.
     order: Ints | None
 
     def costs(self, values: Floats) -> Floats:
