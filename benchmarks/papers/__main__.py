@@ -1,6 +1,7 @@
 """Rerun the papers' experiments, and write one page of tables for each: python -m benchmarks.papers."""
 
 import argparse
+import inspect
 import math
 from collections.abc import Sequence
 from pathlib import Path
@@ -41,7 +42,7 @@ def _page(name: str, lab: Lab, tables: list[Table]) -> str:
     options = f"--papers {name}" + " --quick" * lab.quick
     options += f" --scale {lab.scale:g}" * (lab.scale != 1) + f" --seed {lab.seed}" * (lab.seed != 0)
     lead = (
-        f"{module.__doc__}\n\nWritten by `python -m benchmarks.papers {options}`.\n"
+        f"{inspect.getdoc(module)}\n\nWritten by `python -m benchmarks.papers {options}`.\n"
         "A figure after ± is one standard error. [The papers](../papers.md) explains the results."
     )
     return "\n".join([f"# {title}\n\n{lead}\n", *(table.markdown() for table in tables)])

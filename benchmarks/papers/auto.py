@@ -82,7 +82,7 @@ def tables(lab: Lab) -> Iterator[Table]:
         "Study",
         decimals=0,
     )
-    for case in lab.either(CASES, [CASES[0], CASES[9], CASES[-1]]):
+    for case in lab.either(CASES, [CASES[9], CASES[-1]]):
         subject = case.subject(lab.rng(case.name))
         rules = StopRules(value_per_unit=1 / case.price if case.price else None)
         plan = Plan(budget=case.budget, cumulative=case.cumulative, stop_when=rules)

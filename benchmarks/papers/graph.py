@@ -41,7 +41,7 @@ class Family(NamedTuple):
     runs: tuple[int, int]
 
 
-LAYER = Family("Layer(4, 5, 3)", partial(layered, 4, 5, 3), 30, (60, 3))
+LAYER = Family("Layer(4, 5, 3)", partial(layered, 4, 5, 3), 30, (60, 2))
 RANDOM = Family("ER(30, 0.1)", partial(erdos_renyi, 30, 0.1), 30, (30, 2))
 SCALE_FREE = Family("SF(5, 25, 2)", partial(scale_free, 5, 25, 2), 30, (30, 2))
 LARGE = Family("Layer(6, 6, 3)", partial(layered, 6, 6, 3), 60, (30, 2))
@@ -49,7 +49,7 @@ SMALL = (LAYER, RANDOM, SCALE_FREE)
 
 
 def graph_count(lab: Lab, family: Family) -> int:
-    return lab.either(10, 4 if family is LAYER else 2)
+    return lab.either(10, 3 if family is LAYER else 2)
 
 
 def problem(lab: Lab, family: Family, prior: str, number: int, *, as_variances: bool = False) -> Experiment:

@@ -65,7 +65,7 @@ def varying_budget(lab: Lab) -> Table:
 
 
 def known_leader(lab: Lab) -> Table:
-    count = lab.replications(120, 4)
+    count = lab.replications(120, 2)
     table = Table(
         "Experiment 3: one alternative is good and almost known",
         "The first alternative has the prior mean 2.5 and sd 0.01, the others 0 and 1, and N = 2M. Expected "
