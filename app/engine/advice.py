@@ -92,7 +92,7 @@ def _unsettled(situation: Situation, positions: Ints, pending: Mapping[Target, i
     # A belief with no reading yet has no variance for a reservation to shrink.
     exact = np.flatnonzero(belief.noise_variance[positions] == 0)
     is_settled[[slot for slot in exact.tolist() if target_at(int(positions[slot])) in pending]] = True
-    return positions[~is_settled]
+    return np.compress(~is_settled, positions)
 
 
 class _Narrowed(Decision):
