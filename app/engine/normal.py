@@ -54,6 +54,8 @@ def scaled_loss(distance: float) -> float:
 @compiled("f8(f8, f8)")
 def log_gain(margin: float, shift_sd: float) -> float:
     """log(t f(-margin / t)): the gain from a normal move of sd t in a mean that is `margin` from a switch."""
+    if shift_sd > 0 and math.isnan(margin):
+        return math.nan
     if not (shift_sd > 0 and margin < math.inf):
         return -math.inf
     distance = margin / shift_sd

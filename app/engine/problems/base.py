@@ -23,7 +23,10 @@ class Decision(ABC):
     @property
     @abstractmethod
     def margins(self) -> Floats:
-        """How far each mean alone must move to change the choice; infinite where it never can."""
+        """How far each mean alone must move to change the choice; infinite where it never can.
+
+        NaN where that depends on a target of which nothing is known.
+        """
 
 
 class Problem(ABC):

@@ -8,7 +8,7 @@ import pytest
 from app.engine.problems.paths import steps
 from app.errors import InvalidInput
 from tests.engine.paths.graphs import ACYCLIC, Graph, cases, grid, value_of
-from tests.engine.studies import EDGES, log_gains, study
+from tests.engine.studies import EDGES, log_gains, normal, study
 from tests.engine.textbook import REFERENCE, assert_matches_reference, log_sorted_gain
 
 DIAMOND = Graph(EDGES, destination=3)
@@ -57,6 +57,15 @@ def test_a_flat_prior_measures_each_edge_on_a_route_once():
     assert sorted(measured) == [0, 1, 2, 3, 4]
     assert campaign.knowledge.decision.choice.tolist() == [0, 1]
     assert np.isfinite(campaign.ask().log_knowledge_gradient)
+
+
+@pytest.mark.parametrize("noise_sd", [1, np.nan])
+def test_kg_is_undefined_while_an_unknown_edge_blocks_every_route(noise_sd):
+    problem = Graph([(0, 1), (1, 2), (1, 2), (1, 3)], destination=2).problem()
+    campaign = study(normal([np.nan, -1, -1, -1], [1, 1, 2, 1], noise_sd, problem))
+    np.testing.assert_array_equal(log_gains(campaign), [np.nan, np.nan, np.nan, -np.inf])
+    campaign.tell(0, -1.0)
+    assert np.isfinite(log_gains(campaign)).tolist() == [False, True, True, False]
 
 
 def test_with_cycles_a_negative_cost_is_routed_as_zero():
