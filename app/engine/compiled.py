@@ -1,5 +1,8 @@
 """Numba, set up once for the few loops that cannot be vectorised."""
 
+import inspect
+import sys
+import zlib
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
@@ -15,6 +18,7 @@ def compiled(signature: str) -> Callable[[Function], Function]:
     """
 
     def compile_now(function: Function) -> Function:
+        function.__qualname__ += _mark_of_callees(function)
         options = {"nogil": True, "error_model": "numpy"}
         try:
             return cast(Function, numba.njit(signature, cache=True, **options)(function))
@@ -22,3 +26,18 @@ def compiled(signature: str) -> Callable[[Function], Function]:
             return cast(Function, numba.njit(signature, **options)(function))
 
     return compile_now
+
+
+def _mark_of_callees(function: Callable[..., Any]) -> str:
+    """Numba's cache holds the compiled functions that one calls, but misses a change in another file.
+
+    The cache is found by name, so the name carries a hash of such files.
+    """
+    called = (getattr(function.__globals__.get(name), "py_func", None) for name in function.__code__.co_names)
+    sources = [
+        callee.__qualname__ + inspect.getsource(sys.modules[callee.__module__])
+        for callee in called
+        if callee is not None
+        and (callee.__module__ != function.__module__ or callee.__qualname__ != callee.__name__)
+    ]
+    return f"_{zlib.crc32(''.join(sources).encode()):08x}" if sources else ""
