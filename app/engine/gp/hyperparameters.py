@@ -1,6 +1,6 @@
 """Samples of whatever the user did not fix, drawn from the seed and the readings alone.
 
-Every hyperparameter is log-normal before the readings. benchmarks/decisions measures the effect of a change.
+Before the readings each is log-normal, or nearly. benchmarks/decisions measures the effect of a change.
 """
 
 import math
@@ -21,10 +21,13 @@ _OWN_ODDS = (-3.5, 1.0)
 _MAIN_ODDS = (-1.3, 1.0)
 _NOISE_VARIANCE = (-2.4, 1.8)
 _LOG_SD_OF_NUMBER_WEIGHT, _LOG_SD_OF_LABEL_WEIGHT = 0.8, 0.7
+# A number's log weight has long tails towards "smooth": one of its own and one that all numbers share. So the
+# search starts out expecting fine detail, and clear readings can still show that there is none.
+_OWN_TAIL, _SHARED_TAIL = 0.26, 0.2
 
 # The hyperparameters are fitted to a random subset of this many rows.
 _MOST_ROWS = 120
-_BURN_IN, _THINNING = 8, 3
+_THINNING = 3
 # A move changes about this share of the coordinates, so that a well-determined one does not pin the others.
 _MOVED_SHARE = 0.6
 
@@ -57,8 +60,10 @@ def sample_settings(prior: Prior, evidence: Evidence, count: int) -> Floats:
         return float(fit) + hyperprior.correction(normals[NOISE_VARIANCE])
 
     rng = generator(prior.seed, "hyperparameters", len(evidence.values))
-    chain = elliptical_slices(log_likelihood, WEIGHTS + len(prior.space), _BURN_IN + _THINNING * count, rng)
-    return np.array([hyperprior.setting(point) for point in chain[_BURN_IN + _THINNING - 1 :: _THINNING]])
+    # More readings put the posterior further from the chain's start.
+    burn_in = 8 + len(values) // 2
+    chain = elliptical_slices(log_likelihood, hyperprior.dimensions, burn_in + _THINNING * count, rng)
+    return np.array([hyperprior.setting(point) for point in chain[burn_in + _THINNING - 1 :: _THINNING]])
 
 
 class Hyperprior:
@@ -84,11 +89,14 @@ class Hyperprior:
         # A feature listed at more levels is expected to have more to resolve. Dividing by the number of
         # features keeps two random targets about equally alike, however many there are.
         label_weights = 1.1 * (np.minimum(space.level_counts, 24) / 4) ** 0.6
-        number_weights = 35 * (np.minimum(space.level_counts, 10) / 5) ** 1.8
+        number_weights = 43 * (np.minimum(space.level_counts, 10) / 5) ** 1.8
         weights = np.where(space.is_category, label_weights, number_weights) / max(len(space), 1)
         widths = np.where(space.is_category, _LOG_SD_OF_LABEL_WEIGHT, _LOG_SD_OF_NUMBER_WEIGHT)
         self._centres[WEIGHTS:] = np.log(weights) * space.is_learned
         self._widths[WEIGHTS:] = widths * space.is_learned
+        self._has_tails = np.concatenate([np.zeros(WEIGHTS), space.is_learned & ~space.is_category])
+        # The last normal is that of the shared tail.
+        self.dimensions = len(self._centres) + 1
 
     def _noise_given_replicates(self) -> tuple[float, float]:
         """The mode and the width of the log noise variance (Laplace's approximation)."""
@@ -108,7 +116,9 @@ class Hyperprior:
         return 0.5 * (normal * normal - misfit)
 
     def setting(self, normals: Floats) -> Floats:
-        setting = np.exp(self._centres + self._widths * normals)
+        cubes = np.minimum(normals, 0) ** 3
+        tails = self._has_tails * (_OWN_TAIL * cubes[:-1] + _SHARED_TAIL * cubes[-1])
+        setting: Floats = np.exp(self._centres + self._widths * normals[:-1] + tails)
         setting[OWN_SHARE : MAIN_SHARE + 1] /= 1 + setting[OWN_SHARE] + setting[MAIN_SHARE]
         return setting
 

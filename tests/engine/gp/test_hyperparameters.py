@@ -47,3 +47,15 @@ def test_every_setting_gives_a_covariance_with_the_stated_variances():
     assert matrices == pytest.approx(matrices.transpose(0, 2, 1))
     assert np.linalg.eigvalsh(matrices).min() > 0
     assert matrices.diagonal(0, 1, 2) == pytest.approx(prior.variance(settings, evidence.scale, everything))
+
+
+def test_a_smooth_response_to_two_of_five_numbers_is_learned():
+    rng = np.random.default_rng(0)
+    points = rng.random((5, 300))
+    campaign, truth = (
+        study(dict(zip("abcde", points.tolist(), strict=True))),
+        np.sin(5 * points[0]) + points[1],
+    )
+    for target in range(60):
+        campaign.tell(target, truth[target] + rng.normal(0, 0.1))
+    assert (campaign.knowledge.belief.mean - truth)[60:].std() < 0.25 * truth.std()
