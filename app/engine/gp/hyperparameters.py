@@ -75,9 +75,9 @@ class Hyperprior:
 
     def __init__(self, prior: Prior, evidence: Evidence) -> None:
         space = prior.space
-        self._freedom = evidence.freedom
-        # Equal replicates may be equal by rounding, so they do not prove that there is no noise.
-        self._spread = max(evidence.spread, 1e-12 * evidence.freedom)
+        # Replicates that never vary may be equal by rounding, so they say nothing of the noise.
+        self._freedom = evidence.freedom if evidence.spread else 0.0
+        self._spread = max(evidence.spread, 1e-12 * self._freedom)
         self._centres, self._widths = np.zeros((2, WEIGHTS + len(space)))
         for place, (centre, width) in {
             SD: _SD,

@@ -32,7 +32,7 @@ _ENOUGH_FOR_NOISE = 12
 
 _STAND_IN_NOISE = Notice(
     "stand_in_noise",
-    "The noise cannot be estimated yet, so a stand-in is used. Post replicates, or give noise_sd.",
+    "The noise is not known yet, so a stand-in is used. Post replicates that differ, or give noise_sd.",
 )
 
 
@@ -116,6 +116,8 @@ class GaussianProcessModel(ListedModel):
     def _noise_is_stand_in(self, evidence: Evidence) -> bool:
         if self.traits.learned_noise is None:
             return False
+        if evidence.freedom and not evidence.spread:
+            return True
         enough = evidence.freedom >= 2 or np.count_nonzero(evidence.noise_share) >= _ENOUGH_FOR_NOISE
         return not (enough and evidence.varies)
 

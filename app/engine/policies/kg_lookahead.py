@@ -54,7 +54,7 @@ class LookaheadKnowledgeGradient(Policy):
         if len(positions) > _MOST_CONTENDERS:
             hopes = belief.mean[positions] + stretch * np.sqrt(belief.variance[positions])
             kept = np.lexsort((situation.ties.keys[positions], -hopes))[:_MOST_CONTENDERS]
-            positions = np.union1d(positions[kept], situation.decision.choice)
+            positions = np.union1d(positions[kept], positions[[belief.mean[positions].argmax()]])
         # Narrower gaps between the means rank the targets as longer moves would.
         gaps = (belief.mean[positions] - belief.mean[positions].max()) / stretch
         log_values = log_correlated_gain(gaps, belief.covariance(positions), belief.noise_variance[positions])

@@ -190,3 +190,13 @@ def test_100_000_alternatives_need_no_full_matrix():
     assert not advice.exact
     assert len(knowledge.belief.contenders(knowledge.decision)) == 128
     assert abs(features["b"][knowledge.decision.choice[0]] - 4) <= 1
+
+
+@pytest.mark.parametrize("others", [1, 15])
+def test_equal_replicates_do_not_make_a_target_certain(others):
+    campaign = study(FEATURES)
+    for target, score in [(0, 4.0)] * 5 + [(1 + other, 3.0 - other % 3) for other in range(others)]:
+        campaign.tell(target, score)
+    belief = campaign.knowledge.belief
+    assert np.sqrt(belief.variance[0]) > 0.03
+    assert [notice.code for notice in belief.warnings] == ["stand_in_noise"]
