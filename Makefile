@@ -9,6 +9,9 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no
 DECLARED := pyproject.toml client/pyproject.toml constraints.txt
 ACTIVATED := . $(BIN)/activate &&
 
+# Bytecode is made as modules are first imported. If it were not kept, every start would take twice as long.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: help run test lint bench papers constraints test-tools compiled
 
 help:

@@ -87,6 +87,7 @@ class Containers:
     def __init__(self, image, folder):
         self.entrypoint, self.folder = json.loads(instructions("ENTRYPOINT")[0]), folder
         self.variables = apart(PATH=f"{image}/bin{os.pathsep}{os.defpath}", TMPDIR=str(folder))
+        self.variables["PYTHONDONTWRITEBYTECODE"] = "1"  # as on a read-only file system
 
     def local(self, text):
         return str(text).replace("/secrets", str(self.folder)).replace("0.0.0.0", "127.0.0.1")
