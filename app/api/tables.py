@@ -16,6 +16,7 @@ from app.api.routing import Routes
 from app.errors import InvalidInput, shown
 from app.schemas.advice import AboutTarget, Recorded, Study
 from app.schemas.tables import TableOptions, TablePreview
+from app.schemas.validation import validated
 from app.studies import tables
 from app.studies.repeats import changing_nothing
 
@@ -120,14 +121,21 @@ def holds_table(call: Call) -> bool:
 
 
 def record_table(call: Call, study_id: str, options: TableOptions) -> Recorded:
-    data = _parts(call, "file")["file"] if _media_type(call) == "multipart/form-data" else call.content
+    is_form = _media_type(call) == "multipart/form-data"
+    parts = _parts(call, "file", "settings") if is_form else {"file": call.content}
+    data = parts["file"]
+    if "settings" in parts:
+        stated = validated(dict[str, Any], _settings(call, parts), "settings")
+        options = validated(TableOptions, options.model_dump(exclude_defaults=True) | stated)
     if not re.search(rb"[\r\n]|\APK\x03\x04", data):
         message = (
             "It is neither JSON nor a table of two lines or more. "
             "With curl, send a file by --data-binary, since -d drops its line ends."
         )
         raise InvalidInput.at("body", message)
-    return tables.record(call.service, study_id, data, options, call.key(data))
+    return tables.record(
+        call.service, study_id, data, options, call.key(*(parts[name] for name in sorted(parts)))
+    )
 
 
 def wants_all(call: Call) -> bool:

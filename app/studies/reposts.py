@@ -1,4 +1,4 @@
-"""A batch's sheet is posted again as it fills. Its reservations show which rows are in the log already."""
+"""Sheets are posted again as they fill. Their reservation or observation ids show what is in the log."""
 
 import math
 from collections.abc import Sequence
@@ -27,6 +27,32 @@ def recorded_before(service: Service, state: State, given: list[NewObservation])
         for row in log.answers_to(transaction, state.id, posted):
             logged.setdefault(row.reservation_id, []).append(row)
     return {one for one in posted if one in logged and _is_repeat(state.form, posted[one], logged[one])}
+
+
+def logged_before(
+    service: Service, state: State, given: list[NewObservation], ids: Sequence[str]
+) -> set[int]:
+    """The places of the rows of a downloaded log that this study's log holds. `ids` has one for each row."""
+    if not any(ids):
+        return set()
+    with service.database.read() as transaction:
+        logged = {row.id: row for row in log.page(transaction, state.id)}
+    place_of = {id(one): place for place, one in enumerate(given)}
+    repeats = set()
+    for reading, one in readings_of(state.form, given):
+        place = place_of[id(one)]
+        if (row := logged.get(ids[place])) is None:
+            continue
+        same = _within([(reading.replicates, reading.value)], [(row.replicates, row.value)])
+        if same and state.form.text(reading.target) == row.target:
+            repeats.add(place)
+        elif row.retracted_at is None:
+            message = (
+                f"The observation {row.id} is in the log with another target or value. "
+                "To correct it, retract it first. For a further result, leave id empty."
+            )
+            raise Conflict.at(f"{reading.at}value", message, code="observation_recorded")
+    return repeats
 
 
 def _is_repeat(form: Form, posted: Sequence[Reading], logged: Sequence[ObservationRow]) -> bool:

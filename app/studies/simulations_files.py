@@ -59,7 +59,7 @@ def results_in(path: Path, state: State, options: TableOptions) -> tuple[list[Ne
     """A table's rows as observations of this study, and what was guessed in reading them."""
     outline = outline_of(state)
     table = read_table(path.read_bytes(), options, outline.headings())
-    entries, origins = read_observations(table, options, outline)
+    entries, origins, _ = read_observations(table, options, outline)
     with origins.translating():
         observations: list[NewObservation] = validated(NewObservations, entries)
         readings_of(state.form, observations)  # here its refusals name the row and the column

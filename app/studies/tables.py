@@ -22,16 +22,15 @@ from app.studies.forms.graph import Graph
 from app.studies.forms.portfolios import GeneratedPortfolios, ListedPortfolios
 from app.studies.ids import could_be_ours
 from app.studies.repeats import RequestKey, exactly_once, leave_receipt
-from app.studies.reposts import recorded_before
+from app.studies.reposts import logged_before, recorded_before
 from app.studies.service import Service
 from app.studies.state import State
 from app.tables.definitions import Draft, draft, is_quantity, result_count
 from app.tables.layout import kind_of
 from app.tables.matching import Outline
-from app.tables.observations import read_observations
+from app.tables.observations import Sheet, read_observations
 from app.tables.reading import read_table
 from app.tables.roles import Roles
-from app.tables.rows import Origins
 from app.tables.table import Column, Table, counted, listed
 from app.tables.writing import as_csv
 
@@ -128,29 +127,30 @@ def record(
         state = service.current(study_id)
         outline = outline_of(state)
         table = read_table(data, options, outline.headings())
-        entries, origins = read_observations(
-            table, options, outline, partial(_reserved_targets, service, state)
-        )
-        with origins.translating():
-            given: list[NewObservation] = validated(NewObservations, entries)
+        sheet = read_observations(table, options, outline, partial(_reserved_targets, service, state))
+        with sheet.origins.translating():
+            given: list[NewObservation] = validated(NewObservations, sheet.observations)
         try:
-            answer = _store_new(service, state, given, origins, key)
+            answer = _store_new(service, state, given, sheet, key)
         except Conflict as error:
             if error.code != "reservation_answered":
                 raise
             # Another post of the sheet may have come between the look at the log and the lock.
-            answer = _store_new(service, state, given, origins, key)
+            answer = _store_new(service, state, given, sheet, key)
         return _with_warnings(answer, table.warnings)
 
     return exactly_once(service, key, act, partial(observations.replay, service, study_id))
 
 
 def _store_new(
-    service: Service, state: State, given: list[NewObservation], origins: Origins, key: RequestKey | None
+    service: Service, state: State, given: list[NewObservation], sheet: Sheet, key: RequestKey | None
 ) -> Recorded:
+    origins = sheet.origins
     with origins.translating():
-        done = recorded_before(service, state, given)
-    fresh = [index for index, one in enumerate(given) if one.reservation_id not in done]
+        done = logged_before(service, state, given, sheet.log_ids)
+        answered = recorded_before(service, state, given)
+    done |= {index for index, one in enumerate(given) if one.reservation_id in answered}
+    fresh = [index for index in range(len(given)) if index not in done]
     if fresh:
         with replace(origins, indexes=fresh).translating():
             answer = observations.store(service, state.id, [given[index] for index in fresh], key)
@@ -159,9 +159,9 @@ def _store_new(
             service.require(transaction, state.id)
             leave_receipt(transaction, key, state.id, {"count": 0})
         answer = observations.replay(service, state.id, {"count": 0})
-    if repeats := [str(origins.table.rows[at]) for at, one in enumerate(given) if one.reservation_id in done]:
+    if repeats := [str(origins.table.rows[index]) for index in sorted(done)]:
         message = f"Skipped {counted(len(repeats), 'row')} recorded before: {listed(repeats)}."
-        if not all(one.reservation_id for one in given):
+        if not all(given[index].reservation_id for index in fresh):
             message += " Rows with no reservation_id count each time: retract any that were posted before."
         origins.table.warn("already_recorded", message)
     return answer

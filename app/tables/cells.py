@@ -11,6 +11,7 @@ _NEGATIVE_NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?")
 _CONTROL = re.compile(r"[\x00-\x1f\ud800-\udfff]")
 _SURROGATE = re.compile(r"[\ud800-\udfff]")
 _UNIT = re.compile(r"\s*(\([^()]*\)|\[[^\[\]]*\])$")
+_NUMBERING = re.compile(r"(rep|replicate|repeat|run|trial|#)?\W*\d{1,2}")
 
 
 class StoredNumber(str):
@@ -51,6 +52,13 @@ def key(heading: str) -> str:
     """A heading without its case, spaces and punctuation."""
     folded = unicodedata.normalize("NFKC", heading).casefold()
     return "".join(filter(str.isalnum, folded)) or folded
+
+
+def unit(heading: str) -> str:
+    """The closing unit, as in "Yield (%)". "(2)" and "(rep 2)" number a replicate, and are none."""
+    match = _UNIT.search(heading[:200])
+    inside = match[1][1:-1].strip().casefold() if match else ""
+    return "" if _NUMBERING.fullmatch(inside) else inside
 
 
 def word(heading: str) -> str:

@@ -18,6 +18,9 @@ _MARKS = {
 _CHARACTER_SETS = re.compile(r"utf-(8|16|32)|ascii|cp\d|iso8859|mac-|gb|big5|shift_jis|euc_|koi8|tis-")
 # Western words have few accents in a row, and none of these bytes; Cyrillic, Greek and East Asian ones do.
 _NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\xc0-\xff]{3}|[\x81\x83\x88\x8d\x8f\x90\x9d]")
+_RUN = re.compile(rb"[\x80-\xff]{3,}")
+# Ids such as "äöü" are Western all the same.
+_COMMON_ACCENTS = re.compile("[äöüÄÖÜßéèêàçñ\u2013°µ]{3,}".encode("cp1252"))
 _REMEDY = "Save the file as CSV UTF-8, or set encoding, such as cp1252, cp1251, gbk or shift_jis."
 
 
@@ -61,7 +64,7 @@ def _unmarked(data: bytes, source: Source) -> str:
 
 
 def _code_page(data: bytes, position: int, source: Source) -> str:
-    if strange := _NOT_WESTERN.search(data):
+    if strange := _NOT_WESTERN.search(_without_common_accents(data)):
         cause = "The text is neither UTF-8 nor Western European, and the file does not name its encoding."
         raise InvalidInput.at(_row(data, strange.start()), f"{cause} {_REMEDY}")
     if not data.decode(errors="ignore").isascii():
@@ -71,6 +74,11 @@ def _code_page(data: bytes, position: int, source: Source) -> str:
     message = f"The file was read as Windows-1252, as in {shown(sample)}. If that looks wrong, set encoding."
     source.warnings.append(Notice(code="assumed_encoding", message=message))
     return "cp1252"
+
+
+def _without_common_accents(data: bytes) -> bytes:
+    """Masks the runs that hold only such letters, and keeps every position."""
+    return _RUN.sub(lambda run: b"x" * len(run[0]) if _COMMON_ACCENTS.fullmatch(run[0]) else run[0], data)
 
 
 def _row(data: bytes, position: int) -> str:

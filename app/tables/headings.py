@@ -35,6 +35,8 @@ RESULTS = (
     *("reading", "response", "outcome", "output", "objective", "score", "yield", "success"),
 )
 NOTES = ("note", "notes", "comment", "comments", "remark", "remarks", "description", "operator")
+# What an edge list calls its estimates.
+EDGE_MEANS = ("weight", "cost", "length", "distance", "time", "traveltime", "duration")
 # Columns that number the rows or the replicates.
 COUNTERS = (
     *("entry", "index", "row", "no", "nr", "#", "unnamed0", "order", "runorder", "stdorder"),
@@ -52,6 +54,7 @@ KNOWN = frozenset(
     name for group in (IDS, RESULTS, NOTES, *FIELDS.values()) for name in group if name not in ("u", "v")
 )
 _REPLICATE = re.compile(rf"(.*(?:rep|replicate|repeat)|run|trial|{'|'.join(RESULTS)})\d+")
+_LETTERED = re.compile(r"(.*(?:rep|replicate|repeat))[ _.-][a-h]", re.IGNORECASE)
 
 
 def count_known(row: Iterable[str], known: Collection[str]) -> int:
@@ -65,4 +68,6 @@ def result_stem(heading: str) -> str | None:
     name = word(heading)
     if name in RESULTS:
         return name
+    if lettered := _LETTERED.fullmatch(heading[:200]):
+        return key(lettered[1])
     return match[1] if (match := _REPLICATE.fullmatch(name)) else None

@@ -8,8 +8,9 @@ from app.schemas.settings import Kind
 from app.schemas.tables import StudyTableOptions
 from app.tables import headings, portfolios
 from app.tables.cells import word
-from app.tables.numbers import holds_numbers, is_missing
+from app.tables.numbers import holds_numbers, is_missing, is_number
 from app.tables.roles import Roles
+from app.tables.rows import OUTCOMES
 from app.tables.table import Column, names
 
 _PRIOR = ("mean", "sd", "measurement_cost")
@@ -44,15 +45,44 @@ def lay_out(roles: Roles, kind: Kind, options: StudyTableOptions, settings: Mapp
     if roles.among(["knowledgegradient"]):
         roles.give("ignored", roles.among([*headings.COMPUTED, "count"]))
     if not options.value_column:
-        roles.give("result", [column for group in roles.result_groups() for column in group])
+        groups = [group for group in roles.result_groups() if not all(map(_holds_categories, group))]
+        roles.give("result", [column for group in groups for column in group])
+    _refuse_variances(roles)
     if kind == "graph":
         root = _edges(roles)
     elif kind == "portfolio":
         root = _portfolios(roles, generated="size" in settings)
+        if "max_price" in settings and roles.having("id"):
+            roles.claim("price", ["cost"])
     else:
         root = _alternatives(roles, options, settings)
     roles.keep_rest_as_notes()
     return root
+
+
+def _holds_categories(column: Column) -> bool:
+    """A microscope's "objective" is a factor, though its heading is a result's."""
+    present = {cell for cell in column.cells if not is_missing(cell)}
+    return len(present) > 1 and not any(is_number(cell) or cell.casefold() in OUTCOMES for cell in present)
+
+
+def _refuse_variances(roles: Roles) -> None:
+    variances = roles.among(["variance", "var", "priorvariance"])
+    if variances and roles.having("mean") and not roles.having("sd") and holds_numbers(variances[0]):
+        raise roles.table.header_error(
+            f"{names(variances)} holds variances, and a prior takes standard deviations. "
+            "Give their square roots in a column 'sd', or set ignore_columns."
+        )
+
+
+def _claim_id(roles: Roles, others: list[Column]) -> None:
+    """A "name" or "label" that is shared by rows which differ in `others` is no id."""
+    named = roles.having("id")
+    column = roles.claim("id", headings.IDS)
+    if column and not named and word(column.name) in ("name", "label"):
+        described = zip(column.cells, *(other.cells for other in others if other is not column), strict=True)
+        if len(set(described)) > len(set(column.cells)):
+            del roles.of[column]
 
 
 def _edges(roles: Roles) -> str:
@@ -62,7 +92,11 @@ def _edges(roles: Roles) -> str:
             f"An edge list needs the columns 'from' and 'to', and this has {names(roles.table.columns)}. "
             'Rename them, or set columns, such as {"from": "Start", "to": "End"}.'
         )
-    roles.claim("id", headings.IDS)
+    _claim_id(roles, roles.having("from", "to"))
+    means = [column for column in roles.among(headings.EDGE_MEANS) if holds_numbers(column)]
+    if len(means) == 1 and roles.having("sd") and not roles.having("mean"):
+        roles.give("mean", means)
+        roles.table.warn("assumed_mean", f"{names(means)} is taken as the prior means.")
     for field in COORDINATES:
         roles.claim(field)
     roles.give("ignored", roles.counters())
@@ -94,13 +128,23 @@ def _alternatives(roles: Roles, options: StudyTableOptions, settings: Mapping[st
         roles.claim("beta")
         roles.give("result", roles.among(["successes", "trials"]))
     roles.claim("id", headings.IDS)
-    independent = binary or "covariance" in settings or any(any(c.cells) for c in roles.having("sd"))
+    has_sd = any(any(column.cells) for column in roles.having("sd"))
+    independent = (
+        binary or "covariance" in settings or (has_sd and not _describes_by_features(roles, settings))
+    )
     if not options.feature_columns and not independent:
         _find_features(roles)
     if not roles.having("feature"):
         _need_id(roles, "Add a column 'id', or set id_column or feature_columns.")
     roles.give("ignored", roles.counters())
     return "alternatives"
+
+
+def _describes_by_features(roles: Roles, settings: Mapping[str, Any]) -> bool:
+    """Beside priors, other columns are notes, unless a kernel needs them or no one of them can be the ids."""
+    free = [column for column in roles.free() if word(column.name) not in headings.NOTES]
+    repeat = all(len(set(column.cells)) < len(column.cells) for column in free)
+    return "kernel" in settings or (len(free) > 1 and repeat and not roles.having("id", "result"))
 
 
 def _need_id(roles: Roles, remedy: str) -> None:
@@ -120,9 +164,13 @@ def _need_id(roles: Roles, remedy: str) -> None:
 
 def _find_features(roles: Roles) -> None:
     aside = {*roles.counters(), *roles.among([*headings.NOTES, *headings.FIELDS["observed_at"]])}
+    if ids := roles.one("id"):
+        # A second name for each entry says nothing of how entries relate.
+        aside |= {c for c in roles.among(headings.IDS) if len(set(c.cells)) == len(set(ids.cells))}
     candidates = [c for c in roles.free() if c not in aside and not all(map(is_missing, c.cells))]
     if guessed := _unnamed_results(roles, candidates):
-        roles.give("result", guessed)
+        # Beside a known result they are other quantities, and not its replicates.
+        roles.give("ignored" if roles.having("result") else "result", guessed)
         candidates = candidates[: -len(guessed)]
         roles.table.warn(
             "assumed_result",
@@ -161,4 +209,5 @@ def _looks_like_result(last: Column, others: list[Column]) -> bool:
     # In a design the values repeat. Readings seldom do, and some may be missing.
     distinct = len(set(present))
     levels = max(len(set(column.cells)) for column in others)
-    return distinct > 0.75 * len(present) and (distinct > levels or len(present) < len(last.cells))
+    stands_out = distinct > levels and levels <= 0.75 * len(present)
+    return distinct > 0.75 * len(present) and (stands_out or len(present) < len(last.cells))

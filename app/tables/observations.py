@@ -10,19 +10,13 @@ from app.schemas.tables import TableOptions
 from app.tables import headings, portfolios, rows
 from app.tables.cells import word
 from app.tables.matching import Matcher, Outline
-from app.tables.numbers import MISSING, Numbers, holds_numbers, is_missing
-from app.tables.roles import Roles
+from app.tables.numbers import Numbers, holds_numbers, is_missing
+from app.tables.roles import Roles, by_unit
 from app.tables.rows import Entry, Origins
 from app.tables.table import Column, Table, names
 from app.tables.times import read_times
 
 _NUMERIC = ("count", "successes", "trials", "noise_sd")
-_OUTCOMES = {
-    **rows.YES_OR_NO,
-    **dict.fromkeys(("success", "pass", "passed"), True),
-    **dict.fromkeys(("failure", "fail", "failed"), False),
-    **dict.fromkeys(MISSING),
-}
 
 # Reservation ids -> the targets of those that exist.
 ReservedTargets = Callable[[Sequence[str]], Mapping[str, TargetName]]
@@ -33,6 +27,8 @@ class Sheet(NamedTuple):
 
     observations: list[Entry]
     origins: Origins
+    # Where the table is a downloaded log: each row's observation id, empty for a row that was added.
+    log_ids: Sequence[str]
 
 
 def read_observations(
@@ -47,6 +43,11 @@ def read_observations(
     reservation = roles.one("reservation_id")
     ids = [str(cell) or None for cell in reservation.cells] if reservation else [None] * len(table.rows)
     reserved = reserved_targets([one for one in ids if one]) if any(ids) else {}
+    if logged := roles.one("log_id"):
+        # The log of another study names that study's reservations.
+        ids = [
+            one if one in reserved or not row else None for one, row in zip(ids, logged.cells, strict=True)
+        ]
     targets: Sequence[TargetName] = matcher.targets([reserved.get(one or "") for one in ids])
     if outline.kind == "portfolio":
         ids = [one for one, target in zip(ids, targets, strict=True) if target]
@@ -58,24 +59,36 @@ def read_observations(
     if matcher.column:
         columns["target"] = matcher.column
     count = len(table.rows)
-    return Sheet(rows.entries(fields, count), Origins(table, "", range(count), columns))
+    origins = Origins(table, "", range(count), columns)
+    return Sheet(rows.entries(fields, count), origins, logged.cells if logged else [])
 
 
 def _claim_measurements(roles: Roles, binary: bool) -> None:
+    if roles.among(["knowledgegradient"]):
+        # Our own beliefs with results added, where `count` is of the earlier measurements.
+        roles.give("ignored", roles.among(["mean", "sd", "count", "metadata"]))
     for field in ("count", "noise_sd", "observed_at", "reservation_id", "retracted", "metadata"):
         roles.claim(field)
     roles.give("ignored", roles.among(headings.COMPUTED))
     if roles.one("retracted"):
         # Our own log, where `id` is the observation's.
-        roles.give("ignored", roles.among(["id"]))
-    if binary and not roles.having("result") and roles.claim("successes") and roles.claim("trials"):
-        roles.give("ignored", [*roles.having("count"), *roles.among(["value"])])
-    elif roles.one("successes"):
-        raise roles.table.header_error("'successes' needs a column 'trials' beside it. Add one.")
-    elif not roles.having("result"):
+        roles.claim("log_id", ["id"])
+    if binary:
+        _claim_counts(roles)
+    if not roles.having("result", "successes"):
         roles.give("result", _results(roles))
     roles.give("ignored", roles.counters())
     roles.keep_rest_as_notes()
+
+
+def _claim_counts(roles: Roles) -> None:
+    if roles.claim("trials"):
+        roles.give("successes", [roles.single(named)] if (named := roles.having("result")) else [])
+        if not roles.claim("successes", ("successes", *headings.RESULTS)):
+            raise roles.table.header_error("'trials' needs a column 'successes' beside it. Add one.")
+        roles.give("ignored", [*roles.having("count"), *roles.among(["value"])])
+    elif not roles.having("result") and roles.among(["successes"]):
+        raise roles.table.header_error("'successes' needs a column 'trials' beside it. Add one.")
 
 
 def _results(roles: Roles) -> list[Column]:
@@ -112,7 +125,7 @@ def _unknown_numbers(roles: Roles) -> list[list[Column]]:
     return [
         part
         for stem, group in groups.items()
-        for part in ([group] if word(group[0].name) == f"{stem}1" else [[column] for column in group])
+        for part in (by_unit(group) if word(group[0].name) == f"{stem}1" else [[column] for column in group])
     ]
 
 
@@ -140,12 +153,13 @@ def _measurements(roles: Roles, options: TableOptions, binary: bool) -> dict[str
     numbers = Numbers(table, roles.having("result", *_NUMERIC), options.decimal)
     fields: dict[str, Sequence[Any]] = {roles.of[c]: numbers.read(c) for c in roles.having(*_NUMERIC)}
     replicates = [
-        rows.choices(table, column, _OUTCOMES, "Give 1 or 0, yes or no, or success or failure.")
+        rows.choices(table, column, rows.OUTCOMES, "Give 1 or 0, yes or no, or success or failure.")
         if binary
         else numbers.read(column, f"Give one, or leave {shown(column.name)} empty to skip it.")
         for column in roles.having("result")
     ]
     if replicates:
+        _note_split_numbers(roles)
         values = [[value for value in row if value is not None] for row in zip(*replicates, strict=True)]
         fields["value"] = [row[0] if len(row) == 1 else None for row in values]
         fields["values"] = [row if len(row) > 1 else None for row in values]
@@ -154,3 +168,19 @@ def _measurements(roles: Roles, options: TableOptions, binary: bool) -> dict[str
     if roles.having("note", "metadata"):
         fields["metadata"] = rows.metadata(roles)
     return fields
+
+
+def _note_split_numbers(roles: Roles) -> None:
+    """Between commas, 71,5 with no quotes leaves 71 as the result and 5 as the note beside it."""
+    table, result = roles.table, roles.having("result")[-1]
+    beside = next(iter(table.columns[table.columns.index(result) + 1 :]), None)
+    if table.source.delimiter != "comma" or beside is None or word(beside.name) not in headings.NOTES:
+        return
+    for index, (whole, note) in enumerate(zip(result.cells, beside.cells, strict=True)):
+        if note.isdigit() and whole.lstrip("-").isdigit():
+            table.warn(
+                "split_number",
+                f"In {table.where(index)}, {shown(whole)} is the result and {shown(note)} a note. "
+                f"If {whole},{note} was meant, retract it, and post it in quotes or with a point.",
+            )
+            return

@@ -13,6 +13,8 @@ from app.tables.table import Column, Table
 
 # A sign that stands inside ids more often comes later: "Na+; Cl-" is two items.
 _SEPARATORS = (";", "|", " + ", ", ", "+", ",", " ")
+# As Python and pandas write a list.
+_SINGLE_QUOTED = re.compile(r"\['[^'\"\\]*'(, ?'[^'\"\\]*')*\]")
 _PLAIN_ID = re.compile(r"\w([\w.\- ]*\w)?")
 _PLACE = re.compile(r"(item|member)\d+")
 
@@ -48,13 +50,30 @@ def from_lists(table: Table, columns: Sequence[Column], known: Collection[str] =
     joined = "\0".join(text for text, array in zip(texts, arrays, strict=True) if array is None)
     usual = next((separator for separator in _SEPARATORS if separator in joined), ";")
     lists = [array or _divided(text, usual, known) for text, array in zip(texts, arrays, strict=True)]
+    if not known:
+        _note_doubts(table, usual, [items for items, array in zip(lists, arrays, strict=True) if not array])
     cause = 'has an empty item. Write items as A + B, or as ["Na+", "Cl-"] if ids hold such signs.'
     faults = ((at, f"{shown(texts[at])} {cause}") for at, items in enumerate(lists) if not all(items))
     table.refuse(columns[0], faults)
     return lists
 
 
+def _note_doubts(table: Table, usual: str, lists: list[list[str]]) -> None:
+    """With no study to show the items, "a+b" among "b + c" may be one item or two, as may "Vitamin C"."""
+    items = dict.fromkeys(item for items in lists for item in items)
+    mixed = (item for item in items if any(sign in item[1:-1] for sign in ";|+,"))
+    if usual == " ":
+        message = "Spaces are taken to separate the items."
+    elif doubtful := next(mixed, None):
+        message = f"{shown(doubtful)} is taken as one item, since {shown(usual)} separates the others."
+    else:
+        return
+    table.warn("assumed_items", f'{message} If that is wrong, write portfolios as ["A", "B C"].')
+
+
 def _array(text: str) -> list[str] | None:
+    if _SINGLE_QUOTED.fullmatch(text):
+        text = text.replace("'", '"')
     value = json_in(text) if text.startswith("[") else None
     if isinstance(value, list) and value and all(type(item) in (str, int) for item in value):
         return list(map(str, value))

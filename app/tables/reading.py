@@ -14,6 +14,7 @@ Row = tuple[int, list[str]]
 
 _TOP_ROWS = 60
 _BLOCK_ROWS = 500
+_MOST_REMARKS = 3
 _SUMS = {"total", "totals", "grandtotal", "sum", "summe", "gesamt"}
 _AVERAGES = {"average", "mean"}
 
@@ -46,6 +47,7 @@ def read_table(data: bytes, options: TableOptions, expected: Iterable[str] = ())
         )
     if not table.rows:
         raise table.header_error("There is nothing below this header. Add a row for each entry.")
+    table.skip(_footer(table), "rows_below_table", "of remarks below the table")
     if _ends_in_total(table):
         table.skip([len(table.rows) - 1], "total_row", "of totals")
     return table
@@ -71,7 +73,9 @@ def _header_position(top: list[Row], known: Collection[str]) -> int:
     best = next(at for at in range(len(top)) if wide[at] or (scores[at] > 1 and not has_numbers[at]))
     for at in range(best + 1, len(top) - 1):
         after_gap = top[at][0] > top[at - 1][0] + 1
-        plain = scores[at] > 1 or after_gap or scores[at] == widths[at] or widths[at] > widths[best]
+        # In a single column, "Alpha" or "Start" is as likely an entry as a heading.
+        lone_id = widths[at] == 1 and cells.word(top[at][1][-1]) in (*headings.IDS, *headings.FIELDS["items"])
+        plain = scores[at] > 1 or after_gap or lone_id or widths[at] > widths[best]
         if wide[at] and plain and scores[at] > scores[best] and not has_numbers[at]:
             best = at
     number, row = top[best]
@@ -103,6 +107,25 @@ def _gathered(source: Source, header: Row, rows: Iterator[Row]) -> Table:
         if title or any(column)
     ]
     return Table(source, header_row, columns, row_numbers, source.warnings)
+
+
+def _footer(table: Table) -> range:
+    """The last rows, if an empty row sets them off and they hold only a phrase in the first column."""
+    first, *others = table.columns
+    start = count = len(table.rows)
+    while start and others and not any(column.cells[start - 1] for column in others):
+        start -= 1
+    is_set_off = (
+        max(count - _MOST_REMARKS, 1) <= start < count and table.rows[start] > table.rows[start - 1] + 1
+    )
+    # Entries with nothing filled in yet look alike, but have no more words than those above.
+    if is_set_off and _most_words(first.cells[start:]) > _most_words(first.cells[:start]) + 1:
+        return range(start, count)
+    return range(0)
+
+
+def _most_words(texts: Iterable[str]) -> int:
+    return max(sum(word[0].isalnum() for word in text.split()) for text in texts)
 
 
 def _ends_in_total(table: Table) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from app.errors import InvalidInput, shown
 from app.schemas.tables import TableOptions
 from app.tables import headings
-from app.tables.cells import key, word
+from app.tables.cells import key, unit, word
 from app.tables.table import Column, Table, names
 
 
@@ -52,9 +52,16 @@ class Roles:
             found = self.called(name)
             if role == "result" and not found:
                 found = [c for c in self.free() if self._words[c].rstrip("0123456789") in _stems(key(name))]
+            if not found and "," in name and role in ("ignored", "result", "feature"):
+                self.claim_named(role, option, [part.strip() for part in name.split(",")])
+                continue
             if not found:
                 cause = f"{shown(name)} is not a column, or is named twice. Give one of {names(self.free())}."
                 raise InvalidInput.at(option, cause)
+            if role == "result" and len(by_unit(found)) > 1:
+                raise InvalidInput.at(
+                    option, f"{shown(name)} may be any of {names(found)}. Give one in full."
+                )
             self.give(role, found if role in ("ignored", "result") else [self.single(found)])
 
     def claim(self, role: str, words: Sequence[str] | None = None) -> Column | None:
@@ -81,7 +88,7 @@ class Roles:
         for column in self.free():
             if (stem := headings.result_stem(column.name)) is not None:
                 groups.setdefault(stem, []).append(column)
-        return list(groups.values())
+        return [part for group in groups.values() for part in by_unit(group)]
 
     def counters(self) -> list[Column]:
         """The free columns that only number the rows or the replicates."""
@@ -111,6 +118,14 @@ class Roles:
             self.give("note", unknown)
             message = f"Kept in metadata, with no effect on advice: {names(unknown)}."
             self.table.warn("columns_as_notes", message)
+
+
+def by_unit(columns: list[Column]) -> list[list[Column]]:
+    """Splits columns of one name whose units differ: those are no replicates of each other."""
+    groups: dict[str, list[Column]] = {}
+    for column in columns:
+        groups.setdefault(unit(column.name), []).append(column)
+    return list(groups.values()) if len(groups.keys() - {""}) > 1 else [columns]
 
 
 def _stems(name: str) -> tuple[str, ...]:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from app.errors import FieldError, NextmeasureError, shown
+from app.tables.numbers import MISSING
 from app.tables.roles import Roles
 from app.tables.table import Column, Table
 
@@ -111,4 +112,10 @@ def choices(table: Table, column: Column, meanings: Mapping[str, Any], remedy: s
 YES_OR_NO = {
     **dict.fromkeys(("1", "1.0", "1,0", "true", "yes", "y", "x", "wahr", "vrai"), True),
     **dict.fromkeys(("0", "0.0", "0,0", "false", "no", "n", "falsch", "faux", ""), False),
+}
+OUTCOMES = {
+    **YES_OR_NO,
+    **dict.fromkeys(("success", "pass", "passed"), True),
+    **dict.fromkeys(("failure", "fail", "failed"), False),
+    **dict.fromkeys(MISSING),
 }

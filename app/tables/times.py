@@ -14,6 +14,8 @@ _YEAR_LAST = re.compile(r"(?<![\d:./-])(\d{1,2})([./-]) ?(\d{1,2})\2 ?(\d{4}|\d{
 # Spreadsheets count days from here. Five digits cover the years 1927 to 2173.
 _SERIAL = re.compile(r"\d{5}([.,]\d+)?")
 _SERIAL_ZERO = datetime(1899, 12, 30)
+# The years 2001 to 2033, so that 2026031409 is not taken for one.
+_UNIX_SECONDS = re.compile(r"1[0-9]{9}(\.[0-9]+)?")
 _NAMED_OFFSET = re.compile(r"(?:UTC|GMT) ?(?=[+-]\d)")
 
 
@@ -52,12 +54,15 @@ def _time(cell: str, day_first: bool | None) -> datetime:
         raise ValueError(cell)
     if _SERIAL.fullmatch(cell):
         return _SERIAL_ZERO + timedelta(seconds=round(float(cell.replace(",", ".")) * 86400))
+    if _UNIX_SECONDS.fullmatch(cell):
+        return datetime.fromtimestamp(float(cell), UTC)
     with suppress(ValueError):
         return datetime.fromisoformat(cell)
     # dateutil would read UTC+1 the POSIX way, as an hour behind.
     text = _NAMED_OFFSET.sub("", cell)
     if match := _YEAR_LAST.search(text):
-        first, second, year = int(match[1]), int(match[3]), match[4].rjust(4, "#").replace("##", "20")
+        first, second, year = int(match[1]), int(match[3]), match[4]
+        year = year if len(year) == 4 else ("19" if year >= "69" else "20") + year
         if day_first is None and first != second and max(first, second) <= 12:
             raise _Ambiguous
         day, month = (first, second) if day_first or (day_first is None and first > 12) else (second, first)

@@ -4,7 +4,7 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from datetime import date
 from itertools import islice
 from typing import Any
@@ -21,6 +21,8 @@ MOST_ELEMENTS = 5_000_000
 _MOST_PARTS = 2_000
 _SAMPLE_ROWS = 30
 _ENTITY = b"<!ENTITY"
+_UNSAVED_VALUE = re.compile(rb"</f>(<v ?/>|<v></v>|</c>)")
+_OVERLAP = 16
 _LITERALS = re.compile(r'"[^"]*"|\\.')
 _REMEDY = "Save it as xlsx or CSV, with no password."
 
@@ -37,16 +39,23 @@ def is_workbook(data: bytes) -> bool:
 def rows(data: bytes, sheet: str | None, known: Collection[str], source: Source) -> Iterator[list[str]]:
     """Every row of the named sheet, or else of the one that looks most like the table."""
     try:
-        _check_unpacked_size(data)
-        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
-        yield from _rows(_chosen(book, sheet, known, source))
+        has_unsaved_values = _inspect(data)
+        book = _opened(data, data_only=True)
+        chosen = _chosen(book, sheet, known, source)
+        formulas = _opened(data, data_only=False)[chosen.title] if has_unsaved_values else None
+        yield from _rows(chosen, formulas)
     except NextmeasureError:
         raise
     except Exception as error:  # A damaged archive or XML raises errors of many kinds.
         raise InvalidInput.at("file", f"This is not an xlsx workbook, or it is damaged. {_REMEDY}") from error
 
 
-def _check_unpacked_size(data: bytes) -> None:
+def _opened(data: bytes, *, data_only: bool) -> Any:
+    return openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=data_only, keep_links=False)
+
+
+def _inspect(data: bytes) -> bool:
+    """Refuses what unpacks too large. Tells whether some formula may have no saved value."""
     too_large = TooLarge.at(
         "file",
         f"The workbook unpacks to more than {MOST_UNPACKED_BYTES // 2**20} MB or {MOST_ELEMENTS:,} XML "
@@ -59,7 +68,7 @@ def _check_unpacked_size(data: bytes) -> None:
             raise too_large
         if any(part.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for part in parts):
             raise ValueError("Workbooks are deflated; other methods unpack with no bound.")
-        elements = 0
+        elements, unsaved = 0, False
         for part in parts:
             with archive.open(part) as stream:
                 tail = b""
@@ -67,9 +76,11 @@ def _check_unpacked_size(data: bytes) -> None:
                     elements += chunk.count(b"<") - chunk.count(b"</")
                     if elements > MOST_ELEMENTS:
                         raise too_large
-                    tail = tail[-len(_ENTITY) :] + chunk.replace(b"\0", b"")
+                    tail = tail[-_OVERLAP:] + chunk.replace(b"\0", b"")
+                    unsaved = unsaved or _UNSAVED_VALUE.search(tail) is not None
                     if _ENTITY in tail:
                         raise ValueError("Entities would expand past the sizes counted here.")
+    return unsaved
 
 
 def _chosen(book: Any, name: str | None, known: Collection[str], source: Source) -> Any:
@@ -96,11 +107,21 @@ def _merit(sheet: Any, known: Collection[str]) -> tuple[bool, int, bool]:
     return len(filled) > 1, min(recognised, 2), sum(len(row) > 1 for row in filled) > 1
 
 
-def _rows(sheet: Any) -> Iterator[list[str]]:
+def _cells(sheet: Any, formulas: Any) -> Iterator[Sequence[Any]]:
+    """A formula that no spreadsheet has worked out stands as its text, so that it is not taken for empty."""
     # Many programs state a wrong size for the sheet.
     sheet.reset_dimensions()
+    if formulas is None:
+        yield from sheet.iter_rows()
+        return
+    for saved, typed in zip(sheet.iter_rows(), _cells(formulas, None), strict=True):
+        pairs = zip(saved, typed, strict=True)
+        yield [other if cell.value is None and cell.data_type == "n" else cell for cell, other in pairs]
+
+
+def _rows(sheet: Any, formulas: Any = None) -> Iterator[list[str]]:
     cell_count = characters = 0
-    for number, row in enumerate(sheet.iter_rows(), 1):
+    for number, row in enumerate(_cells(sheet, formulas), 1):
         cell_count += len(row)
         check_size(rows=number, cells=cell_count)
         # One stored text can fill any number of cells.

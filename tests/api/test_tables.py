@@ -203,9 +203,10 @@ def test_a_batch_posts_back_as_it_fills_and_its_log_posts_to_a_new_study(api, fo
 
     ok(study.delete(f"observations/{study.log()[0]['id']}"))
     twin = StudyOn(api, definition)
-    ok(post(twin, download(study, "observations"), ignore_columns="reservation_id"), 201)
+    ok(post(twin, download(study, "observations")), 201)
     assert twin.beliefs() == study.beliefs()
     assert [one["observed_at"] for one in twin.log()] == [one["observed_at"] for one in study.log()[1:]]
+    assert ok(post(twin, download(twin, "observations")), 201)["observation_ids"] == []
 
 
 def test_a_changed_or_retracted_value_on_a_sheet(any_api):
@@ -259,3 +260,30 @@ def test_beliefs_come_out_whole_and_start_a_new_study(api):
         return [(belief["target"], belief["mean"], belief["sd"]) for belief in one.beliefs()]
 
     assert priors(study_from(api, data, noise_sd=1)) == priors(study)
+
+
+def test_a_log_that_is_continued_in_a_spreadsheet_counts_each_row_once(api):
+    study = study_from(api, PRIORS, noise_sd=1)
+    study.tell("007", 1)
+    [row] = rows_in(download(study, "observations"))
+    answer = ok(post(study, saved([row, {"target": "007", "value": 2}])), 201)
+    assert (answer["observation_count"], codes(answer)) == (2, ["already_recorded"])
+    corrected = saved([row | {"value": 1.5}])
+    refused(post(study, corrected), 409, "row 2, column 'value'", "retract it first")
+    ok(study.delete(f"observations/{row['id']}"))
+    ok(post(study, corrected), 201)
+    assert [one["value"] for one in study.log() if not one["retracted"]] == [2, 1.5]
+
+
+def test_results_added_to_the_beliefs_are_one_measurement_each(api):
+    study = study_from(api, PRIORS, noise_sd=1)
+    ok(post(study, "id,value,count\n007,1,3\n"), 201)
+    rows = [row | {"value": 1} for row in rows_in(download(study, "beliefs"))]
+    assert ok(post(study, saved(rows)), 201)["observation_count"] == 5
+
+
+def test_a_form_of_results_takes_settings(api):
+    study = study_from(api, PRIORS)
+    form = {"files": {"file": ("t.csv", "id,p,q\n007,1,2\n")}, "data": {"settings": '{"value_column": "q"}'}}
+    ok(api.post(f"{study.path}/observations?ignore_columns=p", **form), 201)
+    assert [(one["value"], one["metadata"]) for one in study.log()] == [(2, None)]

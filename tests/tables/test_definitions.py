@@ -143,3 +143,61 @@ def test_an_error_in_an_entry_is_told_by_row_and_column():
             validated(StudyDefinition, made.definition)
 
     assert refusal(check) == "row 6, column 'Std Dev': -2.0 is too small. Give at least 0."
+
+
+@pytest.mark.parametrize("ids", [["Alpha", "Beta", "Gamma"], ["Start", "Middle", "End"]])
+def test_an_entry_of_a_single_column_is_not_its_header(ids):
+    assert entries("\n".join(["Variety", *ids])) == [{"id": name} for name in ids]
+    assert entries("\n".join(["My trial", "id", *ids])) == [{"id": name} for name in ids]
+
+
+def test_remarks_below_the_table_are_no_entries():
+    text = "id,mean,sd\nA,1,1\nB,2,1\n\n"
+    made = drafted(text + "Prepared by lab 4\n")
+    assert [entry["id"] for entry in made.definition["alternatives"]] == ["A", "B"]
+    assert "1 row of remarks" in warnings(made)["rows_below_table"]
+    assert entries(text + "Alloy C\n")[-1] == {"id": "Alloy C"}
+
+
+def test_the_last_factor_of_a_scattered_design_stays_a_feature():
+    text = "p,q\n" + "".join(f"{min(n, 18) / 20},{n * 7 % 20 / 20}\n" for n in range(20))
+    assert all(list(entry["features"]) == ["p", "q"] for entry in entries(text))
+
+
+def test_categories_under_the_heading_of_a_result_are_a_feature():
+    assert entries("objective,laser\n10x,488\n20x,488\n")[1] == {
+        "features": {"objective": "20x", "laser": 488}
+    }
+    assert entries("id,outcome\nA,pass\nA,fail\n", outcome="binary") == [{"id": "A"}]
+
+
+def test_a_second_name_is_no_feature():
+    assert entries("id,name\n1,Foo\n2,Bar\n")[0] == {"id": "1", "metadata": {"name": "Foo"}}
+
+
+def test_variances_are_not_taken_for_a_feature():
+    assert "square roots" in refusal(entries, "id,mean,variance\nA,1,4\nB,2,9\n")
+
+
+def test_features_beside_priors():
+    assert entries(grid(",mean,sd", lambda index: ",1,2")) == [one | {"mean": 1, "sd": 2} for one in FEATURES]
+    assert entries("id,t,mean,sd\nA,5,1,2\n", kernel={"sd": 2})[0]["features"] == {"t": 5}
+
+
+def test_usual_headings_of_roads_and_prices():
+    roads = entries("name,from,to,length,sd\nHigh St,a,b,3,1\nHigh St,b,c,4,1\n")
+    assert roads[1] == {"from": "b", "to": "c", "mean": 4, "sd": 1, "metadata": {"name": "High St"}}
+    assert entries("name,from,to\nx,a,b\ny,a,b\n")[1]["id"] == "y"
+    assert entries("item,cost\na,2\n", size=1, max_price=3) == [{"id": "a", "price": 2}]
+
+
+def test_items_as_python_writes_a_list():
+    assert entries("items\n\"['a', 'b, c']\"\n") == [{"items": ["a", "b, c"]}]
+
+
+@pytest.mark.parametrize(
+    ("cells", "told"), [("a+b\nb + c", "'a+b' is taken as one"), ("Vitamin C", "Spaces")]
+)
+def test_a_doubtful_division_into_items_is_told(cells, told):
+    assert told in warnings(drafted(f"items\n{cells}\n"))["assumed_items"]
+    assert "assumed_items" not in warnings(drafted("items\nNa+; Vitamin C\n"))

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from app.tables.writing import as_csv
-from tests.tables.helpers import outline, refusal, sheet, warnings
+from tests.tables.helpers import outline, refusal, sheet, warnings, workbook
 
 PLAIN = outline("a", "b", "007")
 GRID = outline("w20", "w40", "o20", traits={"Solvent": ["water", "water", "oil"], "t": [0.1, 40, 0.1]})
@@ -23,7 +23,18 @@ def targets(*arguments, **options):
 
 
 @pytest.mark.parametrize(
-    "header", ["rep1,rep2", "Value,Value 2", "value,value", "f.rep1,f.rep2", "OD 1,OD 2", "1,2"]
+    "header",
+    [
+        "rep1,rep2",
+        "Value,Value 2",
+        "value,value",
+        "f.rep1,f.rep2",
+        "OD 1,OD 2",
+        "1,2",
+        "Rep A,Rep B",
+        "yield (1),yield (2)",
+        "value1 (g),value2",
+    ],
 )
 def test_replicates_as_columns(header):
     assert observed(f"id,{header}\na,1,2\nb,,3\n", PLAIN) == [
@@ -154,3 +165,45 @@ def test_any_portfolio_round_trips(portfolios):
     study = outline(*{item: None for items in portfolios for item in items}, kind="portfolio")
     data = as_csv([{"target": items, "value": 1} for items in portfolios], ["target", "value"], [])
     assert targets(data, study) == portfolios
+
+
+@pytest.mark.parametrize("header", ["Yield (%),Yield (g)", "OD 1 (%),OD 2 (g)"])
+def test_columns_in_different_units_are_no_replicates(header):
+    assert "in full" in refusal(observed, "id,m (g),m (kg)\na,1,2\n", PLAIN, value_column="m")
+    text = f"id,{header}\na,50,2\n"
+    assert "Set value_column" in refusal(observed, text, PLAIN)
+    assert observed(text, PLAIN, value_column=header.split(",")[1])[0]["value"] == 2
+
+
+@pytest.mark.parametrize(
+    ("heading", "options"), [("success", {}), ("value", {}), ("hits", {"value_column": "hits"})]
+)
+def test_trials_count_under_any_heading_of_the_successes(heading, options):
+    read = observed(f"id,{heading},trials\na,1,10\n", outline("a", binary=True), **options)
+    assert read == [{"target": "a", "successes": 1, "trials": 10}]
+
+
+def test_a_formula_with_no_saved_value_is_not_taken_for_empty():
+    book = workbook(Data=[["id", "rep1", "rep2"], [], ["a", "=1+2", 4], ["b", None, 3]])
+    assert "row 3, column 'rep1': '=1+2' is not a number" in refusal(observed, book, PLAIN)
+
+
+def test_a_decimal_comma_that_spills_into_the_notes_is_told():
+    assert "71,5" in warnings(sheet("target,value,notes\na,71,5,\n", PLAIN))["split_number"]
+    assert warnings(sheet("target,value,notes\na,71.2,5\nb,3,ok\n", PLAIN)) == {}
+
+
+def test_an_option_may_list_columns_with_commas():
+    assert observed("id,p,q,r\na,1,2,3\n", PLAIN, ignore_columns="p, r") == [{"target": "a", "value": 2}]
+
+
+@pytest.mark.parametrize(
+    ("cell", "day"), [("14/03/98", "1998-03-14"), ("14/03/26", "2026-03-14"), ("1767225600", "2026-01-01")]
+)
+def test_short_years_and_unix_times(cell, day):
+    assert observed(f"id,value,date\na,1,{cell}\n", PLAIN)[0]["observed_at"].date().isoformat() == day
+
+
+@pytest.mark.parametrize("name", ["äöü", "ÄÖÜß", "éèê"])
+def test_a_run_of_common_accents_is_western(name):
+    assert targets(f"id,value\n{name},1\n".encode("cp1252"), outline(name)) == [name]
