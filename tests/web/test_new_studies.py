@@ -98,3 +98,22 @@ def test_items_an_export_and_a_file_that_is_no_table(user, client):
     user.go("new").choose_file("copy.json", client.get(f"{original.path}/export").content)
     user.button("Import study").click()
     assert StudyOn(client, study_id=user.study_id).log() == original.log()
+
+
+def test_two_quantities_are_not_recorded_as_replicates_and_an_upload_settles_its_dates(user, client):
+    table = b"Catalyst,Yield,Score,Date\nPd,50,2,01/02/2026\nNi,40,3,01/02/2026\n"
+    user.go("new").expects_refusal(422)
+    user.choose_file("two.csv", table).field("Date order").select_option("day_first")
+    user.settled().button("Create study").click()
+    study = StudyOn(client, study_id=user.study_id)
+    expect(user.alert).to_contain_text("any of 'Yield', 'Score'")
+    assert study.log() == []
+
+    user.press("Upload results").choose_file("two.csv", table).field("Column of results").fill("Yield")
+    user.page.get_by_text("How to read the file").click()
+    user.field("Date order").select_option("day_first")
+    expect(user.press("Upload").rows("Log")).to_have_count(2)
+    assert [(one["value"], one["observed_at"][:10]) for one in study.log()] == [
+        (50, "2026-02-01"),
+        (40, "2026-02-01"),
+    ]

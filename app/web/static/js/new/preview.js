@@ -47,7 +47,8 @@ export function columnRoles() {
     },
     resultOptions: () => ({
       id_column: having(chosen, "id")[0],
-      value_column: having(shown, "result").filter((name) => !/^(successes|trials)$/i.test(name)),
+      // Named together, two quantities that were only guessed to be results would count as replicates.
+      value_column: having(chosen, "result").filter((name) => !/^(successes|trials)$/i.test(name)),
       ignore_columns: having(shown, "ignored", ...FIELDS, "price"),
     }),
   };

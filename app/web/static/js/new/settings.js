@@ -3,6 +3,7 @@
 import { fill, h } from "../dom.js";
 import { field, input, select, suggesting, wholeIn, wholeInput } from "../forms.js";
 import { readOptional } from "../numbers.js";
+import { readingFields } from "../reading.js";
 
 const KINDS = [
   ["alternatives", "One alternative"],
@@ -20,11 +21,6 @@ const OUTCOMES = [
 const DIRECTIONS = [
   ["true", "One-way"],
   ["false", "Two-way"],
-];
-const DECIMALS = [
-  ["", "Detect"],
-  ["point", "Point: 1.5"],
-  ["comma", "Comma: 1,5"],
 ];
 
 const always = () => true;
@@ -58,7 +54,6 @@ function allFields(file) {
     noise_sd: [field("Noise sd", input(), "Of one measurement. Empty: learned."), number, numeric],
     mean: [field("Prior mean", input(), "Optional: for rows that give none."), number, numeric],
     sd: [field("Prior sd", input(), "Optional: for rows that give none."), number, numeric],
-    decimal: [field("Decimal mark", select(DECIMALS)), text, always],
     sheet: [field("Sheet", select([])), text, ({ sheets }) => sheets.length > 1],
   };
 }
@@ -66,7 +61,7 @@ function allFields(file) {
 const anyOf = (parts) => (Object.values(parts).some((part) => part !== undefined) ? parts : undefined);
 
 export function settingsFields(file) {
-  const fields = allFields(file);
+  const [fields, reading] = [allFields(file), readingFields()];
   const control = (name) => fields[name][0].querySelector("input, select");
   const touched = new Set();
   let sheets = [];
@@ -90,14 +85,15 @@ export function settingsFields(file) {
       "div.fields",
       { onchange },
       Object.values(fields).map(([element]) => element),
+      reading.elements,
     ),
-    reading: () => ({ sheet: values().sheet, decimal: values().decimal }),
+    reading: () => ({ sheet: values().sheet, ...reading.read() }),
     read() {
       const { kind, goal, min, max, mean, sd, ...rest } = values();
       // Until the user chooses them, the kind is the service's guess and the goal its default.
       const chosen = (name, value) => (touched.has(control(name)) ? value : undefined);
       const nested = { size: anyOf({ min, max }), prior: anyOf({ mean, sd }) };
-      return { ...rest, ...nested, kind: chosen("kind", kind), goal: chosen("goal", goal) };
+      return { ...rest, ...nested, ...reading.read(), kind: chosen("kind", kind), goal: chosen("goal", goal) };
     },
     fit(preview) {
       sheets = preview.sheets;

@@ -15,6 +15,8 @@ const LAYOUTS = [
   ["A graph", "from, to, mean, sd\nDepot, Mill, 11, 2\nMill, Site, 14, 3", "One row for each edge."],
   ["Portfolio items", "id, price\nHeat pump, 12\nGlazing, 8", "Or a column, items, of whole portfolios."],
 ];
+// The preview has shown the other warnings.
+const ABOUT_RESULTS = ["wild_value", "split_number", "assumed_result"];
 
 export function newStudyView() {
   const rest = h("div.stack", layouts());
@@ -80,7 +82,7 @@ function tableForm(file) {
     if (!record.isConnected || !record.checked) return openStudy(study);
     const options = { ...settings.reading(), ...roles.resultOptions() };
     const recorded = postResults(study.id, file, options).then(
-      (answer) => answer.warnings.filter(({ code }) => code === "wild_value").map(warningOf),
+      (answer) => answer.warnings.filter(({ code }) => ABOUT_RESULTS.includes(code)).map(warningOf),
       (error) => [warning("The study was made, but the file's results were not recorded."), failure(error)],
     );
     return openStudy(study, await recorded);
