@@ -93,7 +93,8 @@ export function settingsFields(file) {
       // Until the user chooses them, the kind is the service's guess and the goal its default.
       const chosen = (name, value) => (touched.has(control(name)) ? value : undefined);
       const nested = { size: anyOf({ min, max }), prior: anyOf({ mean, sd }) };
-      return { ...rest, ...nested, ...reading.read(), kind: chosen("kind", kind), goal: chosen("goal", goal) };
+      const stated = { ...rest, ...nested, ...reading.read() };
+      return { ...stated, kind: chosen("kind", kind), goal: chosen("goal", goal) };
     },
     fit(preview) {
       sheets = preview.sheets;
