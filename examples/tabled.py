@@ -1,6 +1,5 @@
 """Turns a table of finished results into a study, and into the truth that answers its measurements."""
 
-import csv
 import itertools
 from collections import defaultdict
 from collections.abc import Callable, Sequence
@@ -11,6 +10,11 @@ from typing import Any
 import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
+
+from app.schemas.tables import TableOptions
+from app.tables.numbers import Numbers, holds_numbers
+from app.tables.reading import read_table
+from app.tables.table import Column
 
 Condition = tuple[Any, ...]
 
@@ -27,17 +31,19 @@ class Table:
         """The result is the last column, with others of its name such as rep1 and rep2."""
         results: dict[Condition, list[float]] = defaultdict(list)
         for path in paths:
-            with path.open(newline="", encoding="utf-8-sig") as lines:
-                rows = list(csv.DictReader(lines))
-            names = list(rows[0])
-            outcomes = [name for name in names if name.rstrip("0123456789") == names[-1].rstrip("0123456789")]
-            columns = [name for name in names if name not in outcomes and not _counts_rows(rows, name)]
-            for row in rows:
-                condition = tuple(
-                    row[name] if name in ("from", "to") else _level(row[name]) for name in columns
-                )
-                results[condition] += [float(row[name]) for name in outcomes if row[name] not in ("", "NA")]
-        return cls(columns, dict(results))
+            table = read_table(path.read_bytes(), TableOptions())
+            stem = _stem(table.columns[-1])
+            outcomes = [column for column in table.columns if _stem(column) == stem]
+            others = [
+                column for column in table.columns if column not in outcomes and not _counts_rows(column)
+            ]
+            numbers = Numbers(table, list(filter(holds_numbers, table.columns)), None)
+            conditions = zip(*(_levels(column, numbers) for column in others), strict=True)
+            for condition, *values in zip(conditions, *map(numbers.read, outcomes), strict=True):
+                for value in values:
+                    if value is not None:
+                        results[condition].append(value)
+        return cls([_heading(column) for column in others], dict(results))
 
     @property
     def means(self) -> np.ndarray:
@@ -61,17 +67,26 @@ class Game:
     regret: Callable[[dict[str, Any]], float]
 
 
-def _counts_rows(rows: Sequence[dict[str, str]], name: str) -> bool:
-    return any(all(row[name] == str(number) for number, row in enumerate(rows, first)) for first in (0, 1))
+def _stem(column: Column) -> str:
+    return column.name.lower().rstrip("0123456789")
 
 
-def _level(text: str) -> int | float | str:
-    for kind in (int, float):
-        try:
-            return kind(text)
-        except ValueError:
-            continue
-    return text
+def _heading(column: Column) -> str:
+    return column.name.lower() if column.name.lower() in ("from", "to", "mean", "sd") else column.name
+
+
+def _counts_rows(column: Column) -> bool:
+    return any(
+        all(cell == str(number) for number, cell in enumerate(column.cells, first)) for first in (0, 1)
+    )
+
+
+def _levels(column: Column, numbers: Numbers) -> Sequence[Any]:
+    if _heading(column) in ("from", "to") or not holds_numbers(column):
+        return column.cells
+    return [
+        int(level) if level is not None and level.is_integer() else level for level in numbers.read(column)
+    ]
 
 
 def _choose_one(definition: dict[str, Any], results: dict[Any, list[float]]) -> Game:
