@@ -2,7 +2,7 @@
 
 A good result is followed up, so a measurement in a new region can lead to a larger move of the means than it
 makes itself. This policy values each measurement as if it moved them further, by a factor that falls to 1 as
-the budget runs out. It is a heuristic, and docs/decisions.md has the evidence for it.
+the budget runs out. It is a heuristic, chosen by replaying screens (benchmarks/decisions).
 """
 
 import math
