@@ -122,6 +122,23 @@ class Model(ABC):
         """Roughly the memory held, for the cache's bound."""
 
 
+class WrappedModel(Model):
+    """Another model, with only `learn` changed."""
+
+    def __init__(self, model: Model) -> None:
+        self._model, self.traits, self.most_measured = model, model.traits, model.most_measured
+
+    def check(self, tallies: Tallies) -> None:
+        self._model.check(tallies)
+
+    def stated_noise_variance(self, target: Target) -> float | None:
+        return self._model.stated_noise_variance(target)
+
+    @property
+    def nbytes(self) -> int:
+        return self._model.nbytes
+
+
 class ListedModel(Model):
     """A model whose targets are the entries of one list."""
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from app.engine.lazy import lazy
-from app.engine.model import Knowledge, Model
+from app.engine.model import Knowledge, Model, WrappedModel
 from app.engine.problems.base import Problem
 from app.engine.problems.selection import Selection
 from app.engine.tallies import Tallies
@@ -67,12 +67,12 @@ def within(subject: Subject, tabled: Collection[Target]) -> Subject:
     return replace(subject, model=Restricted(subject.model, problem, knowledge.keys, closed))
 
 
-class Restricted(Model):
+class Restricted(WrappedModel):
     """A model with some positions closed. Retiring could close only items of a generated portfolio."""
 
     def __init__(self, model: Model, problem: Problem, keys: Keys, closed: Bools) -> None:
-        self._model, self._problem, self._keys, self._closed = model, problem, keys, closed
-        self.traits, self.most_measured = model.traits, model.most_measured
+        super().__init__(model)
+        self._problem, self._keys, self._closed = problem, keys, closed
 
     def with_ties_by(self, seed: int) -> "Restricted":
         """A table is the same in every replication, so one lucky way to break ties would bias them all."""
@@ -83,13 +83,3 @@ class Restricted(Model):
 
     def learn(self, tallies: Tallies, retired: frozenset[int] = frozenset()) -> Knowledge:
         return replace(self._model.learn(tallies, retired), problem=self._problem)
-
-    def check(self, tallies: Tallies) -> None:
-        self._model.check(tallies)
-
-    def stated_noise_variance(self, target: Target) -> float | None:
-        return self._model.stated_noise_variance(target)
-
-    @property
-    def nbytes(self) -> int:
-        return self._model.nbytes

@@ -14,10 +14,10 @@ from typing import Any, NamedTuple, TypeAlias, TypeVar
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from app.engine.model import Knowledge, Model
+from app.engine.model import Knowledge, Model, WrappedModel
 from app.engine.tallies import Tallies
 from app.engine.ties import generator
-from app.engine.types import Floats, Target
+from app.engine.types import Floats
 from app.simulation.runner import Experiment, run
 
 T = TypeVar("T")
@@ -138,23 +138,13 @@ def _with_notes(experiment: Experiment, notes: Notes, replications: range) -> Ou
     return joined(rows, axis=0)
 
 
-class _Recorded(Model):
+class _Recorded(WrappedModel):
     """A model that remembers what its latest campaign knew at each step."""
 
     def __init__(self, model: Model) -> None:
-        self._model, self.traits = model, model.traits
+        super().__init__(model)
         self.history: list[Knowledge] = []
 
     def learn(self, tallies: Tallies, retired: frozenset[int] = frozenset()) -> Knowledge:
         self.history[tallies.measurements :] = [self._model.learn(tallies, retired)]
         return self.history[-1]
-
-    def check(self, tallies: Tallies) -> None:
-        self._model.check(tallies)
-
-    def stated_noise_variance(self, target: Target) -> float | None:
-        return self._model.stated_noise_variance(target)
-
-    @property
-    def nbytes(self) -> int:
-        return self._model.nbytes
