@@ -27,7 +27,8 @@ def add(service: Service, study_id: str, given: Entries, key: RequestKey | None 
             change.state = replace(change.state, steering=Steering.of(change.state.settings, form))
             change.learn(form=form)
             studies.replace_entries(change.transaction, study_id, entries)
-            change.write(target_count=form.listing.size, entries_revision=change.state.row.revision)
+            change.write(target_count=form.listing.size)
+            change.mark("entries")
             leave_receipt(change.transaction, key, study_id)
         return advice_for(service, change.state)
 
