@@ -12,9 +12,9 @@ from app.api import openapi, problems, routing
 from app.api.gate import Gate
 from app.api.routes import OPERATIONS
 from app.settings import Settings
-from app.studies.housekeeping import housekeeping
-from app.studies.service import Service
-from app.studies.simulations_jobs import simulation_jobs
+from app.studies.core.service import Service
+from app.studies.managing.housekeeping import housekeeping
+from app.studies.planning.jobs import simulation_jobs
 from app.web import routes as page
 
 _DESCRIPTION = (

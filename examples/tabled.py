@@ -12,9 +12,9 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
 
 from app.schemas.tables import TableOptions
-from app.tables.numbers import Numbers, holds_numbers
-from app.tables.reading import read_table
+from app.tables.files.reading import read_table
 from app.tables.table import Column
+from app.tables.values.numbers import Numbers, holds_numbers
 
 Condition = tuple[Any, ...]
 

@@ -10,8 +10,8 @@ from starlette.datastructures import Headers
 from app.api.call import Call
 from app.errors import Forbidden, Unauthorized, shown
 from app.settings import Settings, is_loopback
-from app.studies.simulations import owner_of
-from app.studies.tokens import grant_of
+from app.studies.managing.tokens import grant_of
+from app.studies.planning.simulations import owner_of
 
 # The least that a route needs. `any` is any valid token; `read` and `measure` are its own study's.
 Role = Literal["public", "any", "read", "measure", "admin"]

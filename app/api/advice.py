@@ -9,7 +9,7 @@ from app.api.call import Call
 from app.api.routing import Cursor, Limit, Routes, StudyId
 from app.schemas.advice import Advice, Belief, BestReport
 from app.schemas.fields import Page
-from app.studies import advice, beliefs
+from app.studies.views import advice, beliefs
 
 route = Routes("Advice")
 

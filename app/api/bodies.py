@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic_core import from_json
 
-from app.engine.compiled import compiled
+from app.engine.numerics.compiled import compiled
 from app.engine.types import Ints
 from app.errors import InvalidInput, TooLarge
 from app.schemas import limits

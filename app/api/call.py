@@ -9,8 +9,8 @@ from fastapi import Request
 from app.api import bodies
 from app.errors import InvalidInput
 from app.schemas.validation import validated
-from app.studies.repeats import RequestKey
-from app.studies.service import Service
+from app.studies.core.idempotency import RequestKey
+from app.studies.core.service import Service
 
 Schema = TypeVar("Schema")
 

@@ -12,7 +12,7 @@ from app.schemas.advice import Advice, Recorded
 from app.schemas.fields import Page
 from app.schemas.observations import NewObservation, NewObservations, Observation
 from app.schemas.validation import validated
-from app.studies import observations
+from app.studies.measuring import observations
 
 route = Routes("Observations")
 

@@ -7,7 +7,7 @@ from fastapi import Query
 from app.api.call import Call
 from app.api.routing import Routes, StudyId
 from app.schemas.picture import Picture, Progress
-from app.studies import picture, picture_progress
+from app.studies.views.pictures import picture, progress
 
 route = Routes("Pictures")
 
@@ -23,4 +23,4 @@ def read_picture(call: Call, study_id: StudyId, x: _Axis = None, y: _Axis = None
 @route("GET", "/v1/studies/{study_id}/progress", role="read")
 def read_progress(call: Call, study_id: StudyId) -> Progress:
     """The best choice at moments along the log. The costlier a study's belief, the fewer the moments."""
-    return picture_progress.progress_of(call.service, study_id)
+    return progress.progress_of(call.service, study_id)

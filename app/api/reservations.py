@@ -9,7 +9,7 @@ from app.api.call import Call
 from app.api.routing import Cursor, Limit, Routes, StudyId
 from app.schemas.fields import Page
 from app.schemas.reservations import NewReservations, Reservation, Reserved
-from app.studies import reservations
+from app.studies.measuring import reservations
 
 route = Routes("Reservations")
 

@@ -10,7 +10,7 @@ from app.api.routing import Cursor, Limit, Routes
 from app.schemas.calibration import Calibration, CalibrationRequest
 from app.schemas.fields import Page
 from app.schemas.service import Health, PolicyDescription
-from app.studies import reference
+from app.studies.views import reference
 
 route = Routes("Service")
 

@@ -8,7 +8,7 @@ from app.api.call import Call
 from app.api.routing import Cursor, Limit, Routes, StudyId
 from app.schemas.fields import Page
 from app.schemas.simulations import NewSimulation, Simulation, SimulationSummary
-from app.studies import simulations
+from app.studies.planning import simulations
 
 route = Routes("Simulations")
 

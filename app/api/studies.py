@@ -10,7 +10,7 @@ from app.schemas.advice import Study, StudySummary
 from app.schemas.export import StudyExport
 from app.schemas.fields import Page
 from app.schemas.settings import StudyChanges, StudyDefinition
-from app.studies import lifecycle, transfer
+from app.studies.managing import exports, lifecycle
 
 route = Routes("Studies")
 
@@ -32,7 +32,7 @@ def list_studies(
 @route("POST", "/v1/studies/import", status=201, body=StudyExport)
 def import_study(call: Call) -> Study:
     """Make a new study from an export. Its observations and reservations keep their ids."""
-    return transfer.import_study(call.service, transfer.read_export(call.data()), call.key())
+    return exports.import_study(call.service, exports.read_export(call.data()), call.key())
 
 
 @route("GET", "/v1/studies/{study_id}", role="read")
@@ -56,4 +56,4 @@ def delete_study(call: Call, study_id: StudyId) -> None:
 @route("GET", "/v1/studies/{study_id}/export", role="read", answer=StudyExport)
 def export_study(call: Call, study_id: StudyId) -> Response:
     """The whole study as one document, without its tokens."""
-    return Response(to_json(transfer.export(call.service, study_id)), media_type="application/json")
+    return Response(to_json(exports.export(call.service, study_id)), media_type="application/json")

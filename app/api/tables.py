@@ -17,8 +17,8 @@ from app.errors import InvalidInput, shown
 from app.schemas.advice import AboutTarget, Recorded, Study
 from app.schemas.tables import TableOptions, TablePreview
 from app.schemas.validation import validated
-from app.studies import tables
-from app.studies.repeats import changing_nothing
+from app.studies import sheets
+from app.studies.core.idempotency import changing_nothing
 
 route = Routes("Tables")
 
@@ -61,7 +61,7 @@ def create_study_from_table(call: Call) -> Study:
     """Make a study of any kind from CSV, TSV or xlsx. A column of results in it is not recorded."""
     parts = _parts(call, "file", "settings")
     key = call.key(parts["file"], parts.get("settings", b""))
-    return tables.create(call.service, parts["file"], _settings(call, parts), key)
+    return sheets.create(call.service, parts["file"], _settings(call, parts), key)
 
 
 @route("POST", "/v1/studies/from-table/preview", also_takes=_FORM)
@@ -70,7 +70,7 @@ def preview_table(call: Call) -> TablePreview:
     parts = _parts(call, "file", "settings")
     key = call.key(parts["file"], parts.get("settings", b""))
     return changing_nothing(
-        call.service, key, None, lambda: tables.preview(parts["file"], _settings(call, parts))
+        call.service, key, None, lambda: sheets.preview(parts["file"], _settings(call, parts))
     )
 
 
@@ -133,7 +133,7 @@ def record_table(call: Call, study_id: str, options: TableOptions) -> Recorded:
             "With curl, send a file by --data-binary, since -d drops its line ends."
         )
         raise InvalidInput.at("body", message)
-    return tables.record(
+    return sheets.record(
         call.service, study_id, data, options, call.key(*(parts[name] for name in sorted(parts)))
     )
 
@@ -144,8 +144,8 @@ def wants_all(call: Call) -> bool:
 
 
 def as_table(
-    call: Call, study_id: str, what: tables.Listing, items: Iterable[AboutTarget], status: int = 200
+    call: Call, study_id: str, what: sheets.Listing, items: Iterable[AboutTarget], status: int = 200
 ) -> Response:
     state = call.service.recent(study_id)
     headers = {"Content-Disposition": f'attachment; filename="{what}-{state.id}.csv"'}
-    return Response(tables.csv_of(state, what, items), status, headers, CSV)
+    return Response(sheets.csv_of(state, what, items), status, headers, CSV)

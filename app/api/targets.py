@@ -5,7 +5,7 @@ from app.api.routing import Routes, StudyId
 from app.schemas.advice import Advice
 from app.schemas.entries import Entries
 from app.schemas.targets import TargetList
-from app.studies import targets
+from app.studies.managing import targets
 
 route = Routes("Targets")
 

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from app.schemas.advice import Notice
     from app.schemas.simulations import PolicyResult
     from app.simulation.runner import Experiment
-    from app.studies.state import State
+    from app.studies.core.state import State
 
 _POLICIES = "Policies to compare, such as kg,explore or mckg:samples=10. By default the study's own."
 _BUDGET = "Further measurements in each replication. By default what the study has left."
@@ -34,7 +34,7 @@ def simulate(
     processes: Annotated[int | None, typer.Option(min=1, help="By default one for each core.")] = None,
 ) -> None:
     """Compare policies on simulated measurements, and write a table and a plot."""
-    from app.studies.simulations_files import state_of
+    from app.studies.planning.files import state_of
 
     settings = load_settings()
     if replay is None and (noise_sd or value_column):
@@ -91,7 +91,7 @@ def _check_output(out: Path, inputs: list[Path]) -> None:
 def _observations(path: Path, state: "State", value_column: list[str] | None) -> list[Any]:
     from app.schemas.tables import TableOptions
     from app.schemas.validation import validated
-    from app.studies.simulations_files import results_in
+    from app.studies.planning.files import results_in
 
     observations, warnings = results_in(
         path, state, validated(TableOptions, {"value_column": value_column or []})
@@ -103,11 +103,11 @@ def _observations(path: Path, state: "State", value_column: list[str] | None) ->
 def _experiment(state: "State", request: dict[str, Any]) -> "Experiment":
     from app.schemas.simulations import NewSimulation
     from app.schemas.validation import validated
-    from app.studies.simulations_setup import Order, experiment_from, inputs_of, warnings_about
+    from app.studies.planning.setup import Order, experiment_from, inputs_of, warnings_about
 
     # By way of a job's inputs, so that the figures are the server's.
     experiment = experiment_from(inputs_of(state, Order.of(state, validated(NewSimulation, request))))
-    _warn(warnings_about(experiment, state.evidence))
+    _warn(warnings_about(experiment, state.basis))
     return experiment
 
 

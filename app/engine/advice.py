@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from app.engine.lazy import lazy
-from app.engine.model import Knowledge, Traits
-from app.engine.plan import Plan, Situation
+from app.engine.models.base import Knowledge, Traits
 from app.engine.policies.base import Policy
 from app.engine.problems.base import Decision
-from app.engine.stopping import confident, not_worth_cost
+from app.engine.steering.plan import Plan, Situation
+from app.engine.steering.stopping import confident, not_worth_cost
 from app.engine.types import Floats, Ints, Pick, Stop, Target
 
 _NOTHING_TO_LEARN = Stop("nothing_to_learn", "No measurement can change the best choice. Implement it.")

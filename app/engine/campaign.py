@@ -3,10 +3,10 @@
 from dataclasses import dataclass, field
 
 from app.engine.advice import Recommendation, advise
-from app.engine.model import Knowledge, Model
-from app.engine.plan import Plan
+from app.engine.evidence.tallies import Tallies
+from app.engine.models.base import Knowledge, Model
 from app.engine.policies.base import Policy
-from app.engine.tallies import Tallies
+from app.engine.steering.plan import Plan
 from app.engine.types import Stop, Target
 
 

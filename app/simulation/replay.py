@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from app.engine.evidence.tallies import Tallies
 from app.engine.lazy import lazy
-from app.engine.model import Knowledge, Model, WrappedModel
+from app.engine.models.base import Knowledge, Model, WrappedModel
+from app.engine.numerics.ties import Ties
 from app.engine.problems.base import Problem
 from app.engine.problems.selection import Selection
-from app.engine.tallies import Tallies
-from app.engine.ties import Ties
 from app.engine.types import Bools, Floats, Keys, Target
 from app.errors import InvalidInput
 from app.simulation.truths import Subject, Truth

@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from app.engine.campaign import Campaign
+from app.engine.evidence.tallies import Contradiction
 from app.engine.lazy import lazy
-from app.engine.model import Knowledge
-from app.engine.plan import Plan
+from app.engine.models.base import Knowledge
+from app.engine.numerics.ties import generator
 from app.engine.policies.base import Policy
-from app.engine.tallies import Contradiction
-from app.engine.ties import generator
+from app.engine.steering.plan import Plan
 from app.engine.types import Floats, Stop, Target
 from app.errors import InvalidInput
 from app.simulation.replay import Restricted

@@ -13,12 +13,12 @@ import numpy as np
 
 from app.engine.beliefs.base import Belief
 from app.engine.beliefs.student import StudentBelief
+from app.engine.evidence.tallies import Tallies
 from app.engine.gp.belief import StartingBelief
 from app.engine.lazy import lazy
-from app.engine.model import Knowledge, Model
+from app.engine.models.base import Knowledge, Model
 from app.engine.portfolios.belief import PortfolioBelief
 from app.engine.portfolios.knowledge import PortfolioKnowledge
-from app.engine.tallies import Tallies
 from app.engine.types import Floats, Target
 from app.errors import InvalidInput
 

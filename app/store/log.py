@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from sqlalchemy import ColumnElement, bindparam, insert, select, update
 
-from app.engine.tallies import Tally
+from app.engine.evidence.tallies import Tally
 from app.store import tables
 from app.store.database import Transaction, per_dialect
 

@@ -6,12 +6,13 @@ from typing import Any, NamedTuple
 
 from app.errors import InvalidInput, shown
 from app.schemas.tables import StudyTableOptions
-from app.tables import headings, layout, portfolios, rows
+from app.tables import headings
 from app.tables.cells import key, word
-from app.tables.numbers import Numbers, holds_numbers, is_missing
-from app.tables.roles import Roles
-from app.tables.rows import Entry, Origins
+from app.tables.columns import layout, portfolios, rows
+from app.tables.columns.roles import Roles
+from app.tables.columns.rows import Entry, Origins
 from app.tables.table import Column, Table, counted, names
+from app.tables.values.numbers import Numbers, holds_numbers, is_missing
 
 _CODE = re.compile(r"0[0-9]+")
 

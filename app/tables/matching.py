@@ -6,9 +6,11 @@ from dataclasses import dataclass, field
 from app.errors import shown
 from app.schemas.fields import TargetName
 from app.schemas.settings import Kind
-from app.tables import cells, headings, numbers, portfolios, rows
-from app.tables.roles import Roles
+from app.tables import cells, headings
+from app.tables.columns import portfolios, rows
+from app.tables.columns.roles import Roles
 from app.tables.table import Column, Table, listed, names
+from app.tables.values import numbers
 from app.tables.writing import feature_heading
 
 Level = str | int | float

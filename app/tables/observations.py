@@ -7,14 +7,15 @@ from app.errors import InvalidInput, shown
 from app.schemas import limits
 from app.schemas.fields import TargetName
 from app.schemas.tables import TableOptions
-from app.tables import headings, portfolios, rows
+from app.tables import headings
 from app.tables.cells import word
+from app.tables.columns import portfolios, rows
+from app.tables.columns.roles import Roles, by_unit
+from app.tables.columns.rows import Entry, Origins
 from app.tables.matching import Matcher, Outline
-from app.tables.numbers import Numbers, holds_numbers, is_missing
-from app.tables.roles import Roles, by_unit
-from app.tables.rows import Entry, Origins
 from app.tables.table import Column, Table, names
-from app.tables.times import read_times
+from app.tables.values.numbers import Numbers, holds_numbers, is_missing
+from app.tables.values.times import read_times
 
 _NUMERIC = ("count", "successes", "trials", "noise_sd")
 

@@ -7,7 +7,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 from typing import Any
 
-from app.tables import cells, headings, portfolios
+from app.tables import cells, headings
+from app.tables.columns import portfolios
 
 _RESERVED = headings.KNOWN | {*headings.COMPUTED, *headings.COUNTERS}
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from app.engine.campaign import Campaign
 from app.engine.gp.model import GaussianProcessModel, KernelSettings
-from app.engine.plan import Plan
+from app.engine.numerics.ties import keys_for
 from app.engine.policies.registry import POLICIES
-from app.engine.ties import keys_for
+from app.engine.steering.plan import Plan
 from app.engine.types import Stop
 from benchmarks.decisions.screens import Replay, Screen
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.engine.plan import Plan, Situation, StopRules
 from app.engine.policies.auto import Auto
 from app.engine.policies.registry import POLICIES
+from app.engine.steering.plan import Plan, Situation, StopRules
 from app.simulation.runner import Experiment
 from app.simulation.truths import Subject
 from benchmarks.papers.lab import Job, Lab, expected_cost

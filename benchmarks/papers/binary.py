@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from app.engine.model import Knowledge
-from app.engine.plan import Plan
+from app.engine.models.base import Knowledge
 from app.engine.policies.kg import KnowledgeGradient
+from app.engine.steering.plan import Plan
 from app.engine.types import Floats
 from app.simulation.runner import Experiment
 from benchmarks.papers import printed

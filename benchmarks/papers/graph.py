@@ -8,14 +8,14 @@ from typing import NamedTuple
 import networkx as nx
 import numpy as np
 
-from app.engine.model import Knowledge
-from app.engine.plan import Plan
+from app.engine.models.base import Knowledge
 from app.engine.policies.base import Policy
 from app.engine.policies.exploit import Exploit
 from app.engine.policies.explore import Explore
 from app.engine.policies.kg import KnowledgeGradient
 from app.engine.policies.mckg import MonteCarloKnowledgeGradient
 from app.engine.policies.variance_exploit import VarianceExploit
+from app.engine.steering.plan import Plan
 from app.simulation.runner import Experiment
 from benchmarks.papers import printed
 from benchmarks.papers.lab import Job, Lab, Outcome

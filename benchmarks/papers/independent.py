@@ -7,7 +7,6 @@ from functools import partial
 
 import numpy as np
 
-from app.engine.plan import Plan
 from app.engine.policies.base import Policy
 from app.engine.policies.boltzmann import Boltzmann
 from app.engine.policies.exploit import Exploit
@@ -15,6 +14,7 @@ from app.engine.policies.explore import Explore
 from app.engine.policies.gittins import Gittins
 from app.engine.policies.interval_estimation import IntervalEstimation
 from app.engine.policies.kg import KnowledgeGradient
+from app.engine.steering.plan import Plan
 from app.simulation.runner import Experiment
 from app.simulation.truths import Subject
 from benchmarks.papers.lab import Job, Lab, expected_cost

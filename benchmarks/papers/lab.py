@@ -14,9 +14,9 @@ from typing import Any, NamedTuple, TypeAlias, TypeVar
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from app.engine.model import Knowledge, Model, WrappedModel
-from app.engine.tallies import Tallies
-from app.engine.ties import generator
+from app.engine.evidence.tallies import Tallies
+from app.engine.models.base import Knowledge, Model, WrappedModel
+from app.engine.numerics.ties import generator
 from app.engine.types import Floats
 from app.simulation.runner import Experiment, run
 

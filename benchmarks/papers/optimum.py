@@ -7,10 +7,10 @@ from typing import cast
 import numpy as np
 
 from app.engine.beliefs.beta import BetaBelief
-from app.engine.induction import Solution, solve
-from app.engine.model import Knowledge
-from app.engine.plan import Plan
+from app.engine.models.base import Knowledge
+from app.engine.numerics.induction import Solution, solve
 from app.engine.policies.registry import POLICIES
+from app.engine.steering.plan import Plan
 from app.engine.types import Floats, Ints
 from app.simulation.runner import Experiment
 from benchmarks.papers.lab import Job, Lab

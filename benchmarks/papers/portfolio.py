@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from app.engine.plan import Plan
 from app.engine.policies.base import Policy
 from app.engine.policies.exploit import Exploit
 from app.engine.policies.gittins import Gittins
@@ -13,6 +12,7 @@ from app.engine.policies.independent_kg import IndependentKnowledgeGradient
 from app.engine.policies.interval_estimation import IntervalEstimation
 from app.engine.policies.kg import KnowledgeGradient
 from app.engine.policies.mckg import MonteCarloKnowledgeGradient
+from app.engine.steering.plan import Plan
 from app.engine.types import Floats
 from app.simulation.runner import Experiment
 from benchmarks.papers import printed

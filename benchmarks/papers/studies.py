@@ -6,12 +6,12 @@ from itertools import combinations, pairwise
 import networkx as nx
 import numpy as np
 
-from app.engine.models.binary import BinaryModel
-from app.engine.models.independent import IndependentModel
+from app.engine.models.stated.binary import BinaryModel
+from app.engine.models.stated.independent import IndependentModel
+from app.engine.numerics.ties import Ties, keys_for
 from app.engine.portfolios.listed import ListedPortfolioModel
 from app.engine.problems.paths.problem import PathProblem
 from app.engine.problems.selection import Selection
-from app.engine.ties import Ties, keys_for
 from app.engine.types import Floats, Keys
 from app.simulation.truths import Subject, Truth, Truths
 

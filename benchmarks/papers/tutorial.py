@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from app.engine.plan import Plan, Situation, StopRules
 from app.engine.policies.base import Policy
 from app.engine.policies.kg import KnowledgeGradient
 from app.engine.policies.kg_star import RepeatedKnowledgeGradient
 from app.engine.policies.pde import OptimalStopping
-from app.engine.stopping import not_worth_cost
+from app.engine.steering.plan import Plan, Situation, StopRules
+from app.engine.steering.stopping import not_worth_cost
 from app.engine.types import Pick, Stop
 from app.simulation.runner import Experiment
 from benchmarks.papers.lab import Job, Lab, expected_cost

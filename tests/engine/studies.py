@@ -4,15 +4,15 @@ import numpy as np
 
 from app.engine.beliefs.covariance import DenseCovariance
 from app.engine.campaign import Campaign
-from app.engine.models.binary import BinaryModel
-from app.engine.models.correlated import CorrelatedModel
-from app.engine.models.independent import IndependentModel
-from app.engine.models.unknown_noise import UnknownNoiseModel
-from app.engine.plan import Plan, Situation
+from app.engine.models.stated.binary import BinaryModel
+from app.engine.models.stated.correlated import CorrelatedModel
+from app.engine.models.stated.independent import IndependentModel
+from app.engine.models.stated.unknown_noise import UnknownNoiseModel
+from app.engine.numerics.ties import Ties, keys_for
 from app.engine.policies.registry import build_policy
 from app.engine.problems.paths.problem import PathProblem
 from app.engine.problems.selection import Selection
-from app.engine.ties import Ties, keys_for
+from app.engine.steering.plan import Plan, Situation
 
 # From node 0 to node 3, by the routes in `ROUTES`.
 EDGES = [(0, 1), (1, 3), (0, 2), (2, 3), (1, 2)]

@@ -6,9 +6,9 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from app.engine.plan import Plan
 from app.engine.policies.explore import Explore
 from app.engine.policies.kg import KnowledgeGradient
+from app.engine.steering.plan import Plan
 from app.simulation.runner import Experiment
 from benchmarks.papers.__main__ import main
 from benchmarks.papers.lab import Job, Lab, expected_cost

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 from app.simulation.executors import Workers
 from app.simulation.runner import run
-from app.studies.simulations_jobs import SimulationJobs
+from app.studies.planning.jobs import SimulationJobs
 from tests.service import serving
 
 

@@ -10,9 +10,9 @@ import psutil
 import pytest
 from distributed import Client
 
-from app.engine.plan import Plan
 from app.engine.policies.kg import KnowledgeGradient
 from app.engine.policies.mckg import MonteCarloKnowledgeGradient
+from app.engine.steering.plan import Plan
 from app.errors import SetupError
 from app.simulation.executors import DaskCluster, LocalProcesses, WorkersLost, simulate
 from app.simulation.runner import Experiment, run

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 from scipy.stats import kstest, norm, t
 
-from app.engine.plan import Plan
 from app.engine.policies.base import Policy
 from app.engine.policies.kg import KnowledgeGradient
+from app.engine.steering.plan import Plan
 from app.engine.types import Pick, Stop
 from app.errors import InvalidInput
 from app.simulation.replay import Replay, within

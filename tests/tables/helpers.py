@@ -7,11 +7,11 @@ import pytest
 
 from app.errors import InvalidInput
 from app.schemas.tables import StudyTableOptions, TableOptions
+from app.tables.columns.roles import Roles
 from app.tables.definitions import draft
+from app.tables.files.reading import read_table
 from app.tables.matching import Outline
 from app.tables.observations import read_observations
-from app.tables.reading import read_table
-from app.tables.roles import Roles
 
 
 def as_bytes(data):

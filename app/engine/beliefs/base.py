@@ -5,8 +5,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from app.engine.numerics.ties import Ties
 from app.engine.problems.base import Decision
-from app.engine.ties import Ties
 from app.engine.types import Floats, Ints, Notice, Pick
 
 

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from app.engine.beliefs.base import Belief
-from app.engine.compiled import compiled
-from app.engine.normal import log_independent_gain
+from app.engine.numerics.compiled import compiled
+from app.engine.numerics.normal import log_independent_gain
 from app.engine.problems.base import Decision
 from app.engine.types import Floats, Ints
 

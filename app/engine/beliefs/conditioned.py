@@ -8,11 +8,11 @@ import numpy as np
 from app.engine.beliefs.correlated import CorrelatedBelief
 from app.engine.beliefs.covariance import Covariance, DenseCovariance, less_product, pivoted_cholesky, solved
 from app.engine.beliefs.recent import RecentPosterior
-from app.engine.envelope import measurement_scales, sorted_lines
-from app.engine.envelope_bounds import log_gain_bounds
+from app.engine.evidence.tallies import Contradiction
 from app.engine.lazy import lazy
+from app.engine.numerics.envelope import measurement_scales, sorted_lines
+from app.engine.numerics.gain_bounds import log_gain_bounds
 from app.engine.problems.base import Decision
-from app.engine.tallies import Contradiction
 from app.engine.types import Bools, Floats, Ints, Notice
 
 # A reading this much finer than the prior would lose its variance to cancellation in K - V'V.

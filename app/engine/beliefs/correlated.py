@@ -5,7 +5,7 @@ from abc import abstractmethod
 import numpy as np
 
 from app.engine.beliefs.base import Belief
-from app.engine.envelope import log_envelope_gain, measurement_scales, sorted_lines
+from app.engine.numerics.envelope import log_envelope_gain, measurement_scales, sorted_lines
 from app.engine.problems.base import Decision
 from app.engine.types import Floats, Ints
 

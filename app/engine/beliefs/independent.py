@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from app.engine.beliefs.base import Belief
-from app.engine.normal import log_independent_bound, log_independent_gain
+from app.engine.evidence.tallies import Contradiction, Tallies
+from app.engine.numerics.normal import log_independent_bound, log_independent_gain
+from app.engine.numerics.ties import TOLERANCE, Ties
 from app.engine.problems.base import Decision
-from app.engine.tallies import Contradiction, Tallies
-from app.engine.ties import TOLERANCE, Ties
 from app.engine.types import Floats, Ints, Notice, Pick
 
 _WORTH_BOUNDING = 2_000

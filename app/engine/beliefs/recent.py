@@ -7,7 +7,7 @@ import numpy as np
 from scipy.linalg import lapack
 
 from app.engine.beliefs.covariance import less_product, solved
-from app.engine.envelope_bounds import MOST_CORRECTIONS
+from app.engine.numerics.gain_bounds import MOST_CORRECTIONS
 from app.engine.types import Floats, Ints
 
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from app.engine.beliefs.independent import IndependentBelief
 from app.engine.lazy import lazy
+from app.engine.numerics.student import NORMAL_FROM, log_student_gain
+from app.engine.numerics.ties import Ties
 from app.engine.problems.base import Decision
-from app.engine.student import NORMAL_FROM, log_student_gain
-from app.engine.ties import Ties
 from app.engine.types import Bools, Floats, Ints, Pick
 
 

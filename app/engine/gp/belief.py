@@ -14,8 +14,8 @@ from app.engine.gp.design import Start
 from app.engine.gp.posterior import Posterior
 from app.engine.gp.prior import Evidence, Prior
 from app.engine.lazy import lazy
+from app.engine.numerics.ties import Ties
 from app.engine.problems.base import Decision
-from app.engine.ties import Ties
 from app.engine.types import Floats, Ints, Notice, Pick
 
 _CONTENDERS = 128

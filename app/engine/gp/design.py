@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from app.engine.gp.features import FeatureSpace
-from app.engine.ties import Ties, priorities
+from app.engine.numerics.ties import Ties, priorities
 from app.engine.types import Floats, Ints, Pick
 
 # A number with more levels than this is covered in as many bands.

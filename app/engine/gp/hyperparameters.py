@@ -12,7 +12,7 @@ from scipy.optimize import brentq
 
 from app.engine.gp.kernels import MAIN_SHARE, NOISE_VARIANCE, OWN_SHARE, SD, WEIGHTS
 from app.engine.gp.prior import JITTER, Block, Evidence, Prior
-from app.engine.ties import generator
+from app.engine.numerics.ties import generator
 from app.engine.types import Floats
 
 # The mean and the sd of a logarithm. The outcomes' spread is 1; shares are odds against the joint share.

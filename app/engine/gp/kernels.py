@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from app.engine.compiled import compiled
+from app.engine.numerics.compiled import compiled
 from app.engine.types import Bools, Floats, Ints
 
 # Codes for the compiled loop. Real screens have cliffs, so the shape that stands for "none given" is rough.

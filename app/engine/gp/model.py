@@ -7,6 +7,7 @@ import numpy as np
 from app.engine.beliefs.base import Belief
 from app.engine.beliefs.conditioned import ConditionedBelief, NormalPrior, Readings
 from app.engine.beliefs.covariance import DenseCovariance
+from app.engine.evidence.tallies import Contradiction, Tallies
 from app.engine.gp.belief import BlankBelief, LearnedBelief
 from app.engine.gp.design import Design, Start
 from app.engine.gp.features import FeatureSpace
@@ -14,10 +15,9 @@ from app.engine.gp.hyperparameters import fixed_settings, sample_settings
 from app.engine.gp.kernels import NOISE_VARIANCE, KernelSettings
 from app.engine.gp.posterior import Posterior
 from app.engine.gp.prior import Block, Evidence, Prior
-from app.engine.model import ListedModel, Traits
+from app.engine.models.base import ListedModel, Traits
+from app.engine.numerics.ties import TOLERANCE, Ties, priorities
 from app.engine.problems.selection import Selection
-from app.engine.tallies import Contradiction, Tallies
-from app.engine.ties import TOLERANCE, Ties, priorities
 from app.engine.types import Floats, Keys, Notice
 
 __all__ = ["GaussianProcessModel", "KernelSettings"]

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from app.engine.evidence.tallies import Tallies
 from app.engine.gp.features import FeatureSpace
 from app.engine.gp.kernels import SD, SHAPES, correlations
-from app.engine.tallies import Tallies
 from app.engine.types import Floats, Ints, Keys
 
 # Readings that differ by less than this share of their size differ by rounding alone.

@@ -1,1 +1,1 @@
-"""Models whose prior the user states."""
+"""A study's definition as mathematics, with a prior that is stated or learned."""

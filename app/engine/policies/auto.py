@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 
-from app.engine.plan import Situation
 from app.engine.policies.base import Policy
 from app.engine.policies.kg import KnowledgeGradient
 from app.engine.policies.kg_star import RepeatedKnowledgeGradient
 from app.engine.policies.learned_plan import policy_for_learned_prior
 from app.engine.policies.mckg import MonteCarloKnowledgeGradient
 from app.engine.policies.pde import OptimalStopping
+from app.engine.steering.plan import Situation
 from app.engine.types import Pick, Stop
 
 # `pde` ignores the budget, so it hands over for this many last measurements.

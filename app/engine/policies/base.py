@@ -4,8 +4,8 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
-from app.engine.model import Traits
-from app.engine.plan import Plan, Situation
+from app.engine.models.base import Traits
+from app.engine.steering.plan import Plan, Situation
 from app.engine.types import Pick, Stop
 
 

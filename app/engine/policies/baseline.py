@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from app.engine.plan import Situation
+from app.engine.steering.plan import Situation
 from app.engine.types import Ints, Pick
 
 

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from app.engine.model import Traits
-from app.engine.plan import Plan, Situation
+from app.engine.models.base import Traits
+from app.engine.numerics.ties import priorities
 from app.engine.policies.base import Policy, parameter
 from app.engine.policies.baseline import measurable
-from app.engine.ties import priorities
+from app.engine.steering.plan import Plan, Situation
 from app.engine.types import Pick
 
 

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from app.engine.model import Traits
-from app.engine.plan import Plan, Situation
+from app.engine.models.base import Traits
 from app.engine.policies.base import Policy
 from app.engine.policies.baseline import measurable
+from app.engine.steering.plan import Plan, Situation
 from app.engine.types import Pick
 
 

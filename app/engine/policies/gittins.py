@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from app.engine.model import Traits
-from app.engine.plan import Plan, Situation
+from app.engine.models.base import Traits
 from app.engine.policies.base import Policy, parameter
 from app.engine.policies.baseline import measurable
+from app.engine.steering.plan import Plan, Situation
 from app.engine.types import Floats, Pick
 
 # The approximation grows without bound as the noise vanishes.

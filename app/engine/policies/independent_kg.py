@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from app.engine.normal import log_independent_gain
-from app.engine.plan import Situation
+from app.engine.numerics.normal import log_independent_gain
 from app.engine.policies.base import Policy
 from app.engine.policies.kg import KnowledgeGradient
+from app.engine.steering.plan import Situation
 from app.engine.types import Pick
 
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from app.engine.plan import Situation
 from app.engine.policies.base import Policy, parameter
 from app.engine.policies.baseline import best_part, measurable
+from app.engine.steering.plan import Situation
 from app.engine.types import Pick
 
 

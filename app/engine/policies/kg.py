@@ -6,9 +6,9 @@ import numpy as np
 
 from app.engine.beliefs.correlated import CorrelatedBelief
 from app.engine.beliefs.independent import IndependentBelief
-from app.engine.plan import Situation
+from app.engine.numerics.ties import TOLERANCE
 from app.engine.policies.base import Policy
-from app.engine.ties import TOLERANCE
+from app.engine.steering.plan import Situation
 from app.engine.types import Ints, Pick
 
 _FAVOURITES = 8

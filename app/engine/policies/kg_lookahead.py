@@ -10,12 +10,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from app.engine.envelope import log_correlated_gain
 from app.engine.gp.belief import LearnedBelief
-from app.engine.model import Traits
-from app.engine.plan import Plan, Situation
+from app.engine.models.base import Traits
+from app.engine.numerics.envelope import log_correlated_gain
 from app.engine.policies.base import Policy, parameter
 from app.engine.policies.kg import KnowledgeGradient
+from app.engine.steering.plan import Plan, Situation
 from app.engine.types import Pick
 
 _LEAST_REACH, _MOST_REACH = 1.5, 5.0

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
-from app.engine.envelope import log_correlated_gain
-from app.engine.model import Traits
-from app.engine.plan import Plan, Situation
+from app.engine.models.base import Traits
+from app.engine.numerics.envelope import log_correlated_gain
+from app.engine.numerics.ties import TOLERANCE
 from app.engine.policies.base import Policy, parameter
 from app.engine.policies.kg import KnowledgeGradient
-from app.engine.ties import TOLERANCE
+from app.engine.steering.plan import Plan, Situation
 from app.engine.types import Ints, Pick
 
 

@@ -6,11 +6,11 @@ from typing import cast
 import numpy as np
 
 from app.engine.beliefs.beta import BetaBelief
-from app.engine.induction import MOST_WORK, is_solvable, solve
-from app.engine.model import Traits
-from app.engine.plan import Plan, Situation
+from app.engine.models.base import Traits
+from app.engine.numerics.induction import MOST_WORK, is_solvable, solve
 from app.engine.policies.base import Policy
 from app.engine.policies.kg_star import RepeatedKnowledgeGradient
+from app.engine.steering.plan import Plan, Situation
 from app.engine.types import Floats, Ints, Pick
 
 

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from app.engine.model import Traits
-from app.engine.normal import log_independent_gain
-from app.engine.plan import Plan, Situation
+from app.engine.models.base import Traits
+from app.engine.numerics.normal import log_independent_gain
 from app.engine.policies.base import Policy
-from app.engine.stopping import noise_is_guessed
+from app.engine.steering.plan import Plan, Situation
+from app.engine.steering.stopping import noise_is_guessed
 from app.engine.types import Floats, Pick, Stop
 
 

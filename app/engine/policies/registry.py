@@ -4,8 +4,7 @@ from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any
 
-from app.engine.model import Traits
-from app.engine.plan import Plan
+from app.engine.models.base import Traits
 from app.engine.policies.auto import Auto
 from app.engine.policies.base import Parameter, Policy
 from app.engine.policies.boltzmann import Boltzmann
@@ -22,6 +21,7 @@ from app.engine.policies.optimal import Optimal
 from app.engine.policies.pde import OptimalStopping
 from app.engine.policies.thompson import Thompson
 from app.engine.policies.variance_exploit import VarianceExploit
+from app.engine.steering.plan import Plan
 from app.errors import InvalidInput, shown
 
 POLICIES: dict[str, type[Policy]] = {

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from app.engine.plan import Situation
 from app.engine.policies.base import Policy
 from app.engine.policies.baseline import best_part
+from app.engine.steering.plan import Situation
 from app.engine.types import Pick
 
 

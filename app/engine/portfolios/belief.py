@@ -6,11 +6,11 @@ import numpy as np
 
 from app.engine.beliefs.correlated import CorrelatedBelief
 from app.engine.lazy import lazy
+from app.engine.numerics.ties import Ties
 from app.engine.portfolios.inference import Inference
 from app.engine.portfolios.posterior import Projection
 from app.engine.portfolios.prior import Features, Points
 from app.engine.problems.base import Decision
-from app.engine.ties import Ties
 from app.engine.types import Floats, Ints, Pick
 
 # Projections of all positions are kept up to this many numbers, and else made when they are needed.

@@ -6,15 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from app.engine.model import Model, Traits
+from app.engine.evidence.tallies import Tallies
+from app.engine.models.base import Model, Traits
+from app.engine.numerics.ties import keys_for, priorities
 from app.engine.portfolios.constraints import Constraints
 from app.engine.portfolios.effects import EffectPrior
 from app.engine.portfolios.inference import check_exact, infer, most_measured
 from app.engine.portfolios.knowledge import PortfolioKnowledge, Setting, Truth, as_flags
 from app.engine.portfolios.refusals import refusal
 from app.engine.portfolios.space import MOST_LISTED, Space
-from app.engine.tallies import Tallies
-from app.engine.ties import keys_for, priorities
 from app.engine.types import Floats, Target
 
 __all__ = ["GeneratedPortfolioModel", "PortfolioKnowledge", "Truth"]

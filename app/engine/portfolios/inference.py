@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from app.engine.evidence.tallies import Contradiction, Tallies
 from app.engine.portfolios.learning import (
     ITEMS,
     OWN,
@@ -17,7 +18,6 @@ from app.engine.portfolios.learning import (
 from app.engine.portfolios.own import OwnTerms, conditioned
 from app.engine.portfolios.posterior import Posterior
 from app.engine.portfolios.prior import Points, Prior, Scales
-from app.engine.tallies import Contradiction, Tallies
 from app.engine.types import Floats, Ints, Notice
 
 # The baseline's prior sd, in units of the readings' spread.

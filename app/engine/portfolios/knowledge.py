@@ -7,14 +7,14 @@ from typing import cast
 
 import numpy as np
 
-from app.engine.model import Knowledge
+from app.engine.models.base import Knowledge
+from app.engine.numerics.ties import Ties, generator
 from app.engine.portfolios.belief import PortfolioBelief
 from app.engine.portfolios.constraints import flags
 from app.engine.portfolios.effects import EffectPrior, Effects
 from app.engine.portfolios.inference import Inference
 from app.engine.portfolios.space import Space
 from app.engine.problems.selection import Selection
-from app.engine.ties import Ties, generator
 from app.engine.types import Bools, Floats, Ints, Target
 
 # Contenders are the best by the means, its neighbours, the best measured, and the winners of draws.

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.linalg import lapack
 from scipy.optimize import minimize
 
-from app.engine.tallies import Tallies
+from app.engine.evidence.tallies import Tallies
 from app.engine.types import Bools, Floats, Ints, Keys, Notice
 
 _NO_ESTIMATE = Notice(

@@ -9,13 +9,13 @@ from typing import Self
 import numpy as np
 from scipy import sparse
 
-from app.engine.model import ListedModel, Traits
+from app.engine.evidence.tallies import Tallies
+from app.engine.models.base import ListedModel, Traits
+from app.engine.numerics.ties import Ties, priorities
 from app.engine.portfolios.belief import PortfolioBelief
 from app.engine.portfolios.inference import check_exact, infer, most_measured
 from app.engine.portfolios.prior import Features, Matrix, Points, Prior
 from app.engine.problems.selection import Selection
-from app.engine.tallies import Tallies
-from app.engine.ties import Ties, priorities
 from app.engine.types import Bools, Floats, Ints, Keys
 
 # Loadings are held dense, which is faster, where (at most this many cells, at least this full) applies.

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from app.engine.compiled import compiled
+from app.engine.numerics.compiled import compiled
 from app.engine.types import Bools, Floats, Ints
 
 # Values are scaled to about 1, and a gain below this is rounding.

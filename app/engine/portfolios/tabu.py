@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from app.engine.compiled import compiled
+from app.engine.numerics.compiled import compiled
 from app.engine.portfolios.search import LEAST_GAIN
 from app.engine.types import Bools, Floats, Ints
 

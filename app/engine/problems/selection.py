@@ -3,8 +3,8 @@
 import numpy as np
 
 from app.engine.lazy import lazy
+from app.engine.numerics.ties import TOLERANCE, Ties, tied_for_top
 from app.engine.problems.base import Decision, Problem, VarianceAt
-from app.engine.ties import TOLERANCE, Ties, tied_for_top
 from app.engine.types import Bools, Floats, Ints
 
 _LAST_DIGITS = 1e-12

@@ -7,9 +7,9 @@ from scipy.stats import norm
 
 from app.engine.campaign import Campaign
 from app.engine.gp.model import GaussianProcessModel, KernelSettings
-from app.engine.plan import Plan
+from app.engine.numerics.ties import keys_for
 from app.engine.policies.auto import Auto
-from app.engine.ties import keys_for
+from app.engine.steering.plan import Plan
 
 
 def grid(**factors):

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from app.engine.evidence.tallies import Contradiction
 from app.engine.gp.model import EXACT_LIMIT, KernelSettings
-from app.engine.tallies import Contradiction
 from tests.engine.gp.studies import follow, gain_by_quadrature, grid, noisy, reactions, study, yields
 
 FEATURES = grid(heat=[20.0, 35.0, 60.0, 70.0], salt=["a", "b", "c"])

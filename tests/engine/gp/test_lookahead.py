@@ -5,10 +5,10 @@ import pytest
 
 from app.engine.advice import advise
 from app.engine.gp.model import KernelSettings
-from app.engine.plan import Plan, Situation, StopRules
 from app.engine.policies.kg import KnowledgeGradient
 from app.engine.policies.kg_lookahead import LookaheadKnowledgeGradient
 from app.engine.policies.registry import build_policy
+from app.engine.steering.plan import Plan, Situation, StopRules
 from app.errors import InvalidInput
 from tests.engine.gp.studies import follow, gain_by_quadrature, grid, noisy, study
 

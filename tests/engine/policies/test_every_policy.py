@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from app.engine.advice import Recommendation, advise
-from app.engine.confidence import assess
-from app.engine.plan import Plan, StopRules
 from app.engine.policies.registry import POLICIES, build_policy
+from app.engine.steering.confidence import assess
+from app.engine.steering.plan import Plan, StopRules
 from app.errors import InvalidInput
 from tests.engine.gp import studies as featured
 from tests.engine.portfolios.studies import generated, listed
@@ -71,8 +71,8 @@ def run(model, policy, scale, **settings):
 @pytest.fixture(autouse=True)
 def few_draws(monkeypatch):
     for name in ("PATHS", "TARGETS"):
-        monkeypatch.setattr(f"app.engine.confidence._DRAWS_OF_{name}", (10, 10))
-    monkeypatch.setattr("app.engine.confidence._DRAWS_OF_UNLISTED", 10)
+        monkeypatch.setattr(f"app.engine.steering.confidence._DRAWS_OF_{name}", (10, 10))
+    monkeypatch.setattr("app.engine.steering.confidence._DRAWS_OF_UNLISTED", 10)
 
 
 @pytest.mark.parametrize("plan", PLANS)

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from app.engine.repeats import best_rates
+from app.engine.steering.rates import best_rates
 from tests.engine.studies import binary, correlated, diamond, flat, log_gains, normal, situation_of, study
 
 

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from app.engine.advice import advise
-from app.engine.induction import is_solvable
-from app.engine.plan import Plan
+from app.engine.evidence.tallies import Tallies, Tally
+from app.engine.numerics.induction import is_solvable
 from app.engine.policies.optimal import Optimal
 from app.engine.policies.registry import POLICIES, build_policy
-from app.engine.tallies import Tallies, Tally
+from app.engine.steering.plan import Plan
 from app.errors import InvalidInput
 from tests.engine.studies import binary, study
 

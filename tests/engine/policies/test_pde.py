@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import ndimage
 
-from app.engine.plan import StopRules
+from app.engine.steering.plan import StopRules
 from app.engine.types import Stop
 from tests.engine.studies import normal, study
 

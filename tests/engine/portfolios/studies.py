@@ -6,11 +6,11 @@ import numpy as np
 from scipy.stats import norm
 
 from app.engine.campaign import Campaign
-from app.engine.plan import Plan
+from app.engine.numerics.ties import keys_for
 from app.engine.policies.auto import Auto
 from app.engine.portfolios.generated import GeneratedPortfolioModel
 from app.engine.portfolios.listed import ListedPortfolioModel
-from app.engine.ties import keys_for
+from app.engine.steering.plan import Plan
 
 NAN = float("nan")
 

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from app.engine.advice import Recommendation
-from app.engine.plan import Plan
+from app.engine.evidence.tallies import Contradiction
 from app.engine.policies.registry import POLICIES
 from app.engine.portfolios.constraints import flags
-from app.engine.tallies import Contradiction
+from app.engine.steering.plan import Plan
 from tests.engine.portfolios.studies import NAN, best_of, campaign, generated, listed, run, subsets
 
 MEMBERS = subsets(6, 2, 3)

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from app.engine.confidence import assess
 from app.engine.portfolios import generated as generated_module
 from app.engine.portfolios import space
 from app.engine.portfolios.constraints import flags
+from app.engine.steering.confidence import assess
 from tests.engine.portfolios.studies import best_of, campaign, effect_covariance, generated, listed, subsets
 
 MEMBERS = subsets(5, 2, 2)
@@ -15,8 +15,8 @@ MEMBERS = subsets(5, 2, 2)
 
 @pytest.mark.parametrize("form", ["listed", "generated", "too many to list"])
 def test_figures_are_calibrated(form, monkeypatch):
-    monkeypatch.setattr("app.engine.confidence._DRAWS_OF_TARGETS", (200, 200))
-    monkeypatch.setattr("app.engine.confidence._DRAWS_OF_UNLISTED", 10)
+    monkeypatch.setattr("app.engine.steering.confidence._DRAWS_OF_TARGETS", (200, 200))
+    monkeypatch.setattr("app.engine.steering.confidence._DRAWS_OF_UNLISTED", 10)
     if form == "too many to list":
         monkeypatch.setattr(space, "MOST_LISTED", 3)
         monkeypatch.setattr(generated_module, "MOST_LISTED", 3)

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from app.engine.evidence.tallies import Contradiction
 from app.engine.portfolios import belief as belief_module
-from app.engine.tallies import Contradiction
 from tests.engine.portfolios.studies import (
     NAN,
     campaign,

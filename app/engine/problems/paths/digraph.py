@@ -5,7 +5,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from app.engine.compiled import compiled
+from app.engine.numerics.compiled import compiled
 from app.engine.types import Bools, Ints, Keys
 
 # Unsigned and narrow: compiled loops then skip the test for a negative index, and more fits in the cache.

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from app.engine.lazy import lazy
+from app.engine.numerics.ties import Ties, priorities
 from app.engine.problems.base import Decision, Problem, VarianceAt
 from app.engine.problems.paths.digraph import Digraph, walk
 from app.engine.problems.paths.pruning import pruned
 from app.engine.problems.paths.ranking import best_paths
 from app.engine.problems.paths.routes import Routes
 from app.engine.problems.paths.steps import step_range, stepped_routes, with_exits
-from app.engine.ties import Ties, priorities
 from app.engine.types import Bools, Floats, Ints, Keys, Notice
 from app.errors import InvalidInput, shown
 

@@ -8,7 +8,7 @@ one, finding all is NP-hard.
 
 import numpy as np
 
-from app.engine.compiled import compiled
+from app.engine.numerics.compiled import compiled
 from app.engine.problems.paths.digraph import Adjacency, Digraph, Indices, places_in, walk
 from app.engine.types import Bools, Ints
 

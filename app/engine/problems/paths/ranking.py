@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from app.engine.numerics.ties import TOLERANCE
 from app.engine.problems.paths.routes import Routes
-from app.engine.ties import TOLERANCE
 from app.engine.types import Floats, Ints
 
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from app.engine.numerics.ties import TOLERANCE
 from app.engine.problems.paths import search
 from app.engine.problems.paths.digraph import Adjacency, Digraph, Indices
-from app.engine.ties import TOLERANCE
 from app.engine.types import Floats, Ints
 
 # Sums along two equally long paths differ by up to about this share of their size.

@@ -7,9 +7,9 @@ import math
 
 import numpy as np
 
-from app.engine.compiled import compiled
+from app.engine.numerics.compiled import compiled
+from app.engine.numerics.ties import TOLERANCE
 from app.engine.problems.paths.digraph import Indices
-from app.engine.ties import TOLERANCE
 from app.engine.types import Bools, Floats, Ints
 
 

@@ -1,0 +1,1 @@
+"""What was seen: the measurements of a study, in the forms that beliefs are computed from."""

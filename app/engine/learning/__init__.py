@@ -1,0 +1,1 @@
+"""The one learner: it fits whatever a definition leaves out of the prior."""

@@ -1,0 +1,167 @@
+"""A model is a study's definition as mathematics; knowledge is that model after some measurements."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Literal, cast
+
+import numpy as np
+
+from app.engine.beliefs.base import Belief
+from app.engine.evidence.tallies import Tallies
+from app.engine.lazy import lazy
+from app.engine.problems.base import Decision, Problem
+from app.engine.types import Floats, Ints, Keys, Target
+
+# Draws are made in blocks of about this many numbers.
+_DRAW_BLOCK = 2**21
+
+
+@dataclass(frozen=True)
+class Traits:
+    """What policies need to know of a model to say whether they fit it."""
+
+    # How many targets there are; for unlisted portfolios, more than can be listed.
+    size: int
+    # The choice is a path of several targets, not one of them.
+    paths: bool = False
+    independent: bool = False
+    binary: bool = False
+    # A Gaussian process or item scales fitted from the data.
+    learned_prior: bool = False
+    learned_noise: Literal["shared", "per_target"] | None = None
+    # False when the targets are too many to list, and knowledge covers contenders only.
+    listed: bool = True
+
+
+@dataclass(frozen=True)
+class Knowledge:
+    """A belief and a problem over the same positions. Here a position is its own target."""
+
+    belief: Belief
+    problem: Problem
+    keys: Keys
+    # The measurement cost of each position, where any was given.
+    cost: Floats | None = None
+
+    @lazy
+    def decision(self) -> Decision:
+        return self.problem.decide(self.belief.mean, self.belief.variance_at)
+
+    @property
+    def exact(self) -> bool:
+        return self.belief.exact and self.decision.exact
+
+    def target_at(self, position: int) -> Target:
+        return position
+
+    def estimate(self, target: Target) -> tuple[float, float, float]:
+        """The mean, sd and noise sd of any target that may be observed."""
+        belief, position = self.belief, cast(int, target)
+        return (
+            float(belief.mean[position]),
+            math.sqrt(belief.variance_at(np.array([position]))[0]),
+            math.sqrt(belief.noise_variance[position]),
+        )
+
+    def with_pending(self, pending: Mapping[Target, int]) -> "Knowledge":
+        """The knowledge to choose on while these counts of measurements are under way."""
+        return self._believing(self.belief.with_pending(cast(Mapping[int, int], pending)))
+
+    def _believing(self, belief: Belief) -> "Knowledge":
+        changed = replace(self, belief=belief)
+        if np.array_equal(belief.mean, self.belief.mean, equal_nan=True):
+            changed.__dict__["decision"] = self.decision  # it depends on the means alone, and may be costly
+        return changed
+
+    def sampled_choices(self, rng: np.random.Generator, count: int) -> list[Ints]:
+        """The best choice under each of `count` draws from the belief."""
+        return [
+            choice
+            for size in self._blocks(count)
+            for choice in self.problem.solve(self.belief.sample(rng, size))
+        ]
+
+    def sampled_regrets(self, rng: np.random.Generator, count: int) -> Floats:
+        """What the current choice loses to the best one under each of `count` draws; 0 where it wins."""
+        choice, regrets = self.decision.choice, []
+        for size in self._blocks(count):
+            draws = self.belief.sample(rng, size)
+            for draw, best in zip(draws, self.problem.solve(draws), strict=True):
+                regrets.append(draw[best].sum() - draw[choice].sum())
+        return np.maximum(regrets, 0.0)
+
+    def _blocks(self, count: int) -> list[int]:
+        height = max(1, _DRAW_BLOCK // len(self.keys))
+        return [min(height, count - first) for first in range(0, count, height)]
+
+
+class Model(ABC):
+    """Built once from a definition, and shared between threads. Simulations pickle it."""
+
+    traits: Traits
+    # How many distinct targets may be measured, where inference grows faster than linearly with them.
+    most_measured: int | None = None
+
+    @abstractmethod
+    def learn(self, tallies: Tallies, retired: frozenset[int] = frozenset()) -> Knowledge:
+        """The knowledge after these measurements. `retired` holds places in the definition's list."""
+
+    @abstractmethod
+    def check(self, tallies: Tallies) -> None:
+        """Raise `Contradiction` if the exact readings cannot all be true. Called before they are stored."""
+
+    @abstractmethod
+    def stated_noise_variance(self, target: Target) -> float | None:
+        """The noise variance of one measurement, or None where it is learned (or the outcome binary)."""
+
+    @property
+    @abstractmethod
+    def nbytes(self) -> int:
+        """Roughly the memory held, for the cache's bound."""
+
+
+class WrappedModel(Model):
+    """Another model, with only `learn` changed."""
+
+    def __init__(self, model: Model) -> None:
+        self._model, self.traits, self.most_measured = model, model.traits, model.most_measured
+
+    def check(self, tallies: Tallies) -> None:
+        self._model.check(tallies)
+
+    def stated_noise_variance(self, target: Target) -> float | None:
+        return self._model.stated_noise_variance(target)
+
+    @property
+    def nbytes(self) -> int:
+        return self._model.nbytes
+
+
+class ListedModel(Model):
+    """A model whose targets are the entries of one list."""
+
+    def __init__(self, traits: Traits, problem: Problem, keys: Keys, noise_variance: Floats) -> None:
+        """`noise_variance` is NaN where it is to be learned."""
+        self.traits, self.problem, self.keys, self.noise_variance = traits, problem, keys, noise_variance
+        # Set by the service where the definition gives measurement costs.
+        self.cost: Floats | None = None
+        self._last_problem = (frozenset[int](), problem)
+
+    @abstractmethod
+    def believe(self, tallies: Tallies) -> Belief:
+        """The posterior."""
+
+    def learn(self, tallies: Tallies, retired: frozenset[int] = frozenset()) -> Knowledge:
+        last_retired, problem = self._last_problem
+        if retired is not last_retired and retired != last_retired:
+            closed = np.zeros(len(self.keys), dtype=bool)
+            closed[list(retired)] = True
+            problem = self.problem.without(closed)
+            self._last_problem = (retired, problem)
+        return Knowledge(self.believe(tallies), problem, self.keys, self.cost)
+
+    def stated_noise_variance(self, target: Target) -> float | None:
+        noise_variance = float(self.noise_variance[cast(int, target)])
+        return None if math.isnan(noise_variance) else noise_variance

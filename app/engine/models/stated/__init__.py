@@ -1,0 +1,1 @@
+"""Models whose prior the user states, or leaves flat. At most the noise level is learned."""

@@ -1,0 +1,1 @@
+"""What every policy works under: the plan, how sure the choice is, and when to stop."""

@@ -1,0 +1,21 @@
+"""The four forms of study. Here, and only here, a definition's kind picks the engine's objects."""
+
+from app.schemas.settings import StudySettings
+from app.studies.definition.forms.alternatives import Alternatives
+from app.studies.definition.forms.base import Form
+from app.studies.definition.forms.graph import Graph
+from app.studies.definition.forms.portfolios import GeneratedPortfolios, ListedPortfolios
+from app.studies.definition.listing import Listing
+
+__all__ = ["Form", "form_of"]
+
+_FORMS: dict[str, type[Form]] = {
+    "alternatives": Alternatives,
+    "edges": Graph,
+    "portfolios": ListedPortfolios,
+    "items": GeneratedPortfolios,
+}
+
+
+def form_of(settings: StudySettings, listing: Listing) -> Form:
+    return _FORMS[listing.name](settings, listing)

@@ -1,0 +1,1 @@
+"""Creating, changing, exporting and deleting studies, and who may open them."""

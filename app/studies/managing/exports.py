@@ -1,0 +1,149 @@
+"""A whole study out as one document, and back in."""
+
+import json
+import secrets
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+from app.errors import FieldError, InvalidInput, NextmeasureError, shown
+from app.schemas.advice import Study
+from app.schemas.export import FORMAT_VERSION, ExportedObservation, ExportedReservation, StudyExport
+from app.schemas.validation import validated
+from app.store import log, reservations, studies
+from app.store.database import Transaction
+from app.store.log import ObservationRow
+from app.store.reservations import ReservationRow
+from app.studies.core.idempotency import RequestKey
+from app.studies.core.ids import observation_id, sequence_of
+from app.studies.core.readings import Reading, check_outcome, tallied
+from app.studies.core.service import Service
+from app.studies.core.state import Basis, State
+from app.studies.definition.entries import entries_of
+from app.studies.definition.forms import Form
+from app.studies.managing.lifecycle import create_from, new_state
+from app.studies.measuring.reservations import detail
+
+
+def export(service: Service, study_id: str) -> dict[str, Any]:
+    """A `StudyExport` as plain data, which for a large study is far lighter than the model."""
+    with service.reading(study_id) as (transaction, state):
+        observations, held = log.page(transaction, study_id), reservations.every(transaction, study_id)
+    form = state.form
+    return {
+        "format_version": FORMAT_VERSION,
+        "created_at": state.row.created_at,
+        "revision": state.row.revision,
+        "definition": state.settings.model_dump(exclude_none=True) | entries_of(form.listing),
+        "retired": [form.entry_name(place) for place in sorted(state.basis.retired)],
+        "observations": [_exported_observation(form, row) for row in observations],
+        "reservations": [_exported_reservation(form, row) for row in held],
+    }
+
+
+def _exported_observation(form: Form, row: ObservationRow) -> dict[str, Any]:
+    fields = row._asdict() | {
+        "target": form.name(form.from_text(row.target)),
+        "count": row.replicates,
+        "metadata": row.metadata and json.loads(row.metadata),
+    }
+    return {name: fields[name] for name in ExportedObservation.model_fields if fields[name] is not None}
+
+
+def _exported_reservation(form: Form, row: ReservationRow) -> dict[str, Any]:
+    fields = row._asdict() | json.loads(row.detail) | {"target": form.name(form.from_text(row.target))}
+    return {name: fields[name] for name in ExportedReservation.model_fields}
+
+
+def read_export(data: object) -> StudyExport:
+    version = data.get("format_version") if isinstance(data, dict) else None
+    if type(version) is int and version > FORMAT_VERSION:
+        message = f"{shown(version)} is newer than this release's {FORMAT_VERSION}. Upgrade Nextmeasure."
+        raise InvalidInput.at("format_version", message, code="newer_format")
+    return validated(StudyExport, data)
+
+
+def import_study(service: Service, document: StudyExport, key: RequestKey | None = None) -> Study:
+    """The study gets a new id. Its observations and reservations keep theirs."""
+    return create_from(service, lambda: restored(document), key)
+
+
+def restored(document: StudyExport) -> tuple[State, Callable[[Transaction], None]]:
+    """The document's state, and a function that stores its log, reservations and retired targets."""
+    try:
+        state = new_state(document.definition)
+    except NextmeasureError as error:
+        faults = [FieldError(f"definition.{field}", message) for field, message in error.errors]
+        raise (InvalidInput.of(faults, code=error.code) if faults else error) from None
+    form, revision = state.form, document.revision
+    rows, readings = _log(form, document.observations)
+    tallies, changed = tallied(form, state.tallies, readings)
+    retired = frozenset(
+        form.entry_place(one, f"retired[{index}]") for index, one in enumerate(document.retired)
+    )
+    held = _reservations(form, document.reservations)
+    row = state.row._replace(
+        created_at=document.created_at,
+        log_length=len(rows),
+        revision=revision,
+        retired_revision=1,
+        reservations_revision=1,
+    )
+
+    def store_rest(transaction: Transaction) -> None:
+        log.append(transaction, row.id, rows)
+        log.save_tallies(
+            transaction, row.id, revision, {form.text(key): tally for key, tally in changed.items()}
+        )
+        studies.change_retired(transaction, row.id, frozenset(), retired)
+        reservations.add(transaction, row.id, held)
+
+    still_open = tuple(one for one in held if one.state == "open")
+    return replace(state, row=row, basis=Basis(form, tallies, retired), reservations=still_open), store_rest
+
+
+def _log(
+    form: Form, observations: Sequence[ExportedObservation]
+) -> tuple[list[ObservationRow], list[Reading]]:
+    """Every row, and the readings that count."""
+    rows, readings, tag = [], [], secrets.token_hex(5)
+    for sequence, given in enumerate(observations, 1):
+        at = f"observations[{sequence - 1}]."
+        reading = Reading(
+            form.resolve(given.target, f"{at}target"), given.value, given.count, given.noise_sd, at
+        )
+        check_outcome(form, reading, f"{at}value")
+        if given.retracted_at is None:
+            readings.append(reading)
+        rows.append(
+            ObservationRow(
+                sequence,
+                # An id holds its place in the log, so one that was moved by hand gets a new id.
+                given.id if given.id and sequence_of(given.id) == sequence else observation_id(sequence, tag),
+                form.text(reading.target),
+                given.value,
+                given.count,
+                given.noise_sd,
+                given.observed_at,
+                given.recorded_at,
+                None if given.metadata is None else json.dumps(given.metadata),
+                given.reservation_id,
+                given.retracted_at,
+            )
+        )
+    return rows, readings
+
+
+def _reservations(form: Form, exported: Sequence[ExportedReservation]) -> list[ReservationRow]:
+    rows: dict[str, ReservationRow] = {}
+    for index, given in enumerate(exported):
+        if given.id in rows:
+            raise InvalidInput.at(
+                f"reservations[{index}].id", f"{shown(given.id)} is repeated. List it once."
+            )
+        target = form.text(form.resolve(given.target, f"reservations[{index}].target"))
+        stored = detail(given.worker, given.grounds.model_dump())
+        rows[given.id] = ReservationRow(
+            given.id, index, target, given.state, stored, given.created_at, given.expires_at
+        )
+    return list(rows.values())

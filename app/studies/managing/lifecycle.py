@@ -1,0 +1,101 @@
+"""Creating, listing, reading, changing and deleting studies."""
+
+import json
+from collections.abc import Callable
+from dataclasses import replace
+
+from app.schemas.advice import Study, StudySummary
+from app.schemas.fields import Page
+from app.schemas.settings import StudyChanges, StudyDefinition
+from app.store import studies
+from app.store.database import Transaction
+from app.store.studies import StudyRow
+from app.studies.core.idempotency import RequestKey, exactly_once, leave_receipt
+from app.studies.core.ids import could_be_ours, new_id, now
+from app.studies.core.paging import cut, id_in
+from app.studies.core.service import Service
+from app.studies.core.state import Basis, State, Steering
+from app.studies.definition.entries import new_listing
+from app.studies.definition.forms import form_of
+from app.studies.definition.rules import check_together, plan_of, with_defaults
+from app.studies.views.advice import advice_for
+
+
+def new_state(definition: StudyDefinition) -> State:
+    """A checked study that is not stored yet."""
+    settings = with_defaults(definition)
+    plan_of(settings)  # before any large model is built
+    listing = new_listing(settings.kind, definition)
+    check_together(settings, listing)
+    form = form_of(settings, listing)
+    row = StudyRow(new_id("s"), now(), settings.model_dump_json(), listing.size, 0, 1, 1, 0, 0)
+    return State(row, Steering.of(settings, form), Basis(form))
+
+
+def create(service: Service, definition: StudyDefinition, key: RequestKey | None = None) -> Study:
+    return create_from(service, lambda: (new_state(definition), lambda _: None), key)
+
+
+def create_from(
+    service: Service,
+    prepare: Callable[[], tuple[State, Callable[[Transaction], None]]],
+    key: RequestKey | None,
+) -> Study:
+    """Store a prepared state. The function that comes with it stores whatever else belongs to the study."""
+
+    def act() -> Study:
+        state, store_rest = prepare()
+        # Advice first: a study that cannot be advised on is never stored.
+        study, entries = study_of(service, state), state.form.listing.to_row()
+        with service.database.write() as transaction:
+            studies.add(transaction, state.row, entries)
+            store_rest(transaction)
+            leave_receipt(transaction, key, state.id, state.id)
+        service.cache.put(state)
+        return study
+
+    return exactly_once(service, key, act, lambda study_id: read(service, study_id))
+
+
+def read(service: Service, study_id: str) -> Study:
+    return study_of(service, service.current(study_id))
+
+
+def study_of(service: Service, state: State) -> Study:
+    fields = vars(state.settings) | vars(advice_for(service, state))
+    return Study.model_construct(
+        **fields, id=state.id, created_at=state.row.created_at, target_count=state.row.target_count
+    )
+
+
+def summaries(
+    service: Service, cursor: str | None, limit: int, *, newest_first: bool = False
+) -> Page[StudySummary]:
+    with service.database.read() as transaction:
+        found = studies.page(transaction, id_in(cursor), limit + 1, newest_first=newest_first)
+    rows, next_cursor = cut(found, limit, lambda pair: pair[0].id)
+    items = [
+        StudySummary(**json.loads(row.settings), **row._asdict(), observation_count=measured)
+        for row, measured in rows
+    ]
+    return Page[StudySummary](items=items, next_cursor=next_cursor)
+
+
+def change_settings(service: Service, study_id: str, changes: StudyChanges) -> Study:
+    given = {name: getattr(changes, name) for name in changes.model_fields_set}
+    state = service.current(study_id)
+    if state.settings.model_copy(update=given).model_dump_json() == state.row.settings:
+        return study_of(service, state)
+    with service.changing(state) as change:
+        settings = with_defaults(change.state.settings.model_copy(update=given))
+        change.state = replace(change.state, steering=Steering.of(settings, change.state.form))
+        change.write(settings=settings.model_dump_json())
+    return study_of(service, change.state)
+
+
+def delete(service: Service, study_id: str) -> None:
+    with service.database.write() as transaction:
+        if not (could_be_ours(study_id) and studies.remove(transaction, study_id)):
+            raise service.gone(study_id)
+    service.cache.drop(study_id)
+    service.database.scrub()

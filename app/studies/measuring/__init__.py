@@ -1,0 +1,1 @@
+"""Reserving measurements and recording their results."""

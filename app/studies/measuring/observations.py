@@ -1,0 +1,179 @@
+"""Recording, listing and retracting observations."""
+
+import json
+import secrets
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from app.engine.evidence.tallies import Tally
+from app.engine.types import Target
+from app.errors import InvalidInput, NotFound, shown
+from app.schemas import limits
+from app.schemas.advice import Advice, Notice, Recorded
+from app.schemas.fields import Page
+from app.schemas.observations import NewObservation, Observation
+from app.store import log
+from app.store.log import ObservationRow
+from app.studies.core.idempotency import RequestKey, exactly_once, leave_receipt
+from app.studies.core.ids import now, observation_id, sequence_of
+from app.studies.core.paging import cut, number_in
+from app.studies.core.readings import Reading, readings_of, recounted, tallied
+from app.studies.core.service import Change, Service
+from app.studies.core.state import State
+from app.studies.definition.forms import Form
+from app.studies.measuring import reservations
+from app.studies.measuring.wild_values import wild_values
+from app.studies.views.advice import advice_for
+
+Posted = NewObservation | Sequence[NewObservation]
+
+
+def record(service: Service, study_id: str, given: Posted, key: RequestKey | None = None) -> Recorded:
+    """Store the observations whole or not at all, and advise."""
+    return exactly_once(
+        service,
+        key,
+        lambda: store(service, study_id, given, key),
+        lambda receipt: replay(service, study_id, receipt),
+        cheap=True,
+    )
+
+
+def store(service: Service, study_id: str, given: Posted, key: RequestKey | None) -> Recorded:
+    known, pairs = _resolved(service, study_id, given)
+    tag = secrets.token_hex(5)
+    with service.changing(known, logged=len(pairs)) as change:
+        before, first = change.state.basis, change.state.row.log_length - len(pairs) + 1
+        if before.form is not known.form:
+            pairs = readings_of(before.form, given)  # a name may mean a target that was added meanwhile
+        readings = [reading for reading, _ in pairs]
+        reservations.answer(change, [(reading, one.reservation_id) for reading, one in pairs])
+        tallies, changed = tallied(before.form, before.tallies, readings)
+        rows = _rows(before.form, pairs, first, tag)
+        log.append(change.transaction, study_id, rows)
+        save_tallies(change, changed)
+        change.learn(tallies=tallies)
+        leave_receipt(change.transaction, key, study_id, {"first": first, "count": len(rows), "tag": tag})
+    ids = [row.id for row in rows]
+    return _recorded(advice_for(service, change.state), ids, wild_values(study_id, before, readings, ids))
+
+
+def replay(service: Service, study_id: str, receipt: Mapping[str, Any]) -> Recorded:
+    """The ids that a request was given the first time, with today's advice."""
+    ids = [observation_id(receipt["first"] + index, receipt["tag"]) for index in range(receipt["count"])]
+    return _recorded(advice_for(service, service.current(study_id)), ids, [])
+
+
+def _recorded(advice: Advice, ids: list[str], warnings: list[Notice]) -> Recorded:
+    return Recorded(**vars(advice) | {"warnings": warnings + advice.warnings}, observation_ids=ids)
+
+
+def _resolved(
+    service: Service, study_id: str, given: Posted
+) -> tuple[State, list[tuple[Reading, NewObservation]]]:
+    """Targets keep their places for ever, so an old state will do unless it lacks one."""
+    known = service.recent(study_id)
+    try:
+        return known, readings_of(known.form, given)
+    except InvalidInput:
+        current = service.current(study_id)
+        if current.form is known.form:
+            raise
+        return current, readings_of(current.form, given)
+
+
+def _rows(
+    form: Form, pairs: Sequence[tuple[Reading, NewObservation]], first: int, tag: str
+) -> list[ObservationRow]:
+    time = now()
+    return [
+        ObservationRow(
+            sequence=sequence,
+            id=observation_id(sequence, tag),
+            target=form.text(reading.target),
+            value=reading.value,
+            replicates=reading.replicates,
+            noise_sd=reading.noise_sd,
+            observed_at=given.observed_at or time,
+            recorded_at=time,
+            metadata=None if given.metadata is None else json.dumps(given.metadata),
+            reservation_id=given.reservation_id,
+        )
+        for sequence, (reading, given) in enumerate(pairs, first)
+    ]
+
+
+def save_tallies(change: Change, changed: Mapping[Target, Tally]) -> None:
+    state = change.state
+    by_text = {state.form.text(target): tally for target, tally in changed.items()}
+    log.save_tallies(change.transaction, state.id, state.row.revision, by_text)
+
+
+def retract(service: Service, study_id: str, observation: str) -> Advice:
+    """Flag the observation, and count its target again from the log, as if it had never been posted."""
+    sequence = sequence_of(observation)
+    with service.reading(study_id) as (transaction, state):
+        row = None if sequence is None else log.find(transaction, study_id, sequence)
+    if row is None or row.id != observation:
+        raise NotFound(
+            f"The study has no observation {shown(observation)}. GET its observations to list them."
+        )
+    if row.retracted_at is not None:
+        return advice_for(service, state)
+    with service.changing(state) as change:
+        retracted_here = log.retract(change.transaction, study_id, row.sequence, now())
+        form, target = change.state.form, change.state.form.from_text(row.target)
+        kept = log.counting_for(change.transaction, study_id, row.target)
+        if (
+            retracted_here
+            and row.reservation_id
+            and all(one.reservation_id != row.reservation_id for one in kept)
+        ):
+            reservations.reopen_for_correction(change, row.reservation_id)
+        changed = {
+            target: recounted(
+                form, (Reading(target, one.value, one.replicates, one.noise_sd) for one in kept)
+            )
+        }
+        save_tallies(change, changed)
+        change.learn(tallies=change.state.tallies.updated(changed))
+    return advice_for(service, change.state)
+
+
+def observation_page(
+    service: Service, study_id: str, cursor: str | None, limit: int, *, newest_first: bool = False
+) -> Page[Observation]:
+    with service.reading(study_id) as (transaction, state):
+        found = log.page(transaction, study_id, number_in(cursor), limit + 1, newest_first=newest_first)
+    rows, next_cursor = cut(found, limit, lambda row: row.sequence)
+    return Page[Observation](items=[_observation(state.form, row) for row in rows], next_cursor=next_cursor)
+
+
+def every_observation(
+    service: Service, study_id: str, *, newest_first: bool = False
+) -> Iterator[Observation]:
+    cursor = None
+    while True:
+        page = observation_page(service, study_id, cursor, limits.PAGE, newest_first=newest_first)
+        yield from page.items
+        if (cursor := page.next_cursor) is None:
+            return
+
+
+def _observation(form: Form, row: ObservationRow) -> Observation:
+    binary = form.model.traits.binary
+    return Observation(
+        **form.about(form.from_text(row.target)),
+        id=row.id,
+        value=row.value,
+        count=row.replicates,
+        successes=round(row.value * row.replicates) if binary else None,
+        trials=row.replicates if binary else None,
+        noise_sd=row.noise_sd,
+        observed_at=row.observed_at,
+        recorded_at=row.recorded_at,
+        metadata=None if row.metadata is None else json.loads(row.metadata),
+        reservation_id=row.reservation_id,
+        retracted=row.retracted_at is not None,
+        retracted_at=row.retracted_at,
+    )

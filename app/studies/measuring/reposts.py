@@ -1,0 +1,81 @@
+"""Sheets are posted again as they fill. Their reservation or observation ids show what is in the log."""
+
+import math
+from collections.abc import Sequence
+
+from app.errors import Conflict, shown
+from app.schemas.observations import NewObservation
+from app.store import log
+from app.store.log import ObservationRow
+from app.studies.core.readings import Reading, readings_of
+from app.studies.core.service import Service
+from app.studies.core.state import State
+from app.studies.definition.forms import Form
+from app.tables.table import listed
+
+
+def recorded_before(service: Service, state: State, given: list[NewObservation]) -> set[str]:
+    """The reservations whose posted results need no storing."""
+    if not any(one.reservation_id for one in given):
+        return set()
+    posted: dict[str, list[Reading]] = {}
+    for reading, one in readings_of(state.form, given):
+        if one.reservation_id:
+            posted.setdefault(one.reservation_id, []).append(reading)
+    logged: dict[str | None, list[ObservationRow]] = {}
+    with service.database.read() as transaction:
+        for row in log.answers_to(transaction, state.id, posted):
+            logged.setdefault(row.reservation_id, []).append(row)
+    return {one for one in posted if one in logged and _is_repeat(state.form, posted[one], logged[one])}
+
+
+def logged_before(
+    service: Service, state: State, given: list[NewObservation], ids: Sequence[str]
+) -> set[int]:
+    """The places of the rows of a downloaded log that this study's log holds. `ids` has one for each row."""
+    if not any(ids):
+        return set()
+    with service.database.read() as transaction:
+        logged = {row.id: row for row in log.page(transaction, state.id)}
+    place_of = {id(one): place for place, one in enumerate(given)}
+    repeats = set()
+    for reading, one in readings_of(state.form, given):
+        place = place_of[id(one)]
+        if (row := logged.get(ids[place])) is None:
+            continue
+        same = _within([(reading.replicates, reading.value)], [(row.replicates, row.value)])
+        if same and state.form.text(reading.target) == row.target:
+            repeats.add(place)
+        elif row.retracted_at is None:
+            message = (
+                f"The observation {row.id} is in the log with another target or value. "
+                "To correct it, retract it first. For a further result, leave id empty."
+            )
+            raise Conflict.at(f"{reading.at}value", message, code="observation_recorded")
+    return repeats
+
+
+def _is_repeat(form: Form, posted: Sequence[Reading], logged: Sequence[ObservationRow]) -> bool:
+    """Whether the log has all that is posted for one reservation. A retracted value is not brought back."""
+    if any(form.text(reading.target) != logged[0].target for reading in posted):
+        return False
+    new = sorted((reading.replicates, reading.value) for reading in posted)
+    counting = [row for row in logged if row.retracted_at is None]
+    if _within(new, sorted((row.replicates, row.value) for row in logged)) and _within(
+        sorted((row.replicates, row.value) for row in counting), new
+    ):
+        return True
+    if counting:
+        message = (
+            f"Its reservation has the result {shown([row.value for row in counting])} already. "
+            f"To correct it, retract {listed([row.id for row in counting])} first. "
+            "For a further replicate, leave reservation_id out."
+        )
+        raise Conflict.at(f"{posted[0].at}value", message, code="reservation_answered")
+    return False
+
+
+def _within(some: Sequence[tuple[int, float]], others: Sequence[tuple[int, float]]) -> bool:
+    """Whether each of one sorted list has its own match in the other, to a spreadsheet's digits."""
+    rest = iter(others)
+    return all(any(n == m and math.isclose(x, y, rel_tol=1e-9) for m, y in rest) for n, x in some)

@@ -1,0 +1,1 @@
+"""Simulations, which show what a budget or a policy would achieve before anything is measured."""

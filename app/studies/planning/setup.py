@@ -1,0 +1,138 @@
+"""From a study and a request to an experiment, by way of plain data that a job can store."""
+
+import json
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from app.engine.evidence.tallies import Tallies, Tally
+from app.engine.policies.registry import build_policy
+from app.errors import FieldError, InvalidInput
+from app.schemas.advice import Notice
+from app.schemas.settings import StudySettings
+from app.schemas.simulations import MOST_BUDGET, NewSimulation, ReplayTable
+from app.simulation.replay import Replay, within
+from app.simulation.runner import Experiment
+from app.simulation.truths import Subject, Truths, drawn
+from app.store.simulations import InputsRow
+from app.store.studies import EntriesRow
+from app.studies.core.readings import readings_of
+from app.studies.core.state import Basis, State
+from app.studies.definition.forms import Form, form_of
+from app.studies.definition.listing import Listing
+from app.studies.definition.rules import plan_of
+
+
+@dataclass(frozen=True)
+class Order:
+    """A request, with what it leaves open taken from the study."""
+
+    policies: list[str | dict[str, Any]]
+    budget: int
+    replications: int
+    seed: int
+    # To replay: each target's scores with their numbers of replicates, and the noise to add.
+    table: dict[str, list[tuple[float, int]]] | None
+    noise_sd: float
+
+    @classmethod
+    def of(cls, state: State, wanted: NewSimulation) -> "Order":
+        policies = wanted.policies or [state.settings.policy or "auto"]
+        return cls(
+            [one if isinstance(one, str) else one.model_dump() for one in policies],
+            wanted.budget or _budget_left(state),
+            wanted.replications,
+            state.form.seed if wanted.seed is None else wanted.seed,
+            None if wanted.replay is None else _table(state.form, wanted.replay),
+            0.0 if wanted.replay is None else wanted.replay.noise_sd,
+        )
+
+
+def _budget_left(state: State) -> int:
+    budget = state.settings.budget
+    left = 0 if budget is None else max(budget - state.tallies.measurements, 0)
+    if not 0 < left <= MOST_BUDGET:
+        fault = "has no budget" if budget is None else f"has {left:,} measurements left"
+        message = (
+            f"The study {fault}. Give the number of measurements to simulate, from 1 to {MOST_BUDGET:,}."
+        )
+        raise InvalidInput.at("budget", message)
+    return left
+
+
+def _table(form: Form, replay: ReplayTable) -> dict[str, list[tuple[float, int]]]:
+    if replay.noise_sd and form.model.traits.binary:
+        raise InvalidInput.at(
+            "replay.noise_sd", f"{replay.noise_sd:g} does not apply to binary outcomes. Remove it."
+        )
+    try:
+        readings = readings_of(form, replay.observations)
+    except InvalidInput as error:
+        faults = [
+            FieldError(f"replay.observations{field.removeprefix('body')}", text)
+            for field, text in error.errors
+        ]
+        raise InvalidInput.of(faults, code=error.code) from None
+    table = defaultdict(list)
+    for reading, _ in readings:
+        table[form.text(reading.target)].append((form.sign * reading.value, reading.replicates))
+    # Sorted, so that the order of the table's rows does not matter.
+    return {target: sorted(pairs) for target, pairs in table.items()}
+
+
+def inputs_of(state: State, order: Order) -> InputsRow:
+    """All that the figures depend on."""
+    form, entries = state.form, state.form.listing.to_row()
+    document = {
+        "order": vars(order),
+        # The simulation's seed also breaks the model's ties, so that it alone fixes the figures.
+        "settings": json.loads(state.row.settings) | {"seed": order.seed},
+        "tallies": {form.text(target): state.tallies[target] for target in state.tallies.targets},
+        "retired": sorted(state.basis.retired),
+    }
+    return InputsRow(json.dumps(document), entries.columns, entries.covariance)
+
+
+def experiment_from(inputs: InputsRow) -> Experiment:
+    document = json.loads(inputs.document)
+    settings = StudySettings.model_validate(document["settings"])
+    form = form_of(settings, Listing.from_row(EntriesRow(inputs.columns, None, inputs.covariance)))
+    tallies = {form.from_text(text): Tally(*fields) for text, fields in document["tallies"].items()}
+    basis = Basis(form, Tallies().updated(tallies), frozenset(document["retired"]))
+    return experiment_of(settings, basis, Order(**document["order"]))
+
+
+def experiment_of(settings: StudySettings, basis: Basis, order: Order) -> Experiment:
+    """A checked experiment."""
+    form = basis.form
+    plan = replace(plan_of(settings), budget=basis.tallies.measurements + order.budget)
+    policies = tuple(
+        build_policy(one, form.model.traits, plan, f"policies[{at}]") for at, one in enumerate(order.policies)
+    )
+    subject = Subject(form.model, basis.tallies, basis.retired, form.sign)
+    truths: Truths = drawn
+    if order.table is not None:
+        columns = {
+            form.from_text(text): np.array(pairs, dtype=float).T for text, pairs in order.table.items()
+        }
+        truths = Replay(
+            {target: (scores, counts) for target, (scores, counts) in columns.items()}, order.noise_sd
+        )
+        subject = within(subject, columns)
+    experiment = Experiment(subject, plan, policies, order.budget, order.replications, order.seed, truths)
+    experiment.check()
+    return experiment
+
+
+def warnings_about(experiment: Experiment, basis: Basis) -> list[Notice]:
+    """Where the simulated world rests on a guess, or is smaller than the study."""
+    knowledge = experiment.subject.knowledge
+    if experiment.truths is drawn:
+        return [Notice(**notice._asdict()) for notice in knowledge.belief.warnings]
+    total = len(basis.knowledge.problem.candidates)
+    if left_out := total - len(knowledge.problem.candidates):
+        message = f"{left_out:,} of {total:,} targets are left out, for lack of results in the table."
+        return [Notice(code="targets_left_out", message=message)]
+    return []

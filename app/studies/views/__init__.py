@@ -1,0 +1,1 @@
+"""Answers that read a study and change nothing."""

@@ -1,0 +1,121 @@
+"""Beliefs over two features, with the others at their best."""
+
+from collections.abc import Mapping
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+
+from app.engine.types import Floats, Ints
+from app.errors import InvalidInput, shown
+from app.schemas.picture import Feature, FeatureMap, MapAxis, MapCell
+from app.studies.core.state import State
+from app.studies.definition.forms.alternatives import Alternatives
+from app.studies.definition.forms.base import finite, unknown
+from app.studies.definition.listing import Column
+
+MOST_LABELS = 30
+_MOST_LEVELS = 50
+# Levels are sought among about this many cells of the table of features.
+_SAMPLED_CELLS = 100_000
+
+
+class _Axis(NamedTuple):
+    labels: list[str]
+    # Each alternative's place among the labels; -1 where its level is left out.
+    places: Ints
+
+
+def feature_map(
+    state: State, form: Alternatives, recommended: int | None, x: str | None, y: str | None
+) -> FeatureMap:
+    columns, knowledge = form.listing.features, state.knowledge
+    features = _features(columns, form.listing.size)
+    x, y = _chosen(features, x, y)
+    best = None if knowledge.decision.choice is None else int(knowledge.decision.choice[0])
+    score = np.nan_to_num(knowledge.belief.mean, nan=-np.inf)
+    if best is not None:
+        score[best] = np.inf  # it leads its cell even in a tie
+    promise = score.copy()
+    if recommended is not None:
+        promise[recommended] = np.inf  # its level is never cut
+    across = _axis(columns[x], promise)
+    up = _Axis([""], np.zeros_like(across.places)) if y is None else _axis(columns[y], promise)
+    cell_of = np.where((across.places >= 0) & (up.places >= 0), across.places * MOST_LABELS + up.places, -1)
+    return FeatureMap(
+        features=features,
+        x=MapAxis(feature=x, labels=across.labels),
+        y=None if y is None else MapAxis(feature=y, labels=up.labels),
+        cells=_cells(state, form, cell_of, score, best, recommended),
+    )
+
+
+def _cells(
+    state: State, form: Alternatives, cell_of: Ints, score: Floats, best: int | None, recommended: int | None
+) -> list[MapCell]:
+    belief, candidates, tallies = state.knowledge.belief, state.knowledge.problem.candidates, state.tallies
+    ranked = candidates[np.argsort(-score[candidates], kind="stable")]
+    cells, firsts = np.unique(cell_of[ranked], return_index=True)
+    counts = np.bincount(cell_of[tallies.positions] + 1, tallies.column("measurements"), MOST_LABELS**2 + 1)
+    return [
+        MapCell(
+            x=cell // MOST_LABELS,
+            y=cell % MOST_LABELS,
+            target=form.ids[leader],
+            mean=form.signed(belief.mean[leader]),
+            sd=finite(belief.variance[leader] ** 0.5),
+            count=int(counts[cell + 1]),
+            best=leader == best,
+            next=recommended is not None and bool(cell_of[recommended] == cell),
+        )
+        for cell, leader in zip(cells.tolist(), ranked[firsts].tolist(), strict=True)
+        if cell >= 0
+    ]
+
+
+def _features(columns: Mapping[str, Column], size: int) -> list[Feature]:
+    # Scrambled, since an even stride through a grid may meet only one level of a factor.
+    rows = np.sort(np.random.default_rng(0).permutation(size)[: _SAMPLED_CELLS // len(columns)]).tolist()
+    return [
+        Feature(name=name, levels=list(dict.fromkeys(map(column.__getitem__, rows)))[:_MOST_LEVELS])
+        for name, column in columns.items()
+    ]
+
+
+def _chosen(features: list[Feature], x: str | None, y: str | None) -> tuple[str, str | None]:
+    """The features that were asked for, and else those with the most levels."""
+    names = [feature.name for feature in sorted(features, key=lambda feature: -len(feature.levels))]
+    for axis, name in (("x", x), ("y", y)):
+        if name is not None and name not in names:
+            raise unknown(name, names, "a feature", axis)
+    if y is not None and (x == y or len(names) == 1):
+        raise InvalidInput.at("y", f"{shown(y)} is on the x axis. Name another feature, or remove it.")
+    if x is None and y is None:
+        # Long labels read better on the vertical axis.
+        longest = {one.name: max(len(_label(level)) for level in one.levels) for one in features}
+        names = sorted(names[:2], key=longest.__getitem__)
+    spare = (name for name in names if name not in (x, y))
+    return x or next(spare), y or next(spare, None)
+
+
+def _axis(column: Column, promise: Floats) -> _Axis:
+    levels = list(dict.fromkeys(column))
+    numeric = not any(isinstance(level, str) for level in levels)
+    if numeric:
+        levels.sort()
+    places = np.fromiter(map(dict(zip(levels, count())).__getitem__, column), np.int64, len(column))
+    if len(levels) <= MOST_LABELS:
+        return _Axis([_label(level) for level in levels], places)
+    if numeric:
+        groups = np.array_split(np.arange(len(levels)), MOST_LABELS)
+        labels = [" to ".join(dict.fromkeys(_label(levels[end]) for end in one[[0, -1]])) for one in groups]
+        return _Axis(labels, np.repeat(np.arange(MOST_LABELS), list(map(len, groups)))[places])
+    highest = np.full(len(levels), -np.inf)
+    np.maximum.at(highest, places, promise)
+    kept, renumbered = np.sort(np.argsort(-highest, kind="stable")[:MOST_LABELS]), np.full(len(levels), -1)
+    renumbered[kept] = np.arange(MOST_LABELS)
+    return _Axis([_label(levels[level]) for level in kept], renumbered[places])
+
+
+def _label(level: float | str) -> str:
+    return f"{level:.6g}" if isinstance(level, float) else str(level)

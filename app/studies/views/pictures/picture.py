@@ -1,0 +1,63 @@
+"""The picture that fits a study, and the effects of a portfolio's items."""
+
+from itertools import chain, count
+from typing import cast
+
+import numpy as np
+
+from app.engine.portfolios.generated import PortfolioKnowledge
+from app.engine.types import Floats
+from app.errors import InvalidInput, shown
+from app.schemas import limits
+from app.schemas.picture import ItemEffect, Picture
+from app.studies.core.service import Service
+from app.studies.core.state import State
+from app.studies.definition.forms.alternatives import Alternatives
+from app.studies.definition.forms.base import finite
+from app.studies.definition.forms.graph import Graph
+from app.studies.definition.forms.portfolios import GeneratedPortfolios, ListedPortfolios
+from app.studies.views.advice import advice_for
+from app.studies.views.pictures.features import feature_map
+from app.studies.views.pictures.graph import graph_picture
+
+
+def picture_of(service: Service, study_id: str, x: str | None = None, y: str | None = None) -> Picture:
+    """`x` and `y` name the features of a map."""
+    state = service.current(study_id)
+    form, picture = state.form, Picture(revision=state.row.revision)
+    for axis, name in (("x", x), ("y", y)):
+        if name is not None and not form.listing.features:
+            raise InvalidInput.at(axis, f"{shown(name)} names a feature, and the study has none. Remove it.")
+    recommendation = advice_for(service, state).recommendation
+    recommended = None if recommendation is None else cast(int, form.resolve(recommendation.target, "target"))
+    with form.computing["picture"]:
+        if isinstance(form, Graph):
+            picture.graph = graph_picture(state, form, recommended)
+        elif isinstance(form, ListedPortfolios | GeneratedPortfolios):
+            picture.items = _item_effects(state, form)
+        elif form.listing.features:
+            picture.map = feature_map(state, cast(Alternatives, form), recommended, x, y)
+    return picture
+
+
+def _item_effects(state: State, form: ListedPortfolios | GeneratedPortfolios) -> list[ItemEffect]:
+    if isinstance(form, GeneratedPortfolios):
+        mean, sd = cast(PortfolioKnowledge, state.knowledge).item_effects()
+    else:
+        mean, sd = _contrasts(form, state.knowledge.belief.mean), np.full(len(form.item_ids), np.nan)
+    return [
+        ItemEffect(id=form.item_ids[item], mean=form.signed(mean[item]), sd=finite(sd[item]))
+        for item in np.argsort(-mean, kind="stable")[: limits.ITEMS].tolist()
+    ]
+
+
+def _contrasts(form: ListedPortfolios, mean: Floats) -> Floats:
+    """For each item, the average of the portfolios with it less the average of those without it."""
+    members, places = form.listing.other("items"), dict(zip(form.item_ids, count()))
+    items = np.fromiter(map(places.__getitem__, chain.from_iterable(members)), np.int64)
+    # Centred, so that a large common level costs no digits and the rest sum to minus the item's own.
+    centred = np.repeat(mean - mean.mean(), list(map(len, members)))
+    total, holding = np.bincount(items, centred), np.bincount(items)
+    lacking = np.where(holding < len(members), len(members) - holding, np.nan)
+    contrasts: Floats = total / holding + total / lacking
+    return contrasts

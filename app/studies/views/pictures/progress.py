@@ -1,0 +1,74 @@
+"""The best choice at moments along the log, found by replaying it."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
+from weakref import WeakKeyDictionary
+
+from app.engine.evidence.tallies import Tallies
+from app.engine.models.base import Knowledge
+from app.engine.types import Target
+from app.schemas.picture import Progress, ProgressPoint
+from app.store import log
+from app.store.log import ObservationRow
+from app.studies.core.readings import Reading, recounted
+from app.studies.core.service import Service
+from app.studies.core.state import State
+from app.studies.definition.forms import Form
+
+LONGEST_REPLAYED_LOG = 10_000
+_MOST_MOMENTS, _MOST_FITTED_MOMENTS = 64, 16
+# Roughly how many numbers all the moments' beliefs may take to compute.
+_WORK = 2_000_000
+
+# The past changes only with a retraction, so a new result costs one new moment.
+_known: WeakKeyDictionary[Form, dict[Hashable, ProgressPoint | None]] = WeakKeyDictionary()
+
+
+def progress_of(service: Service, study_id: str) -> Progress:
+    with service.reading(study_id) as (transaction, state):
+        replayed = state.row.log_length <= LONGEST_REPLAYED_LOG
+        rows = [row for row in log.page(transaction, study_id) if not row.retracted_at] if replayed else []
+    form, retired, known = state.form, state.basis.retired, _known.get(state.form, {})
+    moments: dict[Hashable, ProgressPoint | None] = {}
+    for length in [*_earlier_lengths(state, len(rows)), None]:
+        earlier = rows[:length]
+        # Rows only ever leave the past, so the last one and their number identify them all.
+        key = (len(earlier), earlier[-1].id if earlier else None, retired) if replayed else length
+        with form.computing["progress"]:
+            if length is None:
+                moments[key] = _point(form, state.knowledge, state.tallies)
+            elif replayed and key in known:
+                moments[key] = known[key]
+            else:
+                tallies = _tallies(form, earlier)
+                moments[key] = _point(form, form.model.learn(tallies, retired), tallies)
+    _known[form] = moments
+    points = {point.measurements: point for point in moments.values() if point is not None}
+    return Progress(revision=state.row.revision, points=list(points.values()))
+
+
+def _earlier_lengths(state: State, length: int) -> range:
+    """Evenly spaced by a power of two, so that a longer log keeps the moments that were computed."""
+    traits, measured = state.form.model.traits, len(state.tallies)
+    work = traits.size if traits.independent else (traits.size + measured**2) * (1 + measured // 16)
+    fitted = traits.learned_prior or not traits.listed
+    most = max(min(_MOST_FITTED_MOMENTS if fitted else _MOST_MOMENTS, _WORK // work), 1)
+    stride = 1
+    while stride * most < length:
+        stride *= 2
+    return range(0, max(length, 1 if state.tallies.measurements else 0), stride)
+
+
+def _tallies(form: Form, rows: Sequence[ObservationRow]) -> Tallies:
+    readings: dict[Target, list[Reading]] = defaultdict(list)
+    for row in rows:
+        target = form.from_text(row.target)
+        readings[target].append(Reading(target, row.value, row.replicates, row.noise_sd))
+    return Tallies().updated({target: recounted(form, own) for target, own in readings.items()})
+
+
+def _point(form: Form, knowledge: Knowledge, tallies: Tallies) -> ProgressPoint | None:
+    if (positions := knowledge.decision.choice) is None:
+        return None
+    best = form.choice(knowledge, positions)
+    return ProgressPoint(measurements=tallies.measurements, target=best.target, mean=best.mean, sd=best.sd)

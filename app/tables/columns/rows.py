@@ -1,0 +1,121 @@
+"""Columns -> the entries of a request, and the way back from an error in an entry to its cell."""
+
+import json
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from app.errors import FieldError, NextmeasureError, shown
+from app.tables.columns.roles import Roles
+from app.tables.table import Column, Table
+from app.tables.values.numbers import MISSING
+
+Entry = dict[str, Any]
+
+
+@dataclass
+class Origins:
+    """Where the entries of one list came from."""
+
+    table: Table
+    # The list's name in error fields, such as "edges"; empty for a bare array.
+    root: str
+    # Each entry's index in the table.
+    indexes: Sequence[int]
+    # By the path inside an entry, such as "sd" or "features.temperature".
+    columns: Mapping[str, Column]
+
+    @contextmanager
+    def translating(self) -> Iterator[None]:
+        """Errors that name `edges[3].sd` leave here naming a row and a column."""
+        try:
+            yield
+        except NextmeasureError as error:
+            moved = [FieldError(self._field(field), self._text(message)) for field, message in error.errors]
+            if moved == error.errors:
+                raise
+            raise type(error).of(moved, code=error.code) from None
+
+    def _field(self, field: str) -> str:
+        match = re.fullmatch(rf"{self.root}\[(\d+)\]\.?(.*)", field, re.DOTALL)
+        if not match or int(match[1]) >= len(self.indexes):
+            return field
+        column = self.columns.get(match[2]) or self.columns.get(match[2].partition("[")[0])
+        return self.table.where(self.indexes[int(match[1])], column)
+
+    def _text(self, message: str) -> str:
+        return re.sub(rf"(?<!\S){self.root}\[\d+\]", lambda match: self._field(match[0]), message)
+
+
+def required(table: Table, column: Column, what: str) -> list[str]:
+    if not all(column.cells):
+        cause = f"The cell is empty. Give {what}, or remove the row."
+        table.refuse(column, ((index, cause) for index, cell in enumerate(column.cells) if not cell))
+    # A workbook's numbers become plain text.
+    return list(map(str, column.cells))
+
+
+def entries(fields: Mapping[str, Sequence[Any]], count: int) -> list[Entry]:
+    """One entry for each row, without the fields that are None there."""
+    made: list[Entry] = [{} for _ in range(count)]
+    for name, values in fields.items():
+        for entry, value in zip(made, values, strict=True):
+            if value is not None:
+                entry[name] = value
+    return made
+
+
+def metadata(roles: Roles) -> list[Entry | None]:
+    """Each row's notes by heading, added to the object in its `metadata` column."""
+    table, column = roles.table, roles.one("metadata")
+    found: list[Entry | None] = [None] * len(table.rows)
+    if column is not None:
+        found = [_object(cell) if cell else None for cell in column.cells]
+    taken: set[str] = set()
+    for note in roles.having("note"):
+        name = f"{note.name} ({note.letter})" if note.name in taken else note.name
+        taken.add(name)
+        for index, cell in enumerate(note.cells):
+            if cell:
+                notes = found[index] = found[index] or {}
+                notes[name] = str(cell)
+    return found
+
+
+def _object(cell: str) -> Entry:
+    value = json_in(cell)
+    return value if isinstance(value, dict) else {"metadata": str(cell)}
+
+
+def json_in(cell: str) -> Any:
+    """The JSON that a cell holds, or None."""
+    try:
+        value = json.loads(cell)
+        json.dumps(value, ensure_ascii=False).encode()
+    except (ValueError, RecursionError):
+        return None
+    return value
+
+
+def choices(table: Table, column: Column, meanings: Mapping[str, Any], remedy: str) -> list[Any]:
+    """A column in which only some words may stand, in any case."""
+    words = [cell.casefold() for cell in column.cells]
+    strange = (index for index, word in enumerate(words) if word not in meanings)
+    table.refuse(
+        column, ((index, f"{shown(column.cells[index])} is not allowed. {remedy}") for index in strange)
+    )
+    return [meanings[word] for word in words]
+
+
+YES_OR_NO = {
+    **dict.fromkeys(("1", "1.0", "1,0", "true", "yes", "y", "x", "wahr", "vrai"), True),
+    **dict.fromkeys(("0", "0.0", "0,0", "false", "no", "n", "falsch", "faux", ""), False),
+}
+OUTCOMES = {
+    **YES_OR_NO,
+    **dict.fromkeys(("success", "pass", "passed"), True),
+    **dict.fromkeys(("failure", "fail", "failed"), False),
+    **dict.fromkeys(MISSING),
+}

@@ -1,0 +1,1 @@
+"""The text of a cell becomes a number or a time."""
