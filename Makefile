@@ -3,6 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 # More arguments for the target's command: make run ARGS="--port 9000", make test ARGS=tests/engine
 ARGS ?=
+FUZZ_EXAMPLES ?= 20000
 
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile -c constraints.txt
@@ -12,11 +13,12 @@ ACTIVATED := . $(BIN)/activate &&
 # Bytecode is made as modules are first imported. If it were not kept, every start would take twice as long.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: help run test lint bench papers constraints test-tools compiled
+.PHONY: help run test fuzz lint bench papers constraints test-tools compiled
 
 help:
 	@echo "make run          serve on http://127.0.0.1:8000, with SQLite"
 	@echo "make test         run every test, on SQLite and Postgres"
+	@echo "make fuzz         give the readers of files many more random inputs"
 	@echo "make lint         check style, types and import contracts"
 	@echo "make bench        measure speed and memory"
 	@echo "make papers       reproduce the papers' experiments"
@@ -28,6 +30,9 @@ run: $(VENV)/.has-service
 test: test-tools compiled
 	$(ACTIVATED) python -m pytest --numprocesses auto --maxprocesses 8 --dist loadfile $(ARGS)
 
+fuzz: compiled test-tools
+	$(ACTIVATED) FUZZ_EXAMPLES=$(FUZZ_EXAMPLES) python -m pytest tests/fuzz $(ARGS)
+
 lint: $(VENV)/.has-test
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
@@ -35,6 +40,7 @@ lint: $(VENV)/.has-test
 	$(BIN)/lint-imports
 
 bench: $(VENV)/.has-bench
+	$(ACTIVATED) sh .ci/test-tools postgres
 	$(BIN)/python -m benchmarks.speed $(ARGS)
 
 papers: $(VENV)/.has-bench
