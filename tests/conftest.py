@@ -4,7 +4,11 @@ import os
 
 import pytest
 
+from tests.programs import FETCHED
+
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+if (node := FETCHED / "bin" / "playwright-node").exists():  # It finds the libraries that the machine lacks.
+    os.environ.setdefault("PLAYWRIGHT_NODEJS_PATH", str(node))
 pytest.register_assert_rewrite("tests.service")
 
 
