@@ -1,9 +1,8 @@
-"""The client against the real server. A transport between them loses or refuses chosen requests."""
+"""The client against the real server."""
 
 import json
 import subprocess
 import sys
-import time
 import zipfile
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
@@ -16,61 +15,6 @@ import pytest
 from nextmeasure_client import Client, NextmeasureError, UnsentResult
 from tests.api.definitions import FORMS, measured
 from tests.processes import ROOT, clean_environment
-
-PAIR = {
-    "kind": "alternatives",
-    "noise_sd": 1,
-    "budget": 4,
-    "alternatives": [{"id": "A", "mean": 0, "sd": 3}, {"id": "B", "mean": 0, "sd": 1}],
-}
-
-
-@pytest.fixture
-def client(server):
-    with Client(server.url, retry_seconds=5) as connected:
-        yield connected
-
-
-@pytest.fixture
-def study(client):
-    return client.create(**PAIR)
-
-
-@pytest.fixture
-def listing(server):
-    with server.client() as http:
-        yield lambda study, what: http.get(f"/v1/studies/{study.id}/{what}").json()["items"]
-
-
-class Network:
-    """Each of `faults` befalls one request for observations. Pauses pass at once, and are noted."""
-
-    def __init__(self, monkeypatch):
-        self.faults, self.pauses, self.requests = [], [], []
-        send, clock = httpx.Client.send, time.monotonic
-
-        def faulty(http, request, **options):
-            self.requests.append(request)
-            if request.method != "POST" or "observations" not in request.url.path or not self.faults:
-                return send(http, request, **options)
-            fault = self.faults.pop(0)
-            if isinstance(fault, httpx.Response):
-                return fault
-            if isinstance(fault, httpx.ReadError):
-                send(http, request, **options)
-            raise fault
-
-        class Time:
-            sleep, time = self.pauses.append, staticmethod(time.time)
-            monotonic = staticmethod(lambda: clock() + sum(self.pauses))
-
-        monkeypatch.setattr(httpx.Client, "send", faulty)
-        monkeypatch.setattr("nextmeasure_client._http.time", Time)
-
-
-@pytest.fixture
-def network(monkeypatch):
-    return Network(monkeypatch)
 
 
 def test_ask_tell_best_and_retract(client, study):

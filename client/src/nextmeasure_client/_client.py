@@ -10,15 +10,16 @@ from urllib.parse import quote
 
 from nextmeasure_client._answers import Advice, Best, Json, Recommendation, advice_from, recommendation_from
 from nextmeasure_client._errors import NextmeasureError, UnsentResult
-from nextmeasure_client._http import Connection, log, new_key
-from nextmeasure_client._outbox import Outbox, discard, frozen, set_aside
+from nextmeasure_client._http import Connection, is_refusal, log, new_key
+from nextmeasure_client._outbox import Outbox
 from nextmeasure_client._progress import Progress
+from nextmeasure_client._values import add_result, whole
 
 Target = str | int | Iterable[str] | Mapping[str, Any]
 Value = SupportsFloat | Iterable[SupportsFloat]
 
-# Statuses that say the observation itself is at fault, so that sending it again cannot help.
-_REFUSALS = (409, 413, 422)
+_SHORTEST_KEY = 32
+_ONE_QUANTITY = "It has labels, or rows and columns. Pick the results out of it, as in frame['yield']."
 
 
 class Client:
@@ -82,9 +83,30 @@ class Study:
         """What to implement now; None while nothing is known."""
         return self.advice().best
 
-    def tell(self, target: Recommendation | Target, value: Value | None = None, **fields: Any) -> Advice:
-        """Records a value, or a list of replicates. `fields` adds others, such as `noise_sd`."""
-        return self._record(_observation(target, value) | fields)
+    def tell(
+        self,
+        target: Recommendation | Target,
+        value: Value | None = None,
+        *,
+        idempotency_key: str | None = None,
+        **fields: Any,
+    ) -> Advice:
+        """Records a value, or a list of replicates. `fields` adds others, such as `noise_sd`.
+
+        The same call with the same `idempotency_key` counts once. An error carries the key that was used.
+        """
+        key = new_key() if idempotency_key is None else _checked(idempotency_key)
+        observation = _about(target)
+        add_result(observation, value)
+        if "values" in fields:
+            fields["values"] = whole(fields["values"], [])
+        try:
+            return self._record(observation | fields, key)
+        except NextmeasureError as error:
+            error.idempotency_key = key
+            if error.may_be_stored:
+                _append(error, f"It may have been stored. Tell it again only with idempotency_key={key!r}.")
+            raise
 
     def retract(self, observation_id: str) -> Advice:
         """Takes back a value, by one of the `observation_ids` that `tell` returned."""
@@ -124,7 +146,7 @@ class Study:
         # Path.expanduser raises where there is no home folder.
         box = Outbox(Path(os.path.expanduser(outbox), _segment(self.id)).absolute())  # noqa: PTH111
         for path, observation in box.waiting():
-            self._deliver(path.stem, observation, path)
+            self._deliver(box, path.stem, observation, path)
         done, advice, told = 0, self.advice(), set[str]()
         with closing(Progress(steps, shown=progress)) as bar:
             bar.show(done, advice)
@@ -144,30 +166,39 @@ class Study:
     def _measure(
         self, measure: Callable[[Recommendation], Value], trial: Recommendation, box: Outbox
     ) -> Advice:
+        observation, key = _about(trial), new_key()
         try:
-            observation = _observation(trial, measure(trial))
+            add_result(observation, measure(trial))
         except BaseException:
+            # Only a person can say whether the readings before a failure are sound.
+            if observation.get("values") and box.keep(key, observation):
+                log.warning("They are kept in %s.", box.set_aside(key))
             self._try_to_release(trial.reservation_id)
             raise
         # Sent late, it must still carry the time at which it was measured.
         observation["observed_at"] = datetime.now().astimezone().isoformat()
-        key = new_key()
-        return self._deliver(key, observation, box.keep(key, observation))
+        return self._deliver(box, key, observation, box.keep(key, observation))
 
-    def _deliver(self, key: str, observation: Json, path: Path | None) -> Advice:
+    def _deliver(self, box: Outbox, key: str, observation: Json, path: Path | None) -> Advice:
         try:
             advice = self._record(observation, key)
         except NextmeasureError as error:
-            fate = "The next run sends it."
-            if error.status in _REFUSALS:
-                path, fate = set_aside(path), "Correct it, and record it with `tell`."
+            if is_refusal(error):
+                path = box.set_aside(key)
                 self._try_to_release(observation.get("reservation_id"))
-            raise _unsent(error, observation, path, fate) from None
-        discard(path)
+            raise _unsent(error, observation["target"], path) from None
+        box.drop(key)
         return advice
 
-    def _record(self, observation: Json, key: str | None = None) -> Advice:
-        return advice_from(self._connection.post(f"{self._path}/observations", observation, key))
+    def _record(self, observation: Json, key: str) -> Advice:
+        try:
+            return advice_from(self._connection.post(f"{self._path}/observations", observation, key))
+        except NextmeasureError as error:
+            error.value = observation.get("values", observation.get("value"))
+            parts = error.value if isinstance(error.value, list) else [error.value]
+            if error.status == 422 and any(isinstance(part, dict | list) for part in parts):
+                _append(error, _ONE_QUANTITY)
+            raise
 
     def _try_to_release(self, reservation_id: str | None) -> None:
         """Another error is on its way to the user, and the lease runs out by itself."""
@@ -182,20 +213,33 @@ def _segment(identifier: str) -> str:
     return quote(identifier, safe="")
 
 
-def _observation(target: Recommendation | Target, value: Value | None) -> Json:
-    observation: Json = {"target": target}
+def _checked(key: str) -> str:
+    if len(key) < _SHORTEST_KEY or not (key.isascii() and key.isprintable()) or key != key.strip():
+        remedy = f"Give {_SHORTEST_KEY} or more ASCII characters, such as uuid.uuid4().hex."
+        raise ValueError(f"idempotency_key cannot be {key!r}. {remedy}")
+    return key
+
+
+def _about(target: Recommendation | Target) -> Json:
     if isinstance(target, Recommendation):
-        observation = {"target": target.target, "reservation_id": target.reservation_id}
-    if value is not None:
-        result = frozen(value)
-        observation["values" if isinstance(result, list) else "value"] = result
-    return observation
+        return {"target": target.target, "reservation_id": target.reservation_id}
+    return {"target": target}
 
 
-def _unsent(error: NextmeasureError, observation: Json, path: Path | None, fate: str) -> UnsentResult:
-    target, value = observation["target"], observation.get("values", observation.get("value"))
-    kept = f"is kept in {path}. {fate}" if path else "could not be kept on disk. Record it with `tell`."
-    message = f"{error}\nThe result {value!r} for {target!r} {kept}"
+def _append(error: NextmeasureError, sentence: str) -> None:
+    error.args = (f"{error}\n{sentence}",)
+
+
+def _unsent(error: NextmeasureError, target: str | list[str], path: Path | None) -> UnsentResult:
+    if path:
+        fate = "Correct it, and record it with `tell`." if is_refusal(error) else "The next run sends it."
+        kept = f"is kept in {path}. {fate}"
+    elif error.may_be_stored:
+        kept = "could not be kept on disk. It may have been stored: look at the study before you `tell` it."
+    else:
+        kept = "could not be kept on disk. Record it with `tell`."
+    message = f"{error}\nThe result {error.value!r} for {target!r} {kept}"
     unsent = UnsentResult(message, error.code, error.status, error.errors)
-    unsent.target, unsent.value, unsent.path = target, value, path
+    unsent.target, unsent.value, unsent.path = target, error.value, path
+    unsent.may_be_stored = error.may_be_stored
     return unsent

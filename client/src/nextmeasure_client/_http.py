@@ -5,44 +5,35 @@ import logging
 import random
 import time
 import uuid
-from collections.abc import Iterable, Mapping
-from datetime import date
 from email.utils import parsedate_to_datetime
 from itertools import count
-from typing import Any, SupportsFloat
 
 import httpx
 
 from nextmeasure_client._answers import Json
 from nextmeasure_client._errors import NextmeasureError
+from nextmeasure_client._values import plain
 
 log = logging.getLogger("nextmeasure_client")
 
 _PASSING_STATUSES = (408, 429, 502, 503, 504)
 _PASSING_ERRORS = (httpx.TimeoutException, httpx.NetworkError, httpx.RemoteProtocolError, httpx.ProxyError)
+_NEVER_SENT = (httpx.ConnectError, httpx.ConnectTimeout, httpx.PoolTimeout, httpx.UnsupportedProtocol)
+# Statuses with which the service says that the request itself is at fault, so that a repeat cannot help.
+_REFUSALS = (409, 413, 422)
 _LONGEST_PAUSE = 10.0
 # Its own generator, so that a retry neither follows nor disturbs the seed of the user's script.
 _jitter = random.Random()
 
 
-def plain(value: Any) -> Any:
-    """JSON's nearest type to what instruments and NumPy return."""
-    if hasattr(value, "tolist") and type(listed := value.tolist()) is not type(value):
-        return listed
-    if isinstance(value, date):
-        # A time with no zone is local here, but would be UTC to the service.
-        return (value.astimezone() if hasattr(value, "astimezone") else value).isoformat()
-    if isinstance(value, SupportsFloat):
-        return float(value)
-    if isinstance(value, Mapping):
-        return dict(value)
-    if isinstance(value, Iterable) and not isinstance(value, bytes | bytearray):
-        return list(value)
-    raise TypeError(f"{value!r} cannot be sent as JSON.")
-
-
 def new_key() -> str:
+    """32 characters. The service ties a shorter key to the token, which may change before a resend."""
     return uuid.uuid4().hex
+
+
+def is_refusal(error: NextmeasureError) -> bool:
+    """Whether the request was not stored, and never will be. A proxy can say so only of its size."""
+    return error.status == 413 or (error.status in _REFUSALS and error.code != "unexpected_answer")
 
 
 class Connection:
@@ -71,31 +62,36 @@ class Connection:
         return self._answer(self._http.build_request("DELETE", path))
 
     def _answer(self, request: httpx.Request) -> Json:
-        deadline = None
+        deadline, in_doubt = None, False
         attempts = count()
         while True:
             pause = min(0.2 * 2 ** min(next(attempts), 10), _LONGEST_PAUSE) * _jitter.uniform(0.5, 1)
-            asked = 0.0
             try:
                 response = self._http.send(request)
             except httpx.HTTPError as error:
-                message = f"No answer from {request.url.netloc.decode()}: {error or type(error).__name__}."
-                failure = NextmeasureError(
-                    f"{message} Check the URL, and that the service runs.", "unreachable"
-                )
-                if not isinstance(error, _PASSING_ERRORS):
-                    raise failure from error
+                failure, asked, passes = _unreachable(request, error), 0.0, isinstance(error, _PASSING_ERRORS)
+                in_doubt |= not isinstance(error, _NEVER_SENT)
             else:
-                if response.status_code not in _PASSING_STATUSES:
-                    return _content(response)
+                if (content := _content(response)) is not None:
+                    return content
                 failure, asked = _refusal(response), _retry_after(response)
+                passes = response.status_code in _PASSING_STATUSES
+                in_doubt |= not (response.is_redirect or response.is_client_error)
             # The clock starts at the first failure, so that a request that timed out is tried again.
             deadline = deadline or time.monotonic() + self._retry_seconds
             left = deadline - time.monotonic()
-            if left <= asked:
+            if not passes or left <= asked:
+                failure.may_be_stored = in_doubt and request.method != "GET" and not is_refusal(failure)
                 raise failure
             log.warning("%s Trying again for up to %.0f s.", failure, left)
             time.sleep(max(asked, min(pause, left)))
+
+
+def _unreachable(request: httpx.Request, error: httpx.HTTPError) -> NextmeasureError:
+    message = f"No answer from {request.url.netloc.decode()}: {str(error) or type(error).__name__}."
+    failure = NextmeasureError(f"{message} Check the URL, and that the service runs.", "unreachable")
+    failure.__cause__ = error
+    return failure
 
 
 def _object(response: httpx.Response) -> Json | None:
@@ -106,12 +102,10 @@ def _object(response: httpx.Response) -> Json | None:
     return value if isinstance(value, dict) else None
 
 
-def _content(response: httpx.Response) -> Json:
+def _content(response: httpx.Response) -> Json | None:
     if response.status_code == 204:
         return {}
-    if response.is_success and (content := _object(response)) is not None:
-        return content
-    raise _refusal(response)
+    return _object(response) if response.is_success else None
 
 
 def _refusal(response: httpx.Response) -> NextmeasureError:
