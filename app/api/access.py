@@ -10,7 +10,7 @@ from starlette.datastructures import Headers
 from app.api.call import Call
 from app.errors import Forbidden, Unauthorized, shown
 from app.settings import Settings, is_loopback
-from app.studies.managing.tokens import grant_of
+from app.studies.managing.tokens import grant_of, id_of
 from app.studies.planning.simulations import owner_of
 
 # The least that a route needs. `any` is any valid token; `read` and `measure` are its own study's.
@@ -38,6 +38,7 @@ async def authorize(call: Call, needed: Role) -> None:
         raise Forbidden(
             f"This token is for the study {grant.study_id}. Use this study's own, or the API key."
         )
+    call.token_id = id_of(token)
 
 
 async def _study_addressed(call: Call) -> str | None:

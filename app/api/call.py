@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 from typing import Any, TypeVar, cast, overload
 
 from fastapi import Request
@@ -15,6 +16,11 @@ from app.studies.core.service import Service
 Schema = TypeVar("Schema")
 
 _LONGEST_KEY = 500
+# Two callers may well pick the same short key, such as "1". One this long is taken to be random, so that a
+# request which is sent again under a new token still counts once.
+_SHORTEST_SHARED_KEY = 32
+# A string as RFC 9651 writes it in a header.
+_QUOTED = re.compile(r'"((?:[^"\\]|\\["\\])+)"')
 # Up to this size, a repeat may differ in spacing and in the order of keys.
 _COMPARED_AS_JSON = 2**20
 
@@ -23,6 +29,8 @@ class Call(Request):
     """A route takes this as a parameter. Its body has been read, within the limit."""
 
     content = b""
+    # Empty for the API key, and where the service has none.
+    token_id = ""
 
     @property
     def service(self) -> Service:
@@ -53,12 +61,25 @@ class Call(Request):
         key = self.headers.get("idempotency-key")
         if key is None:
             return None
+        key = _unquoted(key)
         if not 0 < len(key) <= _LONGEST_KEY:
             message = f"It has {len(key):,} characters. Give 1 to {_LONGEST_KEY}, such as a UUID."
             raise InvalidInput.at("Idempotency-Key", message)
         query = json.dumps(sorted(item for item in self.query_params.multi_items() if item[0] != "format"))
         body = parts or (_canonical(self.content),)
-        return RequestKey(_digest(self.scope["path"].encode(), key.encode()), _digest(query.encode(), *body))
+        path, bare = self.scope["path"].encode(), key.encode()
+        for_anyone = _digest(path, bare)
+        own = for_anyone if len(key) >= _SHORTEST_SHARED_KEY else _digest(path, bare, self.token_id.encode())
+        return RequestKey(own, _digest(query.encode(), *body), (for_anyone, _digest(path, _quoted(bare))))
+
+
+def _unquoted(key: str) -> str:
+    match = _QUOTED.fullmatch(key)
+    return key if match is None else re.sub(r"\\(.)", r"\1", match[1])
+
+
+def _quoted(key: bytes) -> bytes:
+    return b'"' + key.replace(b"\\", b"\\\\").replace(b'"', b'\\"') + b'"'
 
 
 def _canonical(content: bytes) -> bytes:

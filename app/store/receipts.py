@@ -1,15 +1,25 @@
 """What a request with an Idempotency-Key did, kept for as long as its study."""
 
+from collections.abc import Sequence
 from datetime import datetime
 from typing import NamedTuple
 
-from sqlalchemy import delete, select
+from sqlalchemy import bindparam, delete, exists, select
 
 from app.store import tables
 from app.store.database import Transaction, per_dialect
 
 _table = tables.receipts
-_ADD = per_dialect(_table, lambda query: query.on_conflict_do_nothing().returning(_table.c.key))
+_VALUES_IF_FREE = select(*(bindparam(column.name, type_=column.type) for column in _table.c)).where(
+    ~exists().where(_table.c.key.in_([bindparam("alias"), bindparam("other_alias")]))
+)
+# One statement, since it runs on every step that has a key.
+_ADD = per_dialect(
+    _table,
+    lambda query: (
+        query.from_select(_table.c, _VALUES_IF_FREE).on_conflict_do_nothing().returning(_table.c.key)
+    ),
+)
 
 
 class ReceiptRow(NamedTuple):
@@ -20,14 +30,19 @@ class ReceiptRow(NamedTuple):
     created_at: datetime
 
 
-def add(transaction: Transaction, row: ReceiptRow) -> bool:
-    """False if the key is taken. A request that races for the same key is waited for."""
-    return transaction.execute(_ADD[transaction.dialect.name], row._asdict()).first() is not None
+def add(transaction: Transaction, row: ReceiptRow, aliases: tuple[str, str] | None = None) -> bool:
+    """False if the key or an alias of it is taken. A request that races for the same key is waited for."""
+    alias, other_alias = aliases or (row.key, row.key)
+    values = row._asdict() | {"alias": alias, "other_alias": other_alias}
+    return transaction.execute(_ADD[transaction.dialect.name], values).first() is not None
 
 
 def find(transaction: Transaction, key: str) -> ReceiptRow | None:
-    found = transaction.execute(select(_table).where(_table.c.key == key)).first()
-    return None if found is None else ReceiptRow(*found)
+    return next(iter(named(transaction, [key])), None)
+
+
+def named(transaction: Transaction, keys: Sequence[str]) -> list[ReceiptRow]:
+    return [ReceiptRow(*found) for found in transaction.execute(select(_table).where(_table.c.key.in_(keys)))]
 
 
 def remove_ownerless(transaction: Transaction, before: datetime) -> None:

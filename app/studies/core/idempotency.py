@@ -1,4 +1,8 @@
-"""Idempotency: a request with a key leaves a receipt in its own transaction, and a repeat reads it."""
+"""Makes a request with an Idempotency-Key count once.
+
+The request stores a receipt in the same transaction as its change. A repeat finds the receipt, and is
+answered from it.
+"""
 
 import json
 from collections.abc import Callable
@@ -14,19 +18,24 @@ Answer = TypeVar("Answer")
 
 
 class RequestKey(NamedTuple):
-    """Hashes of the path with its Idempotency-Key, and of the body."""
+    """What tells one request from another."""
 
+    # A hash of the Idempotency-Key, the route and, for a short key, the caller.
     key: str
+    # A hash of the query and the body.
     fingerprint: str
+    # The hashes under which release 0.1.0 stored the key, bare and in quotes. They hold for any caller.
+    aliases: tuple[str, str] | None = None
 
 
 def leave_receipt(
     transaction: Transaction, key: RequestKey | None, study_id: str | None, result: Any = None
 ) -> None:
     """Store what a repeat must be told. If the key is taken, the transaction is undone."""
-    if key is not None and not receipts.add(
-        transaction, receipts.ReceiptRow(*key, study_id, json.dumps(result), now())
-    ):
+    if key is None:
+        return
+    row = receipts.ReceiptRow(key.key, key.fingerprint, study_id, json.dumps(result), now())
+    if not receipts.add(transaction, row, key.aliases):
         raise Conflict("A request with this Idempotency-Key has just been handled. Send it again.")
 
 
@@ -38,9 +47,10 @@ def exactly_once(
     *,
     cheap: bool = False,
 ) -> Answer:
-    """`act`, which calls `leave_receipt`; or for a repeat, `replay` of the receipt's result.
+    """Call `act` for a new request, and `replay` for a repeat.
 
-    A `cheap` action is tried first, which saves a query for all but repeats.
+    `act` must call `leave_receipt`, and `replay` is given the result that was left there. If `act` is
+    `cheap`, it is tried before any receipt is looked for, which saves a query for all but repeats.
     """
     if key is None:
         return act()
@@ -84,4 +94,5 @@ def changing_nothing(
 
 def _receipt(service: Service, key: RequestKey) -> receipts.ReceiptRow | None:
     with service.database.read() as transaction:
-        return receipts.find(transaction, key.key)
+        found = receipts.named(transaction, [key.key, *(key.aliases or ())])
+    return max(found, key=lambda receipt: receipt.fingerprint == key.fingerprint, default=None)

@@ -19,6 +19,8 @@ from app.studies.core.service import Service
 
 
 class Grant(NamedTuple):
+    """What a valid token may do."""
+
     study_id: str
     role: str
 
@@ -52,6 +54,11 @@ def revoke(service: Service, study_id: str, token_id: str) -> None:
         service.require(transaction, study_id)
         if not (could_be_ours(token_id) and tokens.remove(transaction, study_id, token_id)):
             raise NotFound(f"The study has no token {shown(token_id)}. GET its tokens to list them.")
+
+
+def id_of(token: str) -> str:
+    """The public part of a valid token."""
+    return token.split("_")[1]
 
 
 def grant_of(service: Service, token: str) -> Grant | None:
