@@ -2,6 +2,6 @@
 
 from app.moved import keep_old_paths
 
-__version__ = "0.1.0"
+__version__ = "0.1.1"
 
 keep_old_paths()

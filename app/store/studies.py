@@ -1,15 +1,19 @@
 """A study's own row, its entries and its retired targets."""
 
+import secrets
 from collections.abc import Collection
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from sqlalchemy import bindparam, delete, func, insert, select, update
+from sqlalchemy import Text, bindparam, delete, func, insert, select, update
 
 from app.store import tables
 from app.store.database import Transaction
 
 _studies, _entries, _retired = tables.studies, tables.entries, tables.retired
+
+_STAMP_LENGTH = 10
+_STAMPS_KEPT = 32
 
 
 class StudyRow(NamedTuple):
@@ -22,6 +26,29 @@ class StudyRow(NamedTuple):
     entries_revision: int
     retired_revision: int
     reservations_revision: int
+    stamps: str = ""
+    entries_stamp: str = ""
+
+    @property
+    def stamp(self) -> str:
+        """Tells this revision from another of the same number, which a restored database may reach."""
+        return self.stamps[:_STAMP_LENGTH]
+
+    def follows(self, earlier: "StudyRow") -> bool:
+        """Whether `earlier` is this revision, or one of the last few that led to it."""
+        start = (self.revision - earlier.revision) * _STAMP_LENGTH
+        return start >= 0 and self.stamps[start : start + _STAMP_LENGTH] == earlier.stamp
+
+    def has_entries_of(self, other: "StudyRow") -> bool:
+        return (self.entries_revision, self.entries_stamp) == (other.entries_revision, other.entries_stamp)
+
+    def before_advance(self, logged: int) -> "StudyRow":
+        """The row as `advance` found it."""
+        return self._replace(
+            revision=self.revision - 1,
+            log_length=self.log_length - logged,
+            stamps=self.stamps[_STAMP_LENGTH:],
+        )
 
 
 class EntriesRow(NamedTuple):
@@ -35,9 +62,19 @@ _FIND = select(_studies).where(_studies.c.id == bindparam("study"))
 _ADVANCE = (
     update(_studies)
     .where(_studies.c.id == bindparam("study"))
-    .values(revision=_studies.c.revision + 1, log_length=_studies.c.log_length + bindparam("logged"))
+    .values(
+        revision=_studies.c.revision + 1,
+        log_length=_studies.c.log_length + bindparam("logged"),
+        stamps=func.substr(
+            bindparam("stamp", type_=Text) + _studies.c.stamps, 1, _STAMPS_KEPT * _STAMP_LENGTH
+        ),
+    )
     .returning(_studies)
 )
+
+
+def new_stamp() -> str:
+    return secrets.token_hex(_STAMP_LENGTH // 2)
 
 
 def add(transaction: Transaction, row: StudyRow, entries: EntriesRow) -> None:
@@ -52,7 +89,7 @@ def find(transaction: Transaction, study_id: str) -> StudyRow | None:
 
 def advance(transaction: Transaction, study_id: str, logged: int = 0) -> StudyRow | None:
     """Lock the study until the commit, raise its revision, and set aside `logged` places in its log."""
-    found = transaction.execute(_ADVANCE, {"study": study_id, "logged": logged}).first()
+    found = transaction.execute(_ADVANCE, {"study": study_id, "logged": logged, "stamp": new_stamp()}).first()
     return None if found is None else StudyRow._make(found)
 
 

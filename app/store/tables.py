@@ -56,6 +56,10 @@ studies = Table(
     Column("entries_revision", BigInteger, nullable=False),
     Column("retired_revision", BigInteger, nullable=False),
     Column("reservations_revision", BigInteger, nullable=False),
+    # A restore or a failover makes revision numbers repeat, so each revision also has a random stamp.
+    # These are the stamps of the latest revisions, newest first, and that of `entries_revision`.
+    Column("stamps", Text, nullable=False, server_default="0" * 10),
+    Column("entries_stamp", Text, nullable=False, server_default="0" * 10),
 )
 
 entries = Table(
@@ -134,7 +138,7 @@ reservations = Table(
 receipts = Table(
     "nextmeasure_receipts",
     metadata,
-    # Hashes of the path with the Idempotency-Key, and of the body.
+    # Hashes of the Idempotency-Key with its scope, and of the body.
     Column("key", Text, primary_key=True),
     Column("fingerprint", Text, nullable=False),
     _owner(primary_key=False, nullable=True),

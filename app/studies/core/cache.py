@@ -21,13 +21,20 @@ class Cache:
             return self._states[study_id][0]
 
     def put(self, state: State) -> None:
-        """Keep a state unless a later one is here. A study too large for the cache stays until the next."""
+        """Keep a state, unless one that followed from it is here.
+
+        The last study to be put stays, even if it alone is larger than the cache.
+        """
         if not self._capacity:
             return
         size = state.nbytes
         with self._lock:
             held = self._states.get(state.id)
-            if held is not None and held[0].row.revision > state.row.revision:
+            if (
+                held is not None
+                and held[0].row.revision > state.row.revision
+                and held[0].row.follows(state.row)
+            ):
                 return
             self.nbytes += size - (held[1] if held else 0)
             self._states[state.id] = (state, size)
@@ -36,7 +43,7 @@ class Cache:
                 self.nbytes -= self._states.popitem(last=False)[1][1]
 
     def reweigh(self, state: State) -> None:
-        """Count the belief that has been computed for a state since it was put here."""
+        """Update a state's size, which grows when its belief is computed."""
         if self.get(state.id) is state:
             self.put(state)
 

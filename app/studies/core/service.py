@@ -10,16 +10,14 @@ from typing import Any
 from weakref import WeakValueDictionary
 
 from app.errors import NotFound, shown
-from app.schemas.settings import StudySettings
 from app.settings import Settings
-from app.store import log, receipts, reservations, studies
+from app.store import receipts, studies
 from app.store.database import Database, Transaction
 from app.store.studies import StudyRow
 from app.studies.core.cache import Cache
 from app.studies.core.ids import could_be_ours, now
-from app.studies.core.state import Basis, State, Steering
-from app.studies.definition.forms import form_of
-from app.studies.definition.listing import Listing
+from app.studies.core.loading import caught_up
+from app.studies.core.state import State
 
 _OWNERLESS_RECEIPTS_KEPT = timedelta(days=7)
 
@@ -40,7 +38,9 @@ class Change:
 
     def mark(self, part: str) -> None:
         """Tell other workers' caches that `entries`, `retired` or `reservations` changed."""
-        self.write(**{f"{part}_revision": self.state.row.revision})
+        row = self.state.row
+        stamp = {"entries_stamp": row.stamp} if part == "entries" else {}
+        self.write(**{f"{part}_revision": row.revision}, **stamp)
 
 
 class Service:
@@ -73,7 +73,7 @@ class Service:
 
     def _loaded(self, study_id: str) -> State:
         with self.database.read() as transaction:
-            state = _caught_up(transaction, self._found(transaction, study_id), None)
+            state = caught_up(transaction, self._found(transaction, study_id), None)
         self.cache.put(state)
         return state
 
@@ -83,8 +83,10 @@ class Service:
         known = self.recent(study_id)
         with self.database.read() as transaction:
             row = self._found(transaction, study_id)
-            state = self._catch_up(transaction, row, known)
+            state = caught_up(transaction, row, known)
             if state is not known:
+                if row.revision < known.row.revision:
+                    self.cache.drop(study_id)  # the database went back, and `put` would keep the later state
                 self.cache.put(state)
             yield transaction, state
 
@@ -95,17 +97,10 @@ class Service:
             row = studies.advance(transaction, known.id, logged)
             if row is None:
                 raise self.gone(known.id)
-            before = row._replace(revision=row.revision - 1, log_length=row.log_length - logged)
-            state = self._catch_up(transaction, before, self.cache.get(known.id) or known)
+            state = caught_up(transaction, row.before_advance(logged), self.cache.get(known.id) or known)
             change = Change(transaction, replace(state, row=row))
             yield change
         self.cache.put(change.state)
-
-    def _catch_up(self, transaction: Transaction, row: StudyRow, known: State) -> State:
-        if known.row.revision <= row.revision:
-            return _caught_up(transaction, row, known)
-        self.cache.drop(row.id)  # the database went back to a backup
-        return _caught_up(transaction, row, None)
 
     def _found(self, transaction: Transaction, study_id: str) -> StudyRow:
         row = studies.find(transaction, study_id) if could_be_ours(study_id) else None
@@ -133,29 +128,3 @@ class Service:
     def forget_old_receipts(self) -> None:
         with self.database.write() as transaction:
             receipts.remove_ownerless(transaction, now() - _OWNERLESS_RECEIPTS_KEPT)
-
-
-def _caught_up(transaction: Transaction, row: StudyRow, known: State | None) -> State:
-    """The state for `row`, loading only what changed since `known`."""
-    if known is not None and known.row.revision == row.revision:
-        return known
-    since = 0 if known is None else known.row.revision
-    if known is None or row.entries_revision > since:
-        listing = Listing.from_row(studies.entries_of(transaction, row.id))
-        form = form_of(StudySettings.model_validate_json(row.settings), listing)
-        basis = Basis(form) if known is None else replace(known.basis, form=form)
-    else:
-        basis = known.basis
-    if changed := log.tallies_since(transaction, row.id, since):
-        tallies = {basis.form.from_text(text): tally for text, tally in changed.items()}
-        basis = replace(basis, tallies=basis.tallies.updated(tallies))
-    if row.retired_revision > since:
-        basis = replace(basis, retired=studies.retired_of(transaction, row.id))
-    if known is not None and known.form is basis.form and known.row.settings == row.settings:
-        steering = known.steering
-    else:
-        steering = Steering.of(StudySettings.model_validate_json(row.settings), basis.form)
-    held = () if known is None else known.reservations
-    if row.reservations_revision > since:
-        held = reservations.open_at(transaction, row.id, now())
-    return State(row, steering, basis, held)

@@ -28,7 +28,20 @@ def new_state(definition: StudyDefinition) -> State:
     listing = new_listing(settings.kind, definition)
     check_together(settings, listing)
     form = form_of(settings, listing)
-    row = StudyRow(new_id("s"), now(), settings.model_dump_json(), listing.size, 0, 1, 1, 0, 0)
+    stamp = studies.new_stamp()
+    row = StudyRow(
+        id=new_id("s"),
+        created_at=now(),
+        settings=settings.model_dump_json(),
+        target_count=listing.size,
+        log_length=0,
+        revision=1,
+        entries_revision=1,
+        retired_revision=0,
+        reservations_revision=0,
+        stamps=stamp,
+        entries_stamp=stamp,
+    )
     return State(row, Steering.of(settings, form), Basis(form))
 
 

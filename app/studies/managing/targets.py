@@ -21,7 +21,7 @@ def add(service: Service, study_id: str, given: Entries, key: RequestKey | None 
         form = _extended(known, given)
         entries = form.listing.to_row()
         with service.changing(known) as change:
-            if change.state.row.entries_revision != known.row.entries_revision:
+            if not change.state.row.has_entries_of(known.row):
                 form = _extended(change.state, given)
                 entries = form.listing.to_row()
             change.state = replace(change.state, steering=Steering.of(change.state.settings, form))
@@ -33,6 +33,10 @@ def add(service: Service, study_id: str, given: Entries, key: RequestKey | None 
         return advice_for(service, change.state)
 
     return exactly_once(service, key, act, lambda _: recommend(service, study_id))
+
+
+def _places(form: Form, given: TargetList) -> set[int]:
+    return {form.entry_place(one, f"targets[{index}]") for index, one in enumerate(given.targets)}
 
 
 def _extended(state: State, given: Entries) -> Form:
@@ -48,8 +52,10 @@ def set_retired(
 
     def act() -> Advice:
         known = service.current(study_id)
-        places = {known.form.entry_place(one, f"targets[{index}]") for index, one in enumerate(given.targets)}
+        places = _places(known.form, given)
         with service.changing(known) as change:
+            if not change.state.row.has_entries_of(known.row):
+                places = _places(change.state.form, given)
             old = change.state.basis.retired
             new = old | places if retired else old - places
             studies.change_retired(change.transaction, study_id, old, new)

@@ -1,7 +1,6 @@
 """Recording, listing and retracting observations."""
 
 import json
-import secrets
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -13,6 +12,7 @@ from app.schemas.advice import Advice, Notice, Recorded
 from app.schemas.fields import Page
 from app.schemas.observations import NewObservation, Observation
 from app.store import log
+from app.store.database import Transaction
 from app.store.log import ObservationRow
 from app.studies.core.idempotency import RequestKey, exactly_once, leave_receipt
 from app.studies.core.ids import now, observation_id, sequence_of
@@ -41,9 +41,9 @@ def record(service: Service, study_id: str, given: Posted, key: RequestKey | Non
 
 def store(service: Service, study_id: str, given: Posted, key: RequestKey | None) -> Recorded:
     known, pairs = _resolved(service, study_id, given)
-    tag = secrets.token_hex(5)
     with service.changing(known, logged=len(pairs)) as change:
         before, first = change.state.basis, change.state.row.log_length - len(pairs) + 1
+        tag = change.state.row.stamp
         if before.form is not known.form:
             pairs = readings_of(before.form, given)  # a name may mean a target that was added meanwhile
         readings = [reading for reading, _ in pairs]
@@ -71,7 +71,10 @@ def _recorded(advice: Advice, ids: list[str], warnings: list[Notice]) -> Recorde
 def _resolved(
     service: Service, study_id: str, given: Posted
 ) -> tuple[State, list[tuple[Reading, NewObservation]]]:
-    """Targets keep their places for ever, so an old state will do unless it lacks one."""
+    """The readings in a request, and the state whose names they were looked up in.
+
+    The cached state is tried first, which saves a query. `store` looks them up again if it was out of date.
+    """
     known = service.recent(study_id)
     try:
         return known, readings_of(known.form, given)
@@ -111,16 +114,13 @@ def save_tallies(change: Change, changed: Mapping[Target, Tally]) -> None:
 
 def retract(service: Service, study_id: str, observation: str) -> Advice:
     """Flag the observation, and count its target again from the log, as if it had never been posted."""
-    sequence = sequence_of(observation)
     with service.reading(study_id) as (transaction, state):
-        row = None if sequence is None else log.find(transaction, study_id, sequence)
-    if row is None or row.id != observation:
-        raise NotFound(
-            f"The study has no observation {shown(observation)}. GET its observations to list them."
-        )
+        row = _found(transaction, study_id, observation)
     if row.retracted_at is not None:
         return advice_for(service, state)
     with service.changing(state) as change:
+        # Again under the lock: in a restored database, its place in the log may be another's.
+        row = _found(change.transaction, study_id, observation)
         retracted_here = log.retract(change.transaction, study_id, row.sequence, now())
         form, target = change.state.form, change.state.form.from_text(row.target)
         kept = log.counting_for(change.transaction, study_id, row.target)
@@ -138,6 +138,16 @@ def retract(service: Service, study_id: str, observation: str) -> Advice:
         save_tallies(change, changed)
         change.learn(tallies=change.state.tallies.updated(changed))
     return advice_for(service, change.state)
+
+
+def _found(transaction: Transaction, study_id: str, observation: str) -> ObservationRow:
+    sequence = sequence_of(observation)
+    row = None if sequence is None else log.find(transaction, study_id, sequence)
+    if row is None or row.id != observation:
+        raise NotFound(
+            f"The study has no observation {shown(observation)}. GET its observations to list them."
+        )
+    return row
 
 
 def observation_page(

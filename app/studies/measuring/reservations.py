@@ -64,7 +64,8 @@ class _Batch:
         earlier, held, budget = self.state, later.open_reservations(now()), later.steering.plan.budget
         return (
             {row.id for row in held} <= {row.id for row in earlier.reservations}
-            and max(later.row.entries_revision, later.row.retired_revision) <= earlier.row.revision
+            and later.row.has_entries_of(earlier.row)
+            and later.basis.retired == earlier.basis.retired
             and later.row.settings == earlier.row.settings
             and all(later.tallies[target] == earlier.tallies[target] for target, _ in self.picks)
             and (budget is None or later.tallies.measurements + len(held) + len(self.picks) <= budget)
@@ -197,7 +198,8 @@ def release(service: Service, study_id: str, reservation_id: str) -> None:
         )
     if row.state == "open":
         with service.changing(state) as change:
-            if reservations.named(change.transaction, study_id, ids)[reservation_id].state == "open":
+            row = reservations.named(change.transaction, study_id, ids).get(reservation_id)
+            if row is not None and row.state == "open":
                 _close(change, ids, "released")
 
 

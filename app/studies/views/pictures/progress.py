@@ -29,18 +29,18 @@ def progress_of(service: Service, study_id: str) -> Progress:
         replayed = state.row.log_length <= LONGEST_REPLAYED_LOG
         rows = [row for row in log.page(transaction, study_id) if not row.retracted_at] if replayed else []
     form, retired, known = state.form, state.basis.retired, _known.get(state.form, {})
+    ids = tuple(row.id for row in rows)
     moments: dict[Hashable, ProgressPoint | None] = {}
     for length in [*_earlier_lengths(state, len(rows)), None]:
-        earlier = rows[:length]
-        # Rows only ever leave the past, so the last one and their number identify them all.
-        key = (len(earlier), earlier[-1].id if earlier else None, retired) if replayed else length
+        # Every id counts: a restore may bring a retracted row back, and another may be retracted instead.
+        key = (hash(ids[:length]), retired) if replayed else length
         with form.computing["progress"]:
             if length is None:
                 moments[key] = _point(form, state.knowledge, state.tallies)
             elif replayed and key in known:
                 moments[key] = known[key]
             else:
-                tallies = _tallies(form, earlier)
+                tallies = _tallies(form, rows[:length])
                 moments[key] = _point(form, form.model.learn(tallies, retired), tallies)
     _known[form] = moments
     points = {point.measurements: point for point in moments.values() if point is not None}

@@ -1,0 +1,63 @@
+"""Reading a study's state from the database, with as much as possible taken from an earlier state.
+
+A revision's number does not prove that the earlier state is still part of the study's history: after a
+restore or a failover, other changes get the same numbers. So reuse rests on the revisions' random stamps.
+"""
+
+from dataclasses import replace
+
+from app.schemas.settings import StudySettings
+from app.store import log, reservations, studies
+from app.store.database import Transaction
+from app.store.studies import StudyRow
+from app.studies.core.ids import now, observation_id
+from app.studies.core.state import Basis, State, Steering
+from app.studies.definition.forms import Form, form_of
+from app.studies.definition.listing import Listing
+
+
+def caught_up(transaction: Transaction, row: StudyRow, known: State | None) -> State:
+    """The state that belongs to `row`. If `known` led to it, only what has changed since is read."""
+    if known is not None and known.row.revision == row.revision and known.row.stamp == row.stamp:
+        return known
+    form = _form(transaction, row, known)
+    steering = _steering(row, form, known)
+    if known is None or not led_to(transaction, known.row, row):
+        return _with_changes(transaction, State(row, steering, Basis(form)), since=0)
+    basis = known.basis if form is known.form else replace(known.basis, form=form)
+    return _with_changes(transaction, State(row, steering, basis, known.reservations), known.row.revision)
+
+
+def led_to(transaction: Transaction, earlier: StudyRow, row: StudyRow) -> bool:
+    """True only if `earlier` is certainly part of the history of `row`."""
+    if row.follows(earlier):
+        return True
+    # The row has the latest stamps only. An older one lives on in the ids of the observations it added.
+    last = log.find(transaction, row.id, earlier.log_length)
+    return last is not None and last.id == observation_id(earlier.log_length, earlier.stamp)
+
+
+def _form(transaction: Transaction, row: StudyRow, known: State | None) -> Form:
+    if known is not None and row.has_entries_of(known.row):
+        return known.form
+    listing = Listing.from_row(studies.entries_of(transaction, row.id))
+    return form_of(StudySettings.model_validate_json(row.settings), listing)
+
+
+def _steering(row: StudyRow, form: Form, known: State | None) -> Steering:
+    if known is not None and known.form is form and known.row.settings == row.settings:
+        return known.steering
+    return Steering.of(StudySettings.model_validate_json(row.settings), form)
+
+
+def _with_changes(transaction: Transaction, state: State, since: int) -> State:
+    """The state with the tallies, retired targets and reservations that changed after a revision."""
+    row, basis, held = state.row, state.basis, state.reservations
+    if changed := log.tallies_since(transaction, row.id, since):
+        tallies = {basis.form.from_text(text): tally for text, tally in changed.items()}
+        basis = replace(basis, tallies=basis.tallies.updated(tallies))
+    if row.retired_revision > since:
+        basis = replace(basis, retired=studies.retired_of(transaction, row.id))
+    if row.reservations_revision > since:
+        held = reservations.open_at(transaction, row.id, now())
+    return State(row, state.steering, basis, held)
