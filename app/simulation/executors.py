@@ -4,6 +4,7 @@ import multiprocessing
 import os
 import pickle
 import re
+import sys
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, ProcessPoolExecutor
@@ -20,6 +21,7 @@ from app.simulation.totals import Totals
 # A task should take about this long: short enough for progress and cancelling, long against its overhead.
 _TASK_SECONDS = 0.5
 _PATIENCE_SECONDS = 0.2
+_MOST_IN_A_POOL_ON_WINDOWS = 61
 
 
 class WorkersLost(NextmeasureError):
@@ -49,6 +51,11 @@ def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def pool_size(wanted: int) -> int:
+    """Python refuses a larger pool on Windows, where one thread can wait for only so many processes."""
+    return min(wanted, _MOST_IN_A_POOL_ON_WINDOWS) if sys.platform == "win32" else wanted
+
+
 @dataclass(frozen=True)
 class LocalProcesses:
     """Spawned for one experiment, with the lowest priority."""
@@ -59,13 +66,10 @@ class LocalProcesses:
     def open(self, experiment: Experiment) -> Iterator[Workers]:
         context = multiprocessing.get_context("spawn")
         lifeline, our_end = context.Pipe(duplex=False)
-        pool = ProcessPoolExecutor(
-            self.processes, context, worker.start, (lifeline, pickle.dumps(experiment))
-        )
+        size = pool_size(self.processes)
+        pool = ProcessPoolExecutor(size, context, worker.start, (lifeline, pickle.dumps(experiment)))
         try:
-            yield Workers(
-                lambda first, stop: pool.submit(worker.run_here, first, stop), lambda: self.processes
-            )
+            yield Workers(lambda first, stop: pool.submit(worker.run_here, first, stop), lambda: size)
         except (BrokenExecutor, BrokenPipeError) as error:
             message = "A simulation process died, perhaps for lack of memory. Use fewer processes."
             raise WorkersLost(message) from error

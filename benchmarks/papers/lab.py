@@ -18,6 +18,7 @@ from app.engine.evidence.tallies import Tallies
 from app.engine.models.base import Knowledge, Model, WrappedModel
 from app.engine.numerics.ties import generator
 from app.engine.types import Floats
+from app.simulation.executors import pool_size
 from app.simulation.runner import Experiment, run
 
 T = TypeVar("T")
@@ -98,7 +99,7 @@ class Lab:
         if self.processes == 1:
             yield self
             return
-        with ProcessPoolExecutor(self.processes, multiprocessing.get_context("spawn")) as pool:
+        with ProcessPoolExecutor(pool_size(self.processes), multiprocessing.get_context("spawn")) as pool:
             yield replace(self, mapper=pool.map)
 
 

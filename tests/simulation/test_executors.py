@@ -5,6 +5,7 @@ import os
 import socket
 from dataclasses import replace
 from functools import partial
+from types import SimpleNamespace
 
 import psutil
 import pytest
@@ -44,6 +45,14 @@ def test_local_processes_resume_to_the_same_figures_at_the_lowest_priority(expec
     assert simulate(EXPERIMENT, LocalProcesses(2), watch, begun).dumps() == expected
     assert max(priorities) == 19
     assert not multiprocessing.active_children()
+
+
+@pytest.mark.parametrize(("platform", "slots"), [("win32", 61), ("linux", 128)])
+def test_a_pool_is_no_larger_than_its_platform_allows(monkeypatch, platform, slots):
+    for module in ("app.simulation.executors", "concurrent.futures.process"):
+        monkeypatch.setattr(f"{module}.sys", SimpleNamespace(platform=platform))
+    with LocalProcesses(128).open(EXPERIMENT) as workers:
+        assert workers.slots() == slots
 
 
 def test_stopping_ends_a_process_in_the_middle_of_a_replication(tmp_path):
