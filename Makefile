@@ -10,10 +10,21 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no
 DECLARED := pyproject.toml client/pyproject.toml constraints.txt
 ACTIVATED := . $(BIN)/activate &&
 
+# An environment is made anew if its Python is gone, or if PYTHON names another.
+identity = $(shell $(1) -c 'import sys; print(sys.version_info[:2], sys.base_prefix)' 2>/dev/null)
+ifneq ($(wildcard $(VENV)/pyvenv.cfg),)
+HELD := $(call identity,$(BIN)/python)
+WANTED := $(if $(filter file,$(origin PYTHON)),$(HELD),$(call identity,$(PYTHON)))
+ifneq ($(HELD),$(or $(WANTED),none))
+.PHONY: $(BIN)/pip
+CLEAR := --clear
+endif
+endif
+
 # Bytecode is made as modules are first imported. If it were not kept, every start would take twice as long.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: help run test fuzz lint bench papers constraints test-tools compiled
+.PHONY: help run test fuzz lint bench papers constraints platforms test-tools compiled
 
 help:
 	@echo "make run          serve on http://127.0.0.1:8000, with SQLite"
@@ -23,6 +34,7 @@ help:
 	@echo "make bench        measure speed and memory"
 	@echo "make papers       reproduce the papers' experiments"
 	@echo "make constraints  pin the newest versions of all dependencies"
+	@echo "make platforms    check that the pins have wheels on every supported platform"
 
 run: $(VENV)/.has-service
 	$(BIN)/nextmeasure serve $(ARGS)
@@ -46,11 +58,14 @@ bench: $(VENV)/.has-bench
 papers: $(VENV)/.has-bench
 	$(BIN)/python -m benchmarks.papers $(ARGS)
 
-constraints:
-	rm -rf build/pins
-	$(PYTHON) -m venv build/pins
-	build/pins/bin/python -m pip install --quiet --no-compile ".[test,bench]"
-	build/pins/bin/python -m pip list --format freeze --exclude nextmeasure --exclude pip --exclude setuptools > constraints.txt
+# One file for every platform and Python, by name and version. ARGS=--no-upgrade only adds what is missing.
+constraints: $(BIN)/pip
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check uv
+	$(BIN)/uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 --upgrade --quiet \
+		--prerelease disallow --no-header --no-annotate --output-file constraints.txt $(ARGS)
+
+platforms: $(VENV)/.has-test
+	$(BIN)/python .ci/platforms.py
 
 test-tools: $(VENV)/.has-test
 	$(ACTIVATED) sh .ci/test-tools
@@ -61,12 +76,12 @@ compiled: $(VENV)/.has-test
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed. Name one: make PYTHON=python3.12")'
-	$(PYTHON) -m venv $(VENV)
+	$(PYTHON) -m venv $(CLEAR) $(VENV)
 
-$(VENV)/.has-service: $(DECLARED) | $(BIN)/pip
+$(VENV)/.has-service: $(DECLARED) $(BIN)/pip
 	$(INSTALL) -e .
 	touch $@
 
-$(VENV)/.has-test $(VENV)/.has-bench: $(VENV)/.has-%: $(DECLARED) | $(BIN)/pip
+$(VENV)/.has-test $(VENV)/.has-bench: $(VENV)/.has-%: $(DECLARED) $(BIN)/pip
 	$(INSTALL) -e ".[$*]" -e client
 	touch $@ $(VENV)/.has-service

@@ -10,6 +10,7 @@ from pathlib import Path
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
+from tests import processes
 from tests.api.definitions import FORMS, run
 from tests.processes import ROOT, clean_environment
 from tests.service import StudyOn, ok
@@ -59,6 +60,12 @@ def copy_source(names, folder):
             shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
         else:
             shutil.copy(ROOT / name, folder)
+
+
+def commit_all(folder):
+    author = ("-c", "user.name=test", "-c", "user.email=test@localhost", "-c", "commit.gpgsign=false")
+    for arguments in (["init"], ["add", "."], ["commit", "--message", "All"]):
+        processes.run("git", *author, *arguments, cwd=folder)
 
 
 def lend_compiled_code(cache_of):

@@ -14,6 +14,7 @@ from tests.deployment.installing import (
     PROJECT,
     apart,
     assert_serves_everything,
+    commit_all,
     copy_source,
     environment_with_dependencies,
     lend_compiled_code,
@@ -32,9 +33,7 @@ def wheel(source):
 
 
 def git_url(source):
-    author = ("-c", "user.name=test", "-c", "user.email=test@localhost", "-c", "commit.gpgsign=false")
-    for arguments in (["init"], ["add", "."], ["commit", "--message", "All"]):
-        run("git", *author, *arguments, cwd=source)
+    commit_all(source)
     return f"git+{source.as_uri()}"
 
 
@@ -75,9 +74,8 @@ def test_the_dependencies_are_those_that_the_code_uses():
 
 
 def test_every_dependency_is_pinned_by_name_and_version():
-    pins = [
-        re.fullmatch(r"([\w.-]+)==[\w.]+", line) for line in (ROOT / "constraints.txt").read_text().split()
-    ]
+    lines = (ROOT / "constraints.txt").read_text().splitlines()
+    pins = [re.fullmatch(r"([\w.-]+)==[\w.]+( ; [^/@]+)?", line) for line in lines]
     assert all(pins)
     wanted = PROJECT["dependencies"] + PROJECT["optional-dependencies"]["dask"]
     direct = {canonicalize_name(Requirement(text).name) for text in wanted}
