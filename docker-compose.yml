@@ -1,8 +1,12 @@
 # docker compose up: the service on http://127.0.0.1:8000, and Postgres. docs/deployment.md has the rest.
+
+# The volumes are found by this name, from any folder. A second installation sets COMPOSE_PROJECT_NAME in .env.
 name: nextmeasure
 
 x-image: &image
-  build: .
+  image: ${COMPOSE_PROJECT_NAME:-nextmeasure}-service
+  # `password` builds it. A registry's image of that name would be a stranger's.
+  pull_policy: never
   init: true
   read_only: true
   tmpfs: [/tmp]
@@ -41,8 +45,11 @@ services:
     <<: *server
     ports: ["127.0.0.1:${NEXTMEASURE_PORT:-8000}:8000"]
 
+  # Every other service waits for this one, so it alone builds the image: two builds of one name can collide.
   password:
     <<: *image
+    build: .
+    pull_policy: build
     command: [make-password, /secrets/database-password]
     volumes: ["secrets:/secrets"]
     network_mode: none
@@ -69,7 +76,8 @@ services:
   replica:
     <<: *server
     profiles: [replicas]
-    deploy: {replicas: 2}
+    deploy:
+      replicas: ${NEXTMEASURE_REPLICAS:-2}
 
   proxy:
     image: nginxinc/nginx-unprivileged:1.28-alpine
@@ -89,6 +97,8 @@ services:
     <<: *image
     profiles: [dask]
     command: [dask, scheduler, --host, 0.0.0.0, --port, "8786", --no-dashboard]
+    depends_on:
+      password: {condition: service_completed_successfully}
     healthcheck:
       test: [CMD, python, -c, "import socket; socket.create_connection(('127.0.0.1', 8786), 5)"]
       interval: 10s
@@ -101,7 +111,8 @@ services:
     depends_on:
       scheduler: {condition: service_healthy}
     healthcheck: {disable: true}
-    deploy: {replicas: 2}
+    deploy:
+      replicas: ${NEXTMEASURE_DASK_WORKERS:-2}
 
 volumes:
   database:

@@ -1,4 +1,4 @@
-"""Finds the servers that tests start. As a command, prints those of its arguments that are missing."""
+"""Finds the programs that tests start. As a command, prints those of its arguments that are missing."""
 
 import os
 import shutil
@@ -19,13 +19,15 @@ def _folders():
     """Debian keeps its servers off a user's PATH, and each version of Postgres in a folder of its own."""
     versions = Path("/usr/lib/postgresql").glob("[0-9]*/bin")
     newest_first = sorted(versions, key=lambda folder: -float(folder.parent.name))
-    return [*os.get_exec_path(), *newest_first, "/usr/sbin", FETCHED / "bin", FETCHED / "conda" / "bin"]
+    fetched = FETCHED / "bin", FETCHED / "conda" / "bin"
+    return [*os.get_exec_path(), *newest_first, "/usr/sbin", "/usr/libexec/docker/cli-plugins", *fetched]
 
 
 def _runs(program):
-    version = "-v" if program.name == "nginx" else "--version"
+    # Compose 1, which cannot read our file, lacks this command.
+    probe = {"nginx": "-v", "docker-compose": "docker-cli-plugin-metadata"}.get(program.name, "--version")
     try:
-        return not subprocess.run([program, version], capture_output=True, cwd="/", **UNPRIVILEGED).returncode
+        return not subprocess.run([program, probe], capture_output=True, cwd="/", **UNPRIVILEGED).returncode
     except OSError:
         return False
 

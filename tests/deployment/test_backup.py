@@ -1,19 +1,31 @@
 """The manual's commands for backup and restore, run as they stand there."""
 
 import os
+import re
+
+import psycopg
 
 from tests.api.definitions import FORMS, run
-from tests.docs.pages import blocks_in, shell
+from tests.docs.pages import PAGES, blocks_in, shell
 from tests.processes import ROOT
 from tests.service import StudyOn, serving
 
 GRAPH = FORMS["Graph"]
+# Compose's `exec` and `cp`, with a folder for the container.
+DOCKER = """
+docker() {
+  case $2 in
+    exec) (while [ "$1" != database ]; do shift; done; shift; cd "$CONTAINER"; "${@/#nextmeasure/$NAME}") ;;
+    cp) cp "${3/#database:/$CONTAINER/}" "${4/#database:/$CONTAINER/}" ;;
+  esac
+}
+"""
 
 
-def follow(words, folder, **variables):
-    blocks = blocks_in((ROOT / "docs" / "operation.md").read_text(), "sh")
-    [code] = [code for _, code in blocks if words in code and "docker" not in code]
-    done = shell(code, folder, **variables)
+def follow(words, folder, page="operation.md", **variables):
+    blocks = blocks_in((ROOT / "docs" / page).read_text(), "sh")
+    [code] = [code for _, code in blocks if words in code]
+    done = shell(DOCKER + code, folder, **variables)
     assert done.returncode == 0, done.stderr
 
 
@@ -52,3 +64,28 @@ def test_postgres(postgres, tmp_path, monkeypatch):
     for target in (url, postgres.new_database()):
         follow("pg_restore", tmp_path, NEXTMEASURE_DATABASE_URL=target)
         assert_restored(target, study, kept)
+
+
+def test_compose(postgres, tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", f"{postgres.bin}{os.pathsep}{os.environ['PATH']}")
+    name = postgres.new_database().rpartition("/")[2]
+    with psycopg.connect(postgres.url(), autocommit=True) as connection:
+        connection.execute(f"CREATE ROLE {name} LOGIN SUPERUSER")
+    url = postgres.url(name).replace("postgres@", f"{name}@")
+    (container := tmp_path / "container").mkdir()
+    variables = {"CONTAINER": str(container), "NAME": name}
+    variables |= {"PGHOST": "127.0.0.1", "PGPORT": str(postgres.port)}
+
+    study, kept = backed_up_while_serving(
+        url, lambda: follow("pg_dump", tmp_path, "deployment.md", **variables)
+    )
+    assert list(container.iterdir()) == []
+    follow("pg_restore", tmp_path, "deployment.md", **variables)
+    assert_restored(url, study, kept)
+
+
+def test_no_command_for_docker_passes_a_file_through_the_shell():
+    """PowerShell takes what it redirects for text."""
+    commands = [line for page in PAGES for line in re.findall(r"(?m)^docker .*", page.read_text())]
+    assert any("pg_dump" in command for command in commands)
+    assert [command for command in commands if re.search("[<>|]", command)] == []

@@ -39,9 +39,8 @@ def nginx(site, server, folder):
     site = re.sub(r"(replica|127\.0\.0\.1):8000", f"127.0.0.1:{server.port}", site)
     kinds = ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
     scratch = "".join(f"{kind}_temp_path {kind};" for kind in kinds)
-    (folder / "nginx.conf").write_text(
-        f"{'user root;' * IS_ROOT} daemon off; pid pid; events {{}} http {{ access_log off; {scratch}\n{site} }}"
-    )
+    main = f"{'user root;' * IS_ROOT} daemon off; pid pid; events {{}}"
+    (folder / "nginx.conf").write_text(f"{main} http {{ access_log off; {scratch}\n{site} }}")
     with subprocess.Popen([program("nginx"), "-p", folder, "-c", "nginx.conf", "-e", "log"]) as process:
         try:
             wait_until_listening(process, port)
