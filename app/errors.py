@@ -59,9 +59,19 @@ class Conflict(NextmeasureError):
     code = "conflict"
 
 
+class PreconditionFailed(NextmeasureError):
+    status = 412
+    code = "precondition_failed"
+
+
 class TooLarge(NextmeasureError):
     status = 413
     code = "too_large"
+
+
+class UnsupportedEncoding(NextmeasureError):
+    status = 415
+    code = "unsupported_encoding"
 
 
 class InvalidInput(NextmeasureError):
@@ -69,9 +79,20 @@ class InvalidInput(NextmeasureError):
     code = "invalid_input"
 
 
+class DoNotRepeat(NextmeasureError):
+    """The request failed, yet its change is stored or may be. Clients retry a 5xx by themselves, even 500."""
+
+    status = 424
+    code = "may_have_been_stored"
+
+
 class Unavailable(NextmeasureError):
     status = 503
     code = "database_unavailable"
+
+
+class CommitUnknown(Unavailable):
+    """The database may or may not have committed a transaction."""
 
 
 class SetupError(NextmeasureError):

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic_core import from_json
 
 from app.engine.numerics.compiled import compiled
 from app.engine.types import Ints
 from app.errors import InvalidInput, TooLarge
 from app.schemas import limits
+from app.schemas.validation import RepeatedKey, read_json
 
 _WORTH_SCANNING = 2**16
 # Parsed, a container and any other value take about this many bytes.
@@ -71,7 +71,9 @@ def parsed(body: bytes, limit: int, field: str = "body") -> Any:
     if len(body) > _WORTH_SCANNING:
         _check_size(body, limit)
     try:
-        return from_json(body)
+        return read_json(body)
+    except RepeatedKey as error:
+        raise error.refusal("" if field == "body" else field) from None
     except ValueError as error:
         fault = f"It is not valid JSON: {error}. Correct it" if body.strip() else "It is empty. Send JSON"
         raise InvalidInput.at(field, f"{fault}, in UTF-8.", code="invalid_json") from None

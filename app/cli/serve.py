@@ -2,9 +2,11 @@
 
 import gc
 import logging
+import logging.config
 import multiprocessing
 import os
 import signal
+import sqlite3
 import sys
 import tempfile
 import threading
@@ -57,6 +59,8 @@ def serve(
     settings = load_settings()
     _check_access(host, settings)
     migrated(settings)
+    if workers > 1:
+        _warn_of_sqlite_bug(settings)
     with ExitStack() as stack:
         if workers > 1:
             os.environ["PROMETHEUS_MULTIPROC_DIR"] = stack.enter_context(_metrics_folder())
@@ -83,6 +87,21 @@ def _check_access(host: str, settings: Settings) -> None:
         raise SetupError(
             f"On {host}, anyone who can reach this machine could read and change every study. "
             "Set NEXTMEASURE_API_KEY, or pass --open if that is what you want."
+        )
+
+
+def _warn_of_sqlite_bug(settings: Settings) -> None:
+    from app.store.sqlite import has_checkpoint_bug
+    from app.store.urls import database_url
+
+    if database_url(settings.database_url).drivername == "sqlite" and has_checkpoint_bug(
+        sqlite3.sqlite_version_info
+    ):
+        logging.config.dictConfig(logs.CONFIG)
+        logging.getLogger("nextmeasure.store").warning(
+            "SQLite %s can, very rarely, corrupt a file that several processes write to. Run one worker, or "
+            "use Postgres, or a Python with SQLite 3.51.3 or later (https://sqlite.org/wal.html#walresetbug).",
+            sqlite3.sqlite_version,
         )
 
 

@@ -1,17 +1,21 @@
-"""Turns parsed JSON into a schema, or into errors that name the field, the value and the remedy."""
+"""Turns JSON into a schema, or into errors that name the field, the value and the remedy."""
 
 import difflib
+import json
+import re
 from collections.abc import Iterable, Mapping
 from functools import cache
 from typing import Any, TypeVar, overload
 
 from pydantic import TypeAdapter, ValidationError
+from pydantic_core import from_json, to_json
 
 from app.errors import FieldError, InvalidInput, shown
 
 Schema = TypeVar("Schema")
 
 _MOST_ERRORS = 20
+_ESCAPED_COLON = re.compile(rb"\\u003[aA]")
 _REMEDIES = {
     "finite_number": "is not finite. Give a finite number.",
     "float_type": "is not a number. Give a number, without quotes.",
@@ -36,6 +40,54 @@ _REMEDIES = {
 _SYNONYMS = {"std": "sd", "sigma": "sd", "variance": "sd", "noise": "noise_sd", "direction": "goal"}
 
 
+class RepeatedKey(ValueError):
+    """An object in JSON has a key twice, so that one of its values would be lost."""
+
+    def __init__(self, place: list[str | int]) -> None:
+        super().__init__(place)
+        self._place = place
+
+    def refusal(self, root: str = "") -> InvalidInput:
+        message = (
+            f"The key {shown(self._place[-1])} stands twice in one object. Give it once; "
+            "several entries go in an array, [{...}, {...}]."
+        )
+        return InvalidInput.at(_path(self._place, root), message, code="repeated_key")
+
+
+class _Members(list[tuple[str, Any]]):
+    """An object's keys and values, with any repeats."""
+
+
+def read_json(text: bytes) -> Any:
+    """JSON as plain data. Raises `RepeatedKey`, or another `ValueError` for what is not JSON."""
+    data = from_json(text)
+    # The fast parser keeps the last of two values in silence. Each key comes with a colon, so a dropped one
+    # shows when the data is written out again, unless a colon that was an escape makes up for it.
+    if text.count(b":") != to_json(data).count(b":") or _ESCAPED_COLON.search(text):
+        data = None  # frees its memory
+        if place := _repeat_in(json.loads(text, object_pairs_hook=_Members)):
+            raise RepeatedKey(place)
+        return from_json(text)
+    return data
+
+
+def _repeat_in(value: Any) -> list[str | int] | None:
+    """The keys and indexes that lead to the first repeated key."""
+    if not isinstance(value, list):
+        return None
+    seen: set[str | int] = set()
+    is_object = isinstance(value, _Members)
+    for key, inner in value if is_object else enumerate(value):
+        if key in seen:
+            return [key]
+        if is_object:
+            seen.add(key)
+        if place := _repeat_in(inner):
+            return [key, *place]
+    return None
+
+
 @cache
 def adapter(schema: Any) -> TypeAdapter[Any]:
     return TypeAdapter(schema)
@@ -56,13 +108,17 @@ def validated(schema: Any, data: object, root: str = "") -> Any:
 
 def field_error(fault: Mapping[str, Any], root: str = "", known: Iterable[str] = ()) -> FieldError:
     """One of Pydantic's errors in our words."""
+    return FieldError(_path(fault["loc"], root), _message(fault, known))
+
+
+def _path(place: Iterable[str | int], root: str) -> str:
     path = root
-    for part in fault["loc"]:
+    for part in place:
         if isinstance(part, int):
             path += f"[{part}]"
         elif part not in ("<plain>", "<object>", "[key]"):
             path += f".{part[:100]}" if path else part[:100]
-    return FieldError(path or "body", _message(fault, known))
+    return path or "body"
 
 
 def _message(fault: Mapping[str, Any], known: Iterable[str]) -> str:

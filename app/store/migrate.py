@@ -34,12 +34,11 @@ def migrate(database: Database, revision: str = "head") -> str:
     """Upgrade in one transaction, and return the schema's version. A newer schema is refused, untouched."""
     config = alembic_config()
     known = [script.revision for script in ScriptDirectory.from_config(config).walk_revisions()]
-    address = database.url.render_as_string(hide_password=False)
     try:
         with database.read() as transaction:
             if _version(transaction, known) == known[0]:
                 return known[0]
-        with closing(Database(address, _PATIENCE_SECONDS)) as patient, patient.write() as transaction:
+        with closing(Database(database.url, _PATIENCE_SECONDS)) as patient, patient.write() as transaction:
             if not database.is_sqlite:
                 _check_encoding(transaction)
                 transaction.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_ADVISORY_LOCK})")
@@ -49,14 +48,14 @@ def migrate(database: Database, revision: str = "head") -> str:
             return str(_version(transaction, known))
     except (Unavailable, DBAPIError) as error:
         fault = error.__cause__ if isinstance(error, Unavailable) else error
-        cause = str(getattr(fault, "orig", error)).strip().splitlines()[0]
+        cause = database.cause_of(fault or error).partition("\n")[0]
         remedy = (
             "Check that it is a SQLite file in a writable folder"
             if database.is_sqlite
             else "Check that it is running and lets this user create tables"
         )
         raise SetupError(
-            f"The database {database.url.set(query={})} cannot be used: {cause}. "
+            f"The database {database.address} cannot be used: {cause}. "
             f"{remedy}, or set NEXTMEASURE_DATABASE_URL.",
             code=Unavailable.code,
         ) from error

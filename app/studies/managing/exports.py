@@ -28,6 +28,7 @@ from app.studies.measuring.reservations import detail
 def export(service: Service, study_id: str) -> dict[str, Any]:
     """A `StudyExport` as plain data, which for a large study is far lighter than the model."""
     with service.reading(study_id) as (transaction, state):
+        service.database.allow_for(transaction, state.row.log_length)
         observations, held = log.page(transaction, study_id), reservations.every(transaction, study_id)
     form = state.form
     return {

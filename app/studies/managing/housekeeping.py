@@ -25,6 +25,7 @@ def housekeeping(service: Service) -> Iterator[None]:
 def _keep_house(service: Service, ended: threading.Event) -> None:
     receipts_due = time.monotonic() + _RECEIPT_SECONDS
     while not ended.wait(_ROUND_SECONDS):
+        service.database.close_idle()
         with suppress(Unavailable):  # it is logged, and the next round tries again
             service.forget_deleted()
             if time.monotonic() > receipts_due:

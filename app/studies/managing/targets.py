@@ -26,6 +26,7 @@ def add(service: Service, study_id: str, given: Entries, key: RequestKey | None 
                 entries = form.listing.to_row()
             change.state = replace(change.state, steering=Steering.of(change.state.settings, form))
             change.learn(form=form)
+            service.database.allow_for(change.transaction, form.listing.size)
             studies.replace_entries(change.transaction, study_id, entries)
             change.write(target_count=form.listing.size)
             change.mark("entries")

@@ -30,7 +30,7 @@ def issue(service: Service, study_id: str, wanted: NewToken, key: RequestKey | N
         secret = secrets.token_hex(32)
         row = TokenRow(new_id("t"), study_id, wanted.role, json.dumps(wanted.name), _hash(secret), now())
         token = _token(row).model_dump(mode="json")
-        with service.database.write() as transaction:
+        with service.database.write(lambda later: tokens.find(later, row.id) is not None) as transaction:
             service.require(transaction, study_id)
             tokens.add(transaction, row)
             leave_receipt(transaction, key, study_id, token)
@@ -50,7 +50,7 @@ def token_page(service: Service, study_id: str, cursor: str | None, limit: int) 
 
 
 def revoke(service: Service, study_id: str, token_id: str) -> None:
-    with service.database.write() as transaction:
+    with service.database.write(lambda later: tokens.find(later, token_id) is None) as transaction:
         service.require(transaction, study_id)
         if not (could_be_ours(token_id) and tokens.remove(transaction, study_id, token_id)):
             raise NotFound(f"The study has no token {shown(token_id)}. GET its tokens to list them.")

@@ -4,14 +4,12 @@ import codecs
 from contextlib import closing, suppress
 from pathlib import Path
 
-from pydantic_core import from_json
-
 from app.errors import InvalidInput, NotFound, shown
 from app.schemas.advice import Notice
 from app.schemas.observations import NewObservation, NewObservations
 from app.schemas.settings import StudyDefinition
 from app.schemas.tables import TableOptions
-from app.schemas.validation import validated
+from app.schemas.validation import RepeatedKey, read_json, validated
 from app.settings import Settings
 from app.store.migrate import migrate
 from app.studies.core.ids import could_be_ours
@@ -37,14 +35,16 @@ def state_of(study: str, settings: Settings) -> State:
             with suppress(NotFound):
                 return service.current(study)
     raise NotFound(
-        f"{shown(study)} is neither a file nor a study in {database.url.set(query={})}. Give a definition or "
-        "an export as a JSON file, or a study's id with its NEXTMEASURE_DATABASE_URL."
+        f"{shown(study)} is neither a file nor a study in the database {database.address}. "
+        "Give a definition or an export as a JSON file, or a study's id with its NEXTMEASURE_DATABASE_URL."
     )
 
 
 def _from_file(path: Path) -> State:
     try:
-        data = from_json(path.read_bytes().removeprefix(codecs.BOM_UTF8))
+        data = read_json(path.read_bytes().removeprefix(codecs.BOM_UTF8))
+    except RepeatedKey as error:
+        raise error.refusal() from None
     except ValueError as error:
         message = f"It is not valid JSON: {error}. Give a study's definition or its export, in UTF-8."
         raise InvalidInput.at(str(path), message) from None

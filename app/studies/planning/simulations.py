@@ -40,8 +40,9 @@ def start(
             SimulationRow(new_id("j"), study_id, "queued", summary, 0, now()),
             inputs_of(state, order),
         )
-        with service.database.write() as transaction:
+        with service.database.write(lambda later: simulations.find(later, row.id) is not None) as transaction:
             service.require(transaction, study_id)
+            service.database.allow_for(transaction, state.row.target_count)
             if (
                 unfinished := simulations.count_unfinished(transaction, study_id)
             ) >= MOST_UNFINISHED_PER_STUDY:

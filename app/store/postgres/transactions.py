@@ -1,0 +1,132 @@
+"""Transactions on Postgres, and what to make of a commit that gets no answer."""
+
+import logging
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from math import inf
+
+from sqlalchemy import URL, Connection, exc, text
+
+from app.errors import CommitUnknown
+from app.store.attempts import current_attempt
+from app.store.postgres.connections import NoAnswer, giving_up_at
+from app.store.postgres.pool import Begun, Pool, driver_of
+from app.store.tables import VERSION_TABLE
+
+logger = logging.getLogger("nextmeasure.store")
+
+# The rest of `busy_seconds` is left for noticing that time is up, and for answering.
+_SHARE_WAITED = 0.85
+_ROWS_PER_SECOND = 10_000
+_POLL_SECONDS = 0.05
+
+_STATUS = text("SELECT pg_xact_status(CAST(:id AS xid8))")
+# The commit may never have arrived. The session would then hold its locks until it noticed that we left.
+_END_IF_ABANDONED = text(
+    "SELECT pg_terminate_backend(pid) FROM pg_stat_get_activity(:process)"
+    " WHERE backend_xid = CAST(CAST(:id AS xid8) AS xid) AND state = 'idle in transaction'"
+)
+_HAS_STANDBYS = text("SELECT current_setting('synchronous_standby_names') <> ''")
+_WRITE_NOTHING_NEW = text(f"UPDATE {VERSION_TABLE} SET version_num = version_num")
+
+
+class Postgres:
+    def __init__(self, url: URL, busy_seconds: float) -> None:
+        self._seconds = _SHARE_WAITED * busy_seconds
+        self.pool = Pool(url, self._seconds)
+        self.engine = self.pool.engine
+        # When a wait for the server last ran out, unless it has answered since.
+        self._gave_up_at = -inf
+
+    @contextmanager
+    def read(self) -> Iterator[Connection]:
+        with self._transaction(writing=False) as begun:
+            yield begun.connection
+            begun.connection.commit()
+
+    @contextmanager
+    def write(self, is_stored: Callable[[Connection], bool] | None) -> Iterator[Connection]:
+        with self._transaction(writing=True) as begun:
+            yield begun.connection
+            deadline = time.monotonic() + self._seconds
+            try:
+                # Half of the time is kept for finding out what became of it.
+                with giving_up_at(deadline - self._seconds / 2):
+                    begun.connection.commit()
+                return
+            except exc.DBAPIError as error:
+                if not error.connection_invalidated:
+                    raise  # the server said no
+                lost = error
+        logger.warning("A commit got no answer: %s", lost.orig)
+        if not self._was_committed(begun, is_stored, deadline):
+            raise lost
+
+    @contextmanager
+    def _transaction(self, *, writing: bool) -> Iterator[Begun]:
+        attempt = current_attempt.get()
+        if attempt is not None and attempt.began < self._gave_up_at:
+            # It was queued behind a request that waited in vain, and the waits must not add up.
+            raise exc.TimeoutError("it has not answered other requests")
+        try:
+            with self.pool.transaction(time.monotonic() + self._seconds, writing=writing) as begun:
+                self._gave_up_at = -inf
+                yield begun
+        except exc.DBAPIError as error:
+            if isinstance(error.orig, NoAnswer):
+                self._gave_up_at = time.monotonic()
+            raise
+
+    def _was_committed(
+        self, lost: Begun, is_stored: Callable[[Connection], bool] | None, deadline: float
+    ) -> bool:
+        """Ask on other connections, until the transaction is known to have ended."""
+        while time.monotonic() < deadline:
+            with (
+                suppress(exc.DBAPIError, exc.TimeoutError),
+                giving_up_at(deadline),
+                # As a writer, since a standby's knowledge may be behind.
+                self.pool.transaction(deadline, writing=True) as asking,
+            ):
+                status = _status(asking, lost)
+                if status == "aborted":
+                    return False
+                if status == "committed":
+                    # After a crash or a failover, its id may have gone to another transaction.
+                    if is_stored is None or not is_stored(asking.connection):
+                        break
+                    _make_commit_wait_for_standbys(asking.connection)
+                    asking.connection.commit()
+                    return True
+            time.sleep(_POLL_SECONDS)
+        raise CommitUnknown("The database did not confirm the change, so it may have been stored.")
+
+    def wait_for_standbys(self) -> None:
+        with self.read() as connection:
+            has_standbys = connection.scalar(_HAS_STANDBYS)
+        if has_standbys:
+            with self._transaction(writing=True) as begun:
+                _make_commit_wait_for_standbys(begun.connection)
+                begun.connection.commit()
+
+    def allow_for(self, connection: Connection, rows: int) -> None:
+        driver_of(connection).silent_seconds = self._seconds + rows / _ROWS_PER_SECOND
+
+    def close(self) -> None:
+        self.pool.close()
+
+
+def _status(asking: Begun, lost: Begun) -> str | None:
+    if int(lost.transaction_id or 0) >= int(asking.transaction_id or 0):
+        return "aborted"  # this server, recovered or promoted, never heard of it
+    status: str | None = asking.connection.scalar(_STATUS, {"id": lost.transaction_id})
+    if status == "in progress":
+        asking.connection.execute(_END_IF_ABANDONED, {"id": lost.transaction_id, "process": lost.process_id})
+    return status
+
+
+def _make_commit_wait_for_standbys(connection: Connection) -> None:
+    """Only a commit that wrote something waits for them. They then have all earlier commits as well."""
+    if connection.scalar(_HAS_STANDBYS):
+        connection.execute(_WRITE_NOTHING_NEW)

@@ -1,0 +1,81 @@
+"""A database that does not answer gives a 503. Each obstacle stays until that has come, so a hang shows."""
+
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, closing
+
+import psycopg
+import pytest
+
+from app.errors import Unavailable
+from app.store.database import Database
+from tests.faults.relay import Relay
+from tests.faults.studies import assert_beliefs_are_a_recount, definition
+from tests.processes import PgBouncer, wait_until
+from tests.service import StudyOn, ok, refused, serving
+
+
+def assert_all_are_turned_away(study):
+    """More requests than there are connections, or threads to serve them."""
+    asks = [
+        lambda: study.client.get("/readyz"),
+        lambda: study.client.get(study.path),
+        lambda: study.post("observations", {"target": "A", "value": 100}),
+        lambda: study.post("reservations", {}),
+    ]
+    with ThreadPoolExecutor(60) as pool:
+        for answer in pool.map(lambda ask: ask(), asks * 15):
+            refused(answer, 503)
+    ok(study.client.get("/healthz"), 200)
+
+
+def assert_recovers(study):
+    wait_until(lambda: study.client.get("/readyz").is_success, "the database")
+    study.tell("B", 2)
+    assert [one["value"] for one in study.log()] == [2]
+    assert_beliefs_are_a_recount(study)
+
+
+def test_a_server_that_stops_answering(hosted):
+    with Relay(hosted.url) as relay, serving(relay.url, busy_seconds=2) as client:
+        study = StudyOn(client, definition())
+        relay.flowing.clear()
+        assert_all_are_turned_away(study)
+        relay.flowing.set()
+        assert_recovers(study)
+
+
+def test_a_pooler_whose_pool_is_full(own_postgres):
+    with PgBouncer(own_postgres, default_pool_size=1, query_wait_timeout=0) as pooler:
+        url = pooler.new_database()
+        with serving(url, busy_seconds=2) as client:
+            study = StudyOn(client, definition())
+            with psycopg.connect(url) as neighbour:
+                neighbour.execute("SELECT 1")
+                assert_all_are_turned_away(study)
+            assert_recovers(study)
+
+
+def test_a_statement_is_given_up_unless_its_size_earns_it_time(hosted):
+    with closing(Database(hosted.url, busy_seconds=2)) as database:
+        with database.read() as transaction:
+            database.allow_for(transaction, 1_000_000)
+            assert transaction.exec_driver_sql("SELECT 7 FROM pg_sleep(2.5)").scalar() == 7
+        with pytest.raises(Unavailable), database.read() as transaction:
+            transaction.exec_driver_sql("SELECT pg_sleep(3600)")
+
+
+def test_idle_connections_are_let_go(own_postgres):
+    def connections():
+        return observer.execute(
+            "SELECT count(*) - 1 FROM pg_stat_activity WHERE datname = current_database()"
+        ).fetchone()[0]
+
+    url = own_postgres.new_database()
+    with psycopg.connect(url, autocommit=True) as observer, serving(url) as client:
+        with ExitStack() as stack:
+            for _ in range(8):
+                stack.enter_context(client.app.state.service.database.read())
+        assert connections() >= 8
+        # One or two serve the search for queued simulations, and the housekeeping.
+        wait_until(lambda: connections() <= 2, "the connections to close")
+        ok(client.get("/readyz"), 200)
