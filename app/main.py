@@ -39,6 +39,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         description=_DESCRIPTION,
         lifespan=lifespan,
         redoc_url=None,
+        redirect_slashes=False,
         static_url="/docs/static",
         # Swagger UI would otherwise send the document's address to an outside validator.
         swagger_ui_parameters={"validatorUrl": None, "tryItOutEnabled": True},

@@ -6,8 +6,10 @@ import re
 from typing import Any, TypeVar, cast, overload
 
 from fastapi import Request
+from starlette.concurrency import run_in_threadpool
 
 from app.api import bodies
+from app.api.protocol.compression import decompressed, is_compressed
 from app.errors import InvalidInput
 from app.schemas.validation import validated
 from app.studies.core.idempotency import RequestKey
@@ -37,6 +39,10 @@ class Call(Request):
         return cast(Service, self.app.state.service)
 
     @property
+    def request_id(self) -> str:
+        return str(self.scope["request_id"])
+
+    @property
     def body_limit(self) -> int:
         return self.service.settings.max_body_mb * 2**20
 
@@ -44,6 +50,8 @@ class Call(Request):
         self.content = await bodies.received(
             self.stream(), self.headers.get("content-length"), self.body_limit
         )
+        if is_compressed(self.content, self.headers.get("content-encoding")):
+            self.content = await run_in_threadpool(decompressed, self.content, self.body_limit)
 
     def data(self) -> Any:
         """The body as plain data, whatever its Content-Type: curl's -d says that JSON is a form."""

@@ -19,6 +19,12 @@ _IDEMPOTENCY_KEY = {
     "description": "A repeat with the same key changes nothing, and returns the first status and ids.",
     "schema": {"type": "string", "minLength": 1, "maxLength": 500},
 }
+_IF_MATCH = {
+    "name": "If-Match",
+    "in": "header",
+    "description": "Act only if the study still has this ETag, which reading it gave.",
+    "schema": {"type": "string"},
+}
 
 
 def document(app: FastAPI, operations: Sequence[Operation]) -> dict[str, Any]:
@@ -54,6 +60,8 @@ def _describe_request(entry: dict[str, Any], operation: Operation, schema: Any) 
         entry["requestBody"] = {"required": not operation.body_optional, "content": content}
     if operation.method == "POST":
         entry.setdefault("parameters", []).append(_IDEMPOTENCY_KEY)
+    if operation.method != "GET" and "{study_id}" in operation.path:
+        entry.setdefault("parameters", []).append(_IF_MATCH)
     if operation.role != "public":
         entry["security"] = [{}, {"bearer": []}]
 
@@ -69,8 +77,11 @@ def _describe_responses(entry: dict[str, Any], operation: Operation, problem: An
         403: (True, "The token may not do this, or the request comes from another site."),
         404: ("{" in operation.path, "There is no such resource."),
         409: (has_body, "It conflicts with stored data."),
+        412: ("{study_id}" in operation.path, "The study's ETag is not the one in `If-Match`."),
         413: (has_body, "The body is too large."),
+        415: (has_body, "The body is compressed, and not with gzip or deflate."),
         422: (operation.role != "public", "Bad input. Nothing was stored."),
+        424: (operation.method == "POST", "It failed, yet was stored or may have been. Do not repeat it."),
         503: (True, "The database is away, busy or full. Retry after `Retry-After` seconds."),
     }
     for status, (possible, description) in errors.items():

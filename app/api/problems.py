@@ -14,8 +14,12 @@ from app.schemas.validation import field_error
 
 MEDIA_TYPE = "application/problem+json"
 
-_HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 503: {"Retry-After": "1"}}
-_METHODS = ("GET", "POST", "PATCH", "DELETE")
+_HEADERS = {
+    401: {"WWW-Authenticate": "Bearer"},
+    415: {"Accept-Encoding": "gzip, deflate"},
+    503: {"Retry-After": "1"},
+}
+_METHODS = ("GET", "HEAD", "POST", "PATCH", "DELETE")
 
 
 def problem(
@@ -54,5 +58,5 @@ def install(app: FastAPI) -> None:
 
 
 def _takes(request: Request, method: str) -> bool:
-    scope = {**request.scope, "method": method}
+    scope = {**request.scope, "method": "GET" if method == "HEAD" else method}
     return any(route.matches(scope)[0] == Match.FULL for route in request.app.routes)

@@ -2,20 +2,26 @@
 
 import functools
 import inspect
+import time
 from collections.abc import Callable, Coroutine, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Annotated, Any, Literal, TypeVar, cast
+from typing import Annotated, Any, Literal, TypeVar, cast, get_args, get_origin
 
 from fastapi import FastAPI, Path, Query, Request, Response
 from fastapi.routing import APIRoute
 from pydantic import BaseModel
+from pydantic.fields import FieldInfo
 from starlette.concurrency import run_in_threadpool
 
 from app.api.access import Role, authorize
 from app.api.call import Call
-from app.errors import InvalidInput, shown
+from app.api.protocol import etags, retries
+from app.errors import CommitUnknown, InvalidInput, shown
 from app.schemas import limits
+from app.schemas.advice import Advice, Study
 from app.schemas.validation import adapter
+from app.store.attempts import Attempt, current_attempt
+from app.studies.core.conditions import current_conditions
 
 Endpoint = TypeVar("Endpoint", bound=Callable[..., Any])
 
@@ -66,20 +72,35 @@ class GuardedRoute(APIRoute):
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
         handle = super().get_route_handler()
         role: Role = (self.openapi_extra or {})["x-role"]
-        defaults = self._defaults()
+        defaults, has_etag = self._defaults(), carries_etag(self.response_model, *self.methods or ())
 
-        async def guarded(request: Request) -> Response:
-            call = Call(request.scope, request.receive)
-            await authorize(call, role)
-            if call.scope["query_string"] and role != "public":
-                self._refuse_unknown_parameters(call)
-            if call.method in ("POST", "PATCH"):
-                await call.read_content()
+        async def run(call: Call) -> Response:
             if defaults is None or call.scope["query_string"]:
                 return await handle(call)
             # With no query there is nothing to parse, and FastAPI's parsing is a tenth of a step.
             arguments = {"call": call, **call.path_params, **defaults}
             return cast(Response, await run_in_threadpool(self.endpoint, **arguments))
+
+        async def guarded(request: Request) -> Response:
+            call = Call(request.scope, request.receive)
+            # Each request has a context of its own, which the endpoint's thread inherits.
+            current_attempt.set(attempt := Attempt())
+            await authorize(call, role)
+            if call.scope["query_string"] and role != "public":
+                self._check_parameters(call)
+            if call.method in ("POST", "PATCH"):
+                await call.read_content()
+                attempt.began = time.monotonic()
+            current_conditions.set(conditions := etags.conditions_of(call))
+            try:
+                response = await run(call)
+            except CommitUnknown as error:
+                raise retries.after_unknown_commit(call, error) from error
+            except Exception as error:
+                if attempt.committed:
+                    raise retries.after_commit(call, error) from error
+                raise
+            return etags.tagged(call, response, conditions.etag()) if has_etag else response
 
         return guarded
 
@@ -97,14 +118,28 @@ class GuardedRoute(APIRoute):
         supplied = {"call", *self.param_convertors, *defaults}
         return defaults if supplied == inspect.signature(self.endpoint).parameters.keys() else None
 
-    def _refuse_unknown_parameters(self, call: Call) -> None:
-        known: list[str] = []
+    def _check_parameters(self, call: Call) -> None:
+        known: dict[str, FieldInfo] = {}
         for parameter in self.dependant.query_params:
-            known += getattr(parameter.field_info.annotation, "model_fields", None) or [parameter.alias]
+            info = parameter.field_info
+            known |= getattr(info.annotation, "model_fields", None) or {parameter.alias: info}
         for name in call.query_params:
             if name not in known:
                 remedy = f"Use {', '.join(known)}." if known else "It takes none, so remove it."
                 raise InvalidInput.at(name[:100], f"{shown(name)} is not a parameter of this route. {remedy}")
+            values = call.query_params.getlist(name)
+            # The last would win in silence, and decide what is stored.
+            if call.method == "POST" and len(set(values)) > 1 and not _takes_many(known[name].annotation):
+                raise InvalidInput.at(name, f"It is given as each of {shown(values)}. Give it once.")
+
+
+def _takes_many(annotation: Any) -> bool:
+    return list in (annotation, get_origin(annotation)) or any(map(_takes_many, get_args(annotation)))
+
+
+def carries_etag(answer: Any, method: str) -> bool:
+    """Only the study and its advice do. Tokens and simulations change within one revision."""
+    return answer is Study or (answer is Advice and method == "GET")
 
 
 def install(app: FastAPI, operations: Sequence[Operation]) -> None:

@@ -176,7 +176,7 @@ def test_unknown_resources(any_api, unknown):
 def test_a_wrong_method_names_the_right_ones(api):
     response = api.put("/v1/studies/any")
     refused(response, 405)
-    assert response.headers["allow"] == "GET, PATCH, DELETE"
+    assert response.headers["allow"] == "GET, HEAD, PATCH, DELETE"
 
 
 @pytest.mark.parametrize(

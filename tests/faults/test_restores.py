@@ -111,6 +111,15 @@ def test_a_server_that_is_ahead_of_the_database_goes_back(deployment):
     refused(study.delete(f"observations/{lost}"), 404)
 
 
+def test_the_etag_of_a_lost_revision_matches_no_later_one(deployment):
+    study = StudyOn(deployment.first, definition())
+    put_back = deployment.copy()
+    lost = study.patch(budget=5)
+    put_back()
+    assert ok(study.patch(budget=6))["revision"] == ok(lost)["revision"]
+    refused(study.client.delete(study.path, headers={"If-Match": lost.headers["etag"]}), 412)
+
+
 def test_a_result_for_a_lost_target_is_not_given_to_its_successor(deployment):
     study = StudyOn(deployment.first, definition())
     put_back = deployment.copy()

@@ -8,9 +8,10 @@ import json
 from collections.abc import Callable
 from typing import Any, NamedTuple, TypeVar
 
-from app.errors import Conflict, InvalidInput
+from app.errors import Conflict, InvalidInput, PreconditionFailed
 from app.store import receipts
 from app.store.database import Transaction
+from app.studies.core.conditions import current_conditions
 from app.studies.core.ids import now
 from app.studies.core.service import Service
 
@@ -58,13 +59,17 @@ def exactly_once(
     if receipt is None:
         try:
             return act()
-        except (Conflict, InvalidInput):
+        except (Conflict, InvalidInput, PreconditionFailed):
             # The first request's own effect, such as an answered reservation, may be what refused this one.
             if (receipt := _receipt(service, key)) is None:
                 raise
     if receipt.fingerprint != key.fingerprint:
         message = "This key was used before with another body. Send a new key with each new request."
         raise InvalidInput.at("Idempotency-Key", message, code="idempotency_key_reused")
+    # The first request may have been cut off between its commit and the standbys' receipt of it.
+    service.database.wait_for_standbys()
+    if (conditions := current_conditions.get()) is not None:
+        conditions.lift()
     return replay(json.loads(receipt.result))
 
 

@@ -11,7 +11,7 @@ from app.store import studies
 from app.store.database import Transaction
 from app.store.studies import StudyRow
 from app.studies.core.idempotency import RequestKey, exactly_once, leave_receipt
-from app.studies.core.ids import could_be_ours, new_id, now
+from app.studies.core.ids import new_id, now
 from app.studies.core.paging import cut, id_in
 from app.studies.core.service import Service
 from app.studies.core.state import Basis, State, Steering
@@ -60,11 +60,12 @@ def create_from(
         state, store_rest = prepare()
         # Advice first: a study that cannot be advised on is never stored.
         study, entries = study_of(service, state), state.form.listing.to_row()
-        with service.database.write() as transaction:
+        with service.database.write(lambda later: studies.find(later, state.id) is not None) as transaction:
+            service.database.allow_for(transaction, state.row.target_count + state.row.log_length)
             studies.add(transaction, state.row, entries)
             store_rest(transaction)
             leave_receipt(transaction, key, state.id, state.id)
-        service.cache.put(state)
+        service.keep(state)
         return study
 
     return exactly_once(service, key, act, lambda study_id: read(service, study_id))
@@ -107,8 +108,5 @@ def change_settings(service: Service, study_id: str, changes: StudyChanges) -> S
 
 
 def delete(service: Service, study_id: str) -> None:
-    with service.database.write() as transaction:
-        if not (could_be_ours(study_id) and studies.remove(transaction, study_id)):
-            raise service.gone(study_id)
-    service.cache.drop(study_id)
+    service.remove(study_id)
     service.database.scrub()
