@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from app import __version__
+from app.cli.check import check
 from app.cli.serve import migrate, serve
 from app.cli.simulate import simulate
 from app.errors import NextmeasureError
@@ -14,6 +15,7 @@ from app.errors import NextmeasureError
 commands = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 commands.command()(serve)
 commands.command()(migrate)
+commands.command()(check)
 commands.command()(simulate)
 
 

@@ -120,6 +120,11 @@ def page(
     return [(StudyRow(*found[:-1]), int(found[-1] or 0)) for found in transaction.execute(query)]
 
 
+def ids_after(transaction: Transaction, after: str, limit: int) -> list[str]:
+    key = _studies.c.id
+    return list(transaction.scalars(select(key).where(key > after).order_by(key).limit(limit)))
+
+
 def existing(transaction: Transaction, study_ids: Collection[str]) -> set[str]:
     return set(transaction.scalars(select(_studies.c.id).where(_studies.c.id.in_(study_ids))))
 

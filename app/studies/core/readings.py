@@ -115,9 +115,9 @@ def tallied(form: Form, tallies: Tallies, readings: Sequence[Reading]) -> tuple[
     return after, changed
 
 
-def recounted(form: Form, readings: Iterable[Reading]) -> Tally:
-    """One target's tally from readings that were accepted before."""
-    tally = Tally()
+def recounted(form: Form, readings: Iterable[Reading], earlier: Tally | None = None) -> Tally:
+    """One target's tally from readings that were accepted before, added to that of any earlier ones."""
+    tally = earlier or Tally()
     for reading in readings:
         try:
             tally = _plus(form, tally, reading)

@@ -1,0 +1,98 @@
+"""Checking a study's stored tallies against its log, and rebuilding them from it.
+
+A tally sums up one target's observations, so that advice need not read the log. The log is the record.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from app.engine.evidence.tallies import Tally
+from app.errors import Conflict
+from app.store import log, studies
+from app.store.database import Transaction
+from app.studies.core.readings import Reading, recounted
+from app.studies.core.service import Service
+from app.studies.core.state import State
+from app.studies.definition.forms import Form
+from app.studies.measuring.observations import save_tallies
+
+_ROWS_PER_QUERY = 10_000
+# A backup written as text may have rounded the last digits.
+_TOLERANCE = 1e-9
+
+
+class Mismatch(NamedTuple):
+    """A target whose stored tally is not what its observations add up to."""
+
+    # As the database holds it, and as the user names it; None if the study has no such target.
+    target: str
+    name: str | list[str] | None
+    # Each is a number of measurements with their mean, in the user's own sign.
+    stored: tuple[int, float | None]
+    logged: tuple[int, float | None]
+    right: Tally
+
+
+def study_ids(service: Service) -> Iterator[str]:
+    after = ""
+    while True:
+        with service.database.read() as transaction:
+            found = studies.ids_after(transaction, after, _ROWS_PER_QUERY)
+        if not found:
+            return
+        yield from found
+        after = found[-1]
+
+
+def check(service: Service, study_id: str, *, rebuild: bool = False) -> list[Mismatch]:
+    """The study's wrong tallies. A rebuild is an ordinary change, which running servers pick up."""
+    with service.reading(study_id) as (transaction, state):
+        found = _mismatches(transaction, state)
+    if not (found and rebuild):
+        return found
+    with service.changing(state) as change:
+        if change.state.row.before_advance(0).stamp != state.row.stamp:
+            found = _mismatches(change.transaction, change.state)
+        right = {change.state.form.from_text(one.target): one.right for one in found}
+        save_tallies(change, right)
+        change.learn(tallies=change.state.tallies.updated(right))
+    return found
+
+
+def _mismatches(transaction: Transaction, state: State) -> list[Mismatch]:
+    form, found = state.form, []
+    stored, logged = log.tallies_since(transaction, state.id, 0), _recount(transaction, state)
+    for target in sorted(stored.keys() | logged.keys()):
+        old, right = stored.get(target, Tally()), logged.get(target, Tally())
+        if not all(math.isclose(a, b, rel_tol=_TOLERANCE) for a, b in zip(old, right, strict=True)):
+            found.append(Mismatch(target, _name(form, target), _brief(form, old), _brief(form, right), right))
+    return found
+
+
+def _recount(transaction: Transaction, state: State) -> dict[str, Tally]:
+    """A page of the log at a time, so that memory grows with the targets alone."""
+    form, after = state.form, 0
+    tallies: dict[str, Tally] = {}
+    while rows := log.page(transaction, state.id, after, _ROWS_PER_QUERY):
+        for row in (row for row in rows if row.retracted_at is None):
+            if row.target not in tallies and _name(form, row.target) is None:
+                raise Conflict(
+                    f"The observation {row.id} is of a target that the study does not have. Retract it."
+                )
+            reading = Reading(form.from_text(row.target), row.value, row.replicates, row.noise_sd)
+            tallies[row.target] = recounted(form, [reading], tallies.get(row.target))
+        after = rows[-1].sequence
+    return tallies
+
+
+def _name(form: Form, target: str) -> str | list[str] | None:
+    """After a failover, release 0.1.0 could store results for a target whose addition had been lost."""
+    try:
+        return form.name(form.from_text(target))
+    except IndexError:
+        return None
+
+
+def _brief(form: Form, tally: Tally) -> tuple[int, float | None]:
+    return tally.measurements, form.signed(tally.total / tally.measurements) if tally.measurements else None
