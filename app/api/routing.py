@@ -94,6 +94,9 @@ class GuardedRoute(APIRoute):
             current_conditions.set(conditions := etags.conditions_of(call))
             try:
                 response = await run(call)
+                if call.method != "GET" and "study_id" in call.path_params and not attempt.committed:
+                    # It found its work done, perhaps by a commit that no standby has yet.
+                    await run_in_threadpool(call.service.database.wait_for_standbys)
             except CommitUnknown as error:
                 raise retries.after_unknown_commit(call, error) from error
             except Exception as error:
