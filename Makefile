@@ -24,12 +24,13 @@ endif
 # Bytecode is made as modules are first imported. If it were not kept, every start would take twice as long.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: help run test fuzz lint bench papers constraints platforms test-tools compiled
+.PHONY: help run test fuzz soak lint bench papers constraints platforms test-tools compiled
 
 help:
 	@echo "make run          serve on http://127.0.0.1:8000, with SQLite"
 	@echo "make test         run every test, on SQLite and Postgres"
 	@echo "make fuzz         give the readers of files many more random inputs"
+	@echo "make soak         post 100,000 observations through crashes and failovers, and count them"
 	@echo "make lint         check style, types and import contracts"
 	@echo "make bench        measure speed and memory"
 	@echo "make papers       reproduce the papers' experiments"
@@ -44,6 +45,10 @@ test: test-tools compiled
 
 fuzz: compiled test-tools
 	$(ACTIVATED) FUZZ_EXAMPLES=$(FUZZ_EXAMPLES) python -m pytest tests/fuzz $(ARGS)
+
+soak: compiled
+	$(ACTIVATED) sh .ci/test-tools postgres
+	$(BIN)/python -m benchmarks.soak $(ARGS)
 
 lint: $(VENV)/.has-test
 	$(BIN)/ruff check

@@ -152,10 +152,10 @@ def _unprivileged_folder(name):
 class Postgres:
     """A throwaway Postgres with its durable defaults. With `standby_of`, a streaming copy of that one."""
 
-    def __init__(self, standby_of=None):
+    def __init__(self, standby_of=None, port=None):
         self.bin = program("postgres").parent
         self.folder = _unprivileged_folder("postgres")
-        self.port = free_port()
+        self.port = port or free_port()
         if standby_of:
             self._run("pg_basebackup", "-d", standby_of.url(), "-R", "--checkpoint=fast", "--no-sync")
         else:
@@ -178,6 +178,12 @@ class Postgres:
         """`immediate` is a crash: the next start recovers from the write-ahead log."""
         self._run("pg_ctl", "stop", "--wait", "--mode", mode, check=False)
 
+    def erase(self):
+        """As when its machine is lost."""
+        if (self.folder / "data" / "postmaster.pid").exists():
+            self.stop()
+        shutil.rmtree(self.folder, ignore_errors=True)
+
     def url(self, name="postgres"):
         return f"postgresql://postgres@127.0.0.1:{self.port}/{name}"
 
@@ -192,8 +198,7 @@ class Postgres:
         return self
 
     def __exit__(self, *_):
-        self.stop()
-        shutil.rmtree(self.folder)
+        self.erase()
 
 
 class PgBouncer:

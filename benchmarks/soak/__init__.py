@@ -1,0 +1,1 @@
+"""Observations from retrying clients, through crashes and failovers, checked against what is stored."""
