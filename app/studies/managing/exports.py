@@ -24,6 +24,9 @@ from app.studies.definition.forms import Form
 from app.studies.managing.lifecycle import create_from, new_state
 from app.studies.measuring.reservations import detail
 
+# No real study gets this far. It leaves room for later revisions, and for the reservations numbered by them.
+_HIGHEST_IMPORTED_REVISION = 10**14
+
 
 def export(service: Service, study_id: str) -> dict[str, Any]:
     """A `StudyExport` as plain data, which for a large study is far lighter than the model."""
@@ -76,7 +79,7 @@ def restored(document: StudyExport) -> tuple[State, Callable[[Transaction], None
     except NextmeasureError as error:
         faults = [FieldError(f"definition.{field}", message) for field, message in error.errors]
         raise (InvalidInput.of(faults, code=error.code) if faults else error) from None
-    form, revision = state.form, document.revision
+    form, revision = state.form, min(document.revision, _HIGHEST_IMPORTED_REVISION)
     rows, readings = _log(form, document.observations)
     tallies, changed = tallied(form, state.tallies, readings)
     retired = frozenset(
