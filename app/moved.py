@@ -25,6 +25,25 @@ MOVED: dict[str, str | Gathered] = {
     "app.engine.confidence": "app.engine.steering.confidence",
     "app.engine.envelope": "app.engine.numerics.envelope",
     "app.engine.envelope_bounds": "app.engine.numerics.gain_bounds",
+    "app.engine.gp": Gathered(["app.engine.learning"]),
+    "app.engine.gp.belief": "app.engine.models.learned.belief",
+    "app.engine.gp.design": Gathered(
+        ["app.engine.spaces.designs", "app.engine.models.learned.start"], {"Design": "EvenLevels"}
+    ),
+    "app.engine.gp.features": Gathered(["app.engine.kernels.coordinates"], {"FeatureSpace": "Coordinates"}),
+    "app.engine.gp.hyperparameters": Gathered(
+        ["app.engine.learning.hyperparameters"],
+        {"fixed_settings": "fixed_sample", "sample_settings": "draw_samples"},
+    ),
+    "app.engine.gp.kernels": Gathered(
+        ["app.engine.kernels.features", "app.engine.kernels.base"], {"WEIGHTS": "EXTRAS"}
+    ),
+    "app.engine.gp.model": "app.engine.models.features",
+    "app.engine.gp.posterior": "app.engine.learning.posterior",
+    "app.engine.gp.prior": Gathered(
+        ["app.engine.learning.scaling", "app.engine.learning.hyperparameters", "app.engine.kernels.features"],
+        {"Prior": "FeatureKernel", "Evidence": "Scaled"},
+    ),
     "app.engine.induction": "app.engine.numerics.induction",
     "app.engine.model": "app.engine.models.base",
     "app.engine.models.binary": "app.engine.models.stated.binary",
@@ -34,6 +53,34 @@ MOVED: dict[str, str | Gathered] = {
     "app.engine.models.unknown_noise": "app.engine.models.stated.unknown_noise",
     "app.engine.normal": "app.engine.numerics.normal",
     "app.engine.plan": "app.engine.steering.plan",
+    "app.engine.policies.learned_plan": "app.engine.policies.auto",
+    "app.engine.portfolios": Gathered(["app.engine.models.stated.portfolios"]),
+    "app.engine.portfolios.belief": "app.engine.models.stated.portfolios.belief",
+    "app.engine.portfolios.constraints": "app.engine.spaces.sets.constraints",
+    "app.engine.portfolios.effects": Gathered(
+        ["app.engine.models.stated.portfolios.effects", "app.engine.kernels.sets.effects"]
+    ),
+    "app.engine.portfolios.generated": Gathered(
+        ["app.engine.models.portfolios", "app.engine.models.stated.portfolios.knowledge"],
+        {"Truth": "DrawnWorth"},
+    ),
+    "app.engine.portfolios.inference": "app.engine.models.stated.portfolios.inference",
+    "app.engine.portfolios.knowledge": Gathered(
+        ["app.engine.models.stated.portfolios.knowledge"], {"Truth": "DrawnWorth"}
+    ),
+    "app.engine.portfolios.learning": "app.engine.learning.noise",
+    "app.engine.portfolios.listed": "app.engine.models.portfolios",
+    "app.engine.portfolios.own": "app.engine.learning.weights",
+    "app.engine.portfolios.posterior": Gathered(
+        ["app.engine.models.stated.portfolios.posterior"], {"Posterior": "LowRankPosterior"}
+    ),
+    "app.engine.portfolios.prior": Gathered(
+        ["app.engine.models.stated.portfolios.prior"], {"Prior": "LowRankPrior", "Features": "PriorRows"}
+    ),
+    "app.engine.portfolios.refusals": "app.engine.spaces.sets.refusals",
+    "app.engine.portfolios.search": "app.engine.spaces.sets.branching",
+    "app.engine.portfolios.space": Gathered(["app.engine.spaces.sets.search"], {"Space": "SetSearch"}),
+    "app.engine.portfolios.tabu": "app.engine.spaces.sets.tabu",
     "app.engine.quadrature": "app.engine.steering.quadrature",
     "app.engine.repeats": "app.engine.steering.rates",
     "app.engine.stopping": "app.engine.steering.stopping",

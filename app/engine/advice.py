@@ -27,7 +27,7 @@ class Recommendation:
 
     @lazy
     def log_knowledge_gradient(self) -> float:
-        """The one-measurement value, whatever the policy ranked by."""
+        """Log of the knowledge gradient of one measurement of the target, whatever the policy ranked by."""
         belief, decision = self._situation.belief, self._situation.decision
         return float(belief.log_knowledge_gradient(decision, np.array([self._position]))[0])
 
@@ -40,7 +40,10 @@ def advise(
     measured: int,
     pending: Mapping[Target, int],
 ) -> Recommendation | Stop:
-    """What to measure after `measured` measurements, while the `pending` counts are under way."""
+    """What to measure next, or why nothing should be.
+
+    `measured` counts the measurements so far, and `pending` those of each target that are under way.
+    """
     settled = Situation(knowledge, traits, plan, measured)
     under_way = sum(pending.values())
     if not len(knowledge.problem.candidates):
@@ -107,5 +110,5 @@ class _Narrowed(Decision):
 
 
 def _goes_on(situation: Situation) -> bool:
-    """When every trial pays, one is recommended even if it teaches nothing."""
+    """Whether to recommend anything. Under the cumulative objective, a trial need not teach to pay."""
     return situation.plan.cumulative or situation.belief.can_learn(situation.decision)

@@ -1,6 +1,6 @@
 """The engine's small shared types."""
 
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,8 @@ Keys: TypeAlias = NDArray[np.uint64]
 
 # An entry's place in the definition; for a generated portfolio, its items' places in rising order.
 Target: TypeAlias = int | tuple[int, ...]
+# Several targets as one array with a row each: places in a list, or for sets of items a flag per item.
+Points: TypeAlias = NDArray[Any]
 
 
 class Notice(NamedTuple):

@@ -14,11 +14,10 @@ import numpy as np
 from app.engine.beliefs.base import Belief
 from app.engine.beliefs.student import StudentBelief
 from app.engine.evidence.tallies import Tallies
-from app.engine.gp.belief import StartingBelief
 from app.engine.lazy import lazy
 from app.engine.models.base import Knowledge, Model
-from app.engine.portfolios.belief import PortfolioBelief
-from app.engine.portfolios.knowledge import PortfolioKnowledge
+from app.engine.models.contenders import SpaceKnowledge
+from app.engine.models.learned.belief import StartingBelief
 from app.engine.types import Floats, Target
 from app.errors import InvalidInput
 
@@ -70,9 +69,8 @@ Truths: TypeAlias = Callable[[Subject, np.random.Generator], Truth]
 def drawn(subject: Subject, rng: np.random.Generator) -> Truth:
     """A truth drawn from the study's current belief."""
     knowledge = subject.knowledge
-    if isinstance(knowledge, PortfolioKnowledge):
-        truth = knowledge.draw_truth(rng)
-        return Truth(truth.value, truth.best_value)
+    if isinstance(knowledge, SpaceKnowledge):
+        return Truth(*knowledge.draw_truth(rng))
     if isinstance(knowledge.belief, StudentBelief):
         values, noise_variances = knowledge.belief.sample_with_noise(rng)
         return replace(Truth.of(subject, values), measure=partial(_measure, values, np.sqrt(noise_variances)))
@@ -105,9 +103,7 @@ def check_drawable(subject: Subject) -> None:
 
 def _has_scale(belief: Belief) -> bool:
     """A learned prior works in arbitrary units until a prior sd or the readings give it some."""
-    if isinstance(belief, StartingBelief):
-        return belief.progress.has_scale
-    return not isinstance(belief, PortfolioBelief) or belief.inference.has_scale
+    return not isinstance(belief, StartingBelief) or belief.progress.has_scale
 
 
 def _undrawable(fault: str) -> InvalidInput:

@@ -9,10 +9,10 @@ import numpy as np
 
 from app.engine.beliefs.independent import IndependentBelief
 from app.engine.models.base import Knowledge
+from app.engine.models.stated.portfolios.belief import PortfolioBelief
 from app.engine.policies.gittins import Gittins
 from app.engine.policies.kg import KnowledgeGradient
 from app.engine.policies.mckg import MonteCarloKnowledgeGradient
-from app.engine.portfolios.belief import PortfolioBelief
 from app.engine.steering.plan import Situation
 from app.engine.types import Pick
 from app.simulation.runner import Experiment

@@ -6,10 +6,10 @@ from itertools import combinations, pairwise
 import networkx as nx
 import numpy as np
 
+from app.engine.models.portfolios import ListedPortfolioModel
 from app.engine.models.stated.binary import BinaryModel
 from app.engine.models.stated.independent import IndependentModel
 from app.engine.numerics.ties import Ties, keys_for
-from app.engine.portfolios.listed import ListedPortfolioModel
 from app.engine.problems.paths.problem import PathProblem
 from app.engine.problems.selection import Selection
 from app.engine.types import Floats, Keys

@@ -5,8 +5,8 @@ import pytest
 
 from app.engine.advice import Recommendation, advise
 from app.engine.steering.plan import StopRules
-from tests.engine.gp import studies as gp
-from tests.engine.portfolios import studies as portfolios
+from tests.engine.models.features import studies as gp
+from tests.engine.models.portfolios import studies as portfolios
 from tests.engine.studies import diamond, log_gains, normal, situation_of, study
 
 

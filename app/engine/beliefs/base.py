@@ -11,7 +11,7 @@ from app.engine.types import Floats, Ints, Notice, Pick
 
 
 class Belief(ABC):
-    """A posterior over M positions. Immutable, and shared between threads."""
+    """A posterior over M targets, numbered by position. Immutable, and shared between threads."""
 
     # NaN and infinity for a target of which nothing is known yet.
     mean: Floats
@@ -40,7 +40,7 @@ class Belief(ABC):
         """Joint draws of the true values, (count, M). Positions of which nothing is known are NaN."""
 
     def variance_at(self, positions: Ints) -> Floats:
-        """For a few positions, some beliefs find this far sooner than all of `variance`."""
+        """The variances of these positions. Some beliefs can give a few far sooner than all of `variance`."""
         return self.variance[positions]
 
     def covariance(self, positions: Ints) -> Floats:
@@ -48,7 +48,7 @@ class Belief(ABC):
         return np.diag(self.variance[positions])
 
     def start(self, decision: Decision, ties: Ties) -> Pick | None:
-        """The measurement that must come next under any policy, while the belief cannot rank yet."""
+        """What to measure, under any policy, while too little is known to rank the targets; else None."""
         return None
 
     def start_within(self, budget: int | None, decision: Decision, ties: Ties) -> Pick | None:
@@ -56,7 +56,7 @@ class Belief(ABC):
         return self.start(decision, ties)
 
     def contenders(self, decision: Decision) -> Ints:
-        """Where the largest gain is sought. A search among fewer than all candidates is not exact."""
+        """The positions whose KG is compared. If any candidate is left out, the advice is not exact."""
         return decision.candidates
 
     def can_learn(self, decision: Decision) -> bool:
@@ -65,5 +65,5 @@ class Belief(ABC):
 
     @property
     def nbytes(self) -> int:
-        """Roughly the memory held beyond the model's, for the cache's bound."""
+        """Roughly how many bytes it holds beyond the model's, so that the cache can limit its memory."""
         return 3 * self.mean.nbytes

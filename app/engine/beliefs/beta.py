@@ -19,11 +19,14 @@ _ROUNDING = 4e-15
 
 @compiled("UniTuple(f8, 3)(f8, f8, f8, f8, i8)")
 def _walk(toward: float, away: float, margin: float, slack: float, trials: int) -> tuple[float, float, float]:
-    """log KG(trials), the largest log(KG(m) / m) for m up to `trials`, and that m.
+    """The knowledge gradient KG(m) of m trials of one target, summed one trial at a time.
 
-    `toward` and `away` are the Beta parameters of the outcomes that close and that widen the margin.
-    After j trials at most one count of hits leaves the next trial able to switch the choice (Kaminski,
-    section 2). KG(j + 1) - KG(j) is that count's probability times its one-step KG, so the walk is linear.
+    Returns log KG(trials), the largest log(KG(m) / m) for m up to `trials`, and that m. `margin` is how far
+    the target's mean must move to change the choice. `toward` and `away` are the Beta parameters of the
+    outcome that moves it that way, a hit, and of the other.
+
+    After j trials, at most one count of hits lets the next trial change the choice (Kaminski, section 2).
+    KG(j + 1) - KG(j) is that count's probability times its one-step KG, so the work is linear in `trials`.
     """
     size = toward + away
     hits, chance, log_unit = 0, 1.0, 0.0
@@ -103,7 +106,10 @@ class BetaBelief(Belief):
         return log_values
 
     def best_rates(self, decision: Decision, positions: Ints, most: float) -> tuple[Floats, Floats]:
-        """The largest log(KG(m) / m) for m up to `most` and `EXACT_TRIALS`, and that m."""
+        """Each position's best gain per trial, log(KG(m) / m), and the m that gives it.
+
+        m is at most `most`, and at most `EXACT_TRIALS`.
+        """
         _, log_rates, trials = self._walked(decision, positions, np.full(len(positions), float(most)))
         return log_rates, trials
 

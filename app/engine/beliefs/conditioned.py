@@ -32,7 +32,7 @@ class Readings:
     noise_variance: Floats
 
     def with_expected(self, positions: Ints, values: Floats, noise_variance: Floats) -> "Readings":
-        """These readings pooled with further ones."""
+        """These readings and further ones, with those of one position combined into their weighted mean."""
         merged, slots = np.unique(np.concatenate([self.positions, positions]), return_inverse=True)
         noise = np.concatenate([self.noise_variance, noise_variance])
         weight = 1 / np.maximum(noise, 1e-200)
@@ -62,9 +62,10 @@ class NormalPrior:
 
 
 class ConditionedBelief(CorrelatedBelief):
-    """The covariance is K - V'V, with V = L^-1 K[measured] and L L' = K[measured, measured] + noise.
+    """The posterior of a `NormalPrior`, whose M x M covariance is never built whole.
 
-    It holds at most V and K[measured], both (measured, M), and never the posterior matrix.
+    With K the prior covariance, it is K - V'V. Here L L' = K[measured, measured] + noise, and V = L^-1
+    K[measured] is called the spread. Only V and K[measured] are held, both (measured, M).
     """
 
     def __init__(
@@ -116,7 +117,10 @@ class ConditionedBelief(CorrelatedBelief):
         return self.prior.covariance.block(self._used.positions)
 
     def _carried(self, at_measured: Floats) -> Floats:
-        """at_measured' (K + noise)^-1 K[measured]: how surprises move the means. It overwrites them."""
+        """How far all means move if the measured targets read this much above their prior means.
+
+        That is at_measured' (K + noise)^-1 K[measured]. It overwrites `at_measured`.
+        """
         whitened = solved(self._lower, at_measured)
         if self._spares_spread:
             return solved(self._lower, whitened, transposed=True).T @ self._measured_rows

@@ -23,7 +23,7 @@ class CorrelatedBelief(Belief):
 
     @abstractmethod
     def covariance_between(self, rows: Ints, columns: Ints | None = None) -> Floats:
-        """A new C-ordered block of the posterior covariance; all columns when none are named."""
+        """Posterior covariances of `rows` with `columns`, or with all, as a new C-ordered array."""
 
     def covariance(self, positions: Ints) -> Floats:
         return self.covariance_between(positions, positions)
@@ -67,5 +67,5 @@ class CorrelatedBelief(Belief):
         return None
 
     def _rows_to_scan(self, rows: Ints, columns: Ints | None, *, many: bool) -> Floats:
-        """As `covariance_between`; a subclass may take a shortcut that pays off only over many rows."""
+        """As `covariance_between`. `many` says that more blocks follow, so a costly shortcut may pay off."""
         return self.covariance_between(rows, columns)

@@ -18,7 +18,7 @@ class Covariance(ABC):
 
     @abstractmethod
     def block(self, rows: Ints, columns: Ints | None = None) -> Floats:
-        """A new C-ordered block; all columns when none are named."""
+        """The covariances of `rows` with `columns`, or with all positions, as a new C-ordered array."""
 
     @abstractmethod
     def sample(self, rng: np.random.Generator, count: int) -> Floats:

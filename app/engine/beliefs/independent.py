@@ -17,7 +17,7 @@ _WORTH_BOUNDING = 2_000
 
 @dataclass(frozen=True)
 class IndependentBelief(Belief):
-    """As a prior, a flat entry has the mean NaN and infinite variance."""
+    """One normal for each position. A flat prior, which says nothing, has mean NaN and infinite variance."""
 
     mean: Floats
     variance: Floats
@@ -26,7 +26,7 @@ class IndependentBelief(Belief):
     warnings: tuple[Notice, ...] = ()
 
     def given(self, positions: Ints, values: Floats, noise_variance: Floats) -> "IndependentBelief":
-        """The posterior after one pooled reading of each of these distinct positions."""
+        """The posterior after one reading of each of these distinct positions. It may be an average."""
         mean, variance = self.mean.copy(), self.variance.copy()
         mean[positions], variance[positions] = _update(
             mean[positions], variance[positions], values, noise_variance
@@ -62,7 +62,7 @@ class IndependentBelief(Belief):
         return log_independent_gain(decision.margins[wanted], self.variance[wanted], noise_variance)
 
     def log_gain_bounds(self, decision: Decision) -> Floats | None:
-        """An upper bound on every position's log KG. None for a subclass, whose moves need not be normal."""
+        """A quick upper bound on every position's log KG. It holds for normals, so not for a subclass."""
         if type(self) is not IndependentBelief or len(self.mean) < _WORTH_BOUNDING:
             return None
         noise_variance = np.require(self.noise_variance, np.float64, ["C", "W"])

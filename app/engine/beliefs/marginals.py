@@ -17,7 +17,7 @@ _BETA_IS_NORMAL = 1e9
 
 @dataclass(frozen=True)
 class Marginals(ABC):
-    """K distributions, one a row. An sd of 0 is a known value."""
+    """The distributions of K true values, numbered as rows. An sd of 0 means that the value is known."""
 
     mean: Floats
     sd: Floats
@@ -28,7 +28,7 @@ class Marginals(ABC):
 
     @abstractmethod
     def landmarks(self, scores: Floats) -> Floats:
-        """About the quantiles that these normal scores stand for, (K, scores)."""
+        """Roughly each row's quantiles at the probabilities of these standard normal scores, (K, scores)."""
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,10 @@ class _Normals(Marginals):
 
 @dataclass(frozen=True)
 class _Mixtures(Marginals):
-    """Normals whose sds, (cases, K), have these weights: Student's t, with its tails cut short by a prior."""
+    """Each row is a mixture of normals with one mean, whose `sds` and `weights` are (cases, K).
+
+    That is Student's t, except that a prior on the value keeps its tails shorter.
+    """
 
     sds: Floats
     weights: Floats
@@ -86,9 +89,10 @@ class _Betas(Marginals):
 
 
 def independent_cases(belief: Belief, positions: Ints) -> list[tuple[float, Marginals]]:
-    """The belief about these positions, up to a common shift, as weighted cases of independent values.
+    """The belief about these positions, as a mixture of cases in each of which the values are independent.
 
-    There is one case, unless the targets share an estimated noise level: then one for each level it may have.
+    Returns each case's weight and distributions, whose means may all be shifted alike. There is one case,
+    unless the targets share an estimated noise level. Then there is one for each level that it may have.
     """
     sd = np.sqrt(belief.variance[positions])
     if isinstance(belief, BetaBelief):
@@ -107,7 +111,10 @@ def independent_cases(belief: Belief, positions: Ints) -> list[tuple[float, Marg
 
 
 def _precision_ratios(freedom: Floats) -> tuple[Floats, Floats]:
-    """Nodes and weights, (cases, K), for chi-square / d: the trapezoid rule on its logarithm."""
+    """Values and weights, (cases, K), to average over the true noise precision divided by its estimate.
+
+    That ratio is chi-square / d, with d degrees of freedom. The rule is the trapezoid rule on its logarithm.
+    """
     logarithms = np.arange(-24, 6)[:, None] * np.minimum(np.sqrt(2 / freedom), 0.9)
     weights = np.exp(0.5 * freedom * (logarithms - np.expm1(logarithms)))
     # Regret grows with the noise's sd, so the rare large ones count for more.

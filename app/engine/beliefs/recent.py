@@ -19,11 +19,14 @@ class _Remembered(NamedTuple):
 
 
 class RecentPosterior:
-    """The covariance depends on the precision gathered per target and not on the values.
+    """Remembers one posterior covariance, so that the next need not be computed from the prior.
 
-    So any posterior with at least the remembered precisions is the remembered matrix less a few rank-one
-    terms. Only speed depends on what is remembered: the product with a random vector, the probe, shows when
-    rounding has built up, and then the matrix is made afresh.
+    A posterior covariance depends on how precisely each target was measured, and not on the values. So after
+    a few more measurements it is the remembered matrix less a few rank-one terms.
+
+    Rounding builds up that way. To see when, the matrix is multiplied by a fixed random vector, the probe,
+    and compared with the exact product. If they differ it is made afresh, so only speed depends on the
+    memory.
     """
 
     # Allow each entry this share of its two prior sds: a hundred times what the probe lets pass.
@@ -44,9 +47,10 @@ class RecentPosterior:
         explained: Callable[[Floats], Floats],
         full_spread: Callable[[], Floats],
     ) -> tuple[Floats, Floats]:
-        """A matrix and a thin V such that matrix - V'V equals prior - S'S, where S is `full_spread()`.
+        """A matrix and a V of few rows, such that matrix - V'V is the covariance after these readings.
 
-        `explained(x)` is S'S x. S itself is costly, and needed only to start afresh.
+        That covariance is also prior - S'S. `full_spread()` gives S, which is costly and needed only to start
+        afresh. `explained(x)` gives S'S x, which is cheap.
         """
         precision = np.zeros(len(self._sd))
         precision[positions] = 1 / np.maximum(noise_variance, 1e-200)
@@ -69,7 +73,10 @@ class RecentPosterior:
 
 
 def _corrections(base: _Remembered, precision: Floats, most: int) -> Floats | None:
-    """The V that takes `base` to these precisions. None if one fell, or if it would need `most` rows."""
+    """The V for which base.matrix - V'V is the covariance once the targets have this `precision`.
+
+    None if a precision fell, as after a retraction, or if V would need `most` rows or more.
+    """
     added = precision - base.precision
     changed = np.flatnonzero(np.abs(added) > 1e-14 * precision)
     if (added[changed] < 0).any() or len(changed) >= most:

@@ -16,7 +16,10 @@ from app.engine.types import Bools, Floats, Ints, Pick
 
 @dataclass(frozen=True, kw_only=True)
 class StudentBelief(IndependentBelief):
-    """`variance` is the t distribution's squared scale: the posterior variance at the estimated noise."""
+    """Each true value has Student's t distribution.
+
+    `variance` is its squared scale: the variance that it would have if the estimated noise were the true one.
+    """
 
     # The degrees of freedom of the noise estimate: a number if all targets share it, else one per target.
     noise_freedom: float | Floats
@@ -30,7 +33,10 @@ class StudentBelief(IndependentBelief):
 
     @lazy
     def freedom(self) -> Floats:
-        """By Satterthwaite's rule: the estimate's under a flat prior, and normal where it plays no part."""
+        """The degrees of freedom of each target's t distribution, by Satterthwaite's approximation.
+
+        They are the noise estimate's where the belief rests on it alone, and more where a prior helps.
+        """
         return self.noise_freedom / np.maximum(
             self.estimated_share**2, self.noise_freedom / (2 * NORMAL_FROM)
         )

@@ -1,4 +1,4 @@
-"""Per-target tallies. With the prior they fix the posterior, whatever the order of arrival."""
+"""A tally sums up one target's measurements. Prior and tallies fix the posterior, in any order of arrival."""
 
 from bisect import bisect_left
 from collections.abc import Mapping
@@ -123,7 +123,7 @@ class Tallies:
         return self._table.nbytes + 100 * len(self)
 
     def pooled(self, learned_noise_variance: float | Floats | None = None) -> tuple[Floats, Floats]:
-        """Each measured target's readings as one: its value and its noise variance, which is 0 when exact.
+        """Each measured target's readings as one weighted mean, and its noise variance (0 when exact).
 
         Readings of unstated noise need `learned_noise_variance`, which must be positive.
         """

@@ -28,11 +28,13 @@ class Traits:
     paths: bool = False
     independent: bool = False
     binary: bool = False
-    # A Gaussian process or item scales fitted from the data.
+    # The learner fits some or all of the prior to the readings.
     learned_prior: bool = False
     learned_noise: Literal["shared", "per_target"] | None = None
     # False when the targets are too many to list, and knowledge covers contenders only.
     listed: bool = True
+    # The learner compares targets as sets of items, and not by their features.
+    learned_sets: bool = False
 
 
 @dataclass(frozen=True)
@@ -103,6 +105,8 @@ class Model(ABC):
     traits: Traits
     # How many distinct targets may be measured, where inference grows faster than linearly with them.
     most_measured: int | None = None
+    # Set by the service where the definition gives measurement costs: one for all, or one for each entry.
+    cost: float | Floats | None = None
 
     @abstractmethod
     def learn(self, tallies: Tallies, retired: frozenset[int] = frozenset()) -> Knowledge:
@@ -119,14 +123,22 @@ class Model(ABC):
     @property
     @abstractmethod
     def nbytes(self) -> int:
-        """Roughly the memory held, for the cache's bound."""
+        """Roughly how many bytes it holds, so that the cache can limit its memory."""
 
 
 class WrappedModel(Model):
-    """Another model, with only `learn` changed."""
+    """Another model under a new name. A subclass may change `learn`. A cost is one for each position."""
+
+    cost: Floats | None = None
 
     def __init__(self, model: Model) -> None:
         self._model, self.traits, self.most_measured = model, model.traits, model.most_measured
+
+    def learn(self, tallies: Tallies, retired: frozenset[int] = frozenset()) -> Knowledge:
+        knowledge = self._model.learn(tallies, retired)
+        if self.cost is None:
+            return knowledge
+        return replace(knowledge, cost=self.cost)
 
     def check(self, tallies: Tallies) -> None:
         self._model.check(tallies)
@@ -142,11 +154,11 @@ class WrappedModel(Model):
 class ListedModel(Model):
     """A model whose targets are the entries of one list."""
 
+    cost: Floats | None = None
+
     def __init__(self, traits: Traits, problem: Problem, keys: Keys, noise_variance: Floats) -> None:
         """`noise_variance` is NaN where it is to be learned."""
         self.traits, self.problem, self.keys, self.noise_variance = traits, problem, keys, noise_variance
-        # Set by the service where the definition gives measurement costs.
-        self.cost: Floats | None = None
         self._last_problem = (frozenset[int](), problem)
 
     @abstractmethod

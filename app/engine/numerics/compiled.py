@@ -29,9 +29,10 @@ def compiled(signature: str) -> Callable[[Function], Function]:
 
 
 def _mark_of_callees(function: Callable[..., Any]) -> str:
-    """Numba's cache holds the compiled functions that one calls, but misses a change in another file.
+    """A hash of the other files whose compiled functions this one calls.
 
-    The cache is found by name, so the name carries a hash of such files.
+    Numba's cache includes those functions, but does not notice when their files change. It finds cached code
+    by the function's name, so the hash is added to that name.
     """
     called = (getattr(function.__globals__.get(name), "py_func", None) for name in function.__code__.co_names)
     sources = [

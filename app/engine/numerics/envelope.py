@@ -1,8 +1,11 @@
-"""Correlated KG: the expected maximum of lines a_i + b_i Z, with no sort per candidate.
+"""The knowledge gradient of correlated normal beliefs (Frazier, Powell and Dayanik 2009).
 
-With the means sorted once, a line reaches the upper envelope on z > 0 only if its slope beats every slope
-before it, so one scan with a stack builds that half; z < 0 mirrors it. The sum over the envelope's corners is
-that of Frazier, Powell and Dayanik (2009).
+One measurement moves each mean a_i along a line a_i + b_i Z, where Z is standard normal. The gain is the
+expected maximum of these lines, their upper envelope, less the best mean. It is a sum over the envelope's
+corners.
+
+The means are sorted once for all candidates. A line is then on the envelope for z > 0 only if it is steeper
+than every line with a better mean, so one scan with a stack builds that half. The half for z < 0 mirrors it.
 """
 
 import math
@@ -30,7 +33,10 @@ def _push(stack: Floats, top: int, gap: float, slope: float) -> int:
 
 @compiled("f8(f8[:, ::1], i8, f8, f8)")
 def _corner_sum(stack: Floats, top: int, scale: float, nearest: float) -> float:
-    """Sum of (rise in slope) f(-corner), times exp(nearest^2 / 2)."""
+    """The envelope's gain: over its corners z, the sum of the rise in slope times the normal loss f(-z).
+
+    It is multiplied by exp(nearest^2 / 2), so that it does not underflow where all corners are far out.
+    """
     total = 0.0
     for index in range(1, top + 1):
         corner = stack[index, 2] / scale
@@ -77,7 +83,7 @@ def log_envelope_gain(covariances: Floats, order: Ints, gaps: Floats, scales: Fl
 
 
 def sorted_lines(mean: Floats, positions: Ints) -> tuple[Ints, Floats]:
-    """`positions` by falling mean, and the gap of each to the first."""
+    """`positions` in order of falling mean, and how far each mean lies below the best."""
     order = positions[np.argsort(-mean[positions])]
     return order, mean[order[0]] - mean[order]
 

@@ -1,7 +1,9 @@
-"""Upper bounds on correlated KG, for all candidates in about two plain passes over the covariance.
+"""Quick upper bounds on correlated knowledge gradients, so that most need not be computed.
 
-A group of lines with neighbouring means lies below two: its steepest and its flattest, raised to the group's
-best mean. By symmetry one row holds a line's slopes for all candidates, so the ranges need no gathering.
+Each target's mean moves along a line (see `envelope`). Targets with neighbouring means are grouped. All lines
+of a group lie below two: its steepest and its flattest, both raised to its best mean. The envelope of these
+few lines bounds the gain. The covariance is symmetric, so one row holds a line's slopes for every candidate,
+and the bounds of all candidates take about two passes over the matrix.
 """
 
 from typing import TypeAlias
@@ -32,7 +34,7 @@ def _dot(left: _Four, right: _Four) -> float:
 
 @compiled("void(f8[:, ::1], f8[:, ::1], i8[::1], f8[::1], f8[::1])")
 def _widen(matrix: Floats, spread: Floats, lines: Ints, high: Floats, low: Floats) -> None:
-    """Stretch each column's range over these rows of matrix - spread' spread.
+    """Raise `high` and lower `low` until they enclose these rows, `lines`, of matrix - spread' spread.
 
     Four rows go at once, written out: the loop is then vectorised, and three times faster than row by row.
     """

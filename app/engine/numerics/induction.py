@@ -1,7 +1,8 @@
-"""Backward induction over every state of a small binary study, as in Frazier's tutorial of 2012.
+"""The optimal policy of a small binary study, by backward induction (Frazier's tutorial of 2012).
 
-A state is the wins and losses of each alternative. With c_i the running sums of those counts, its place in
-the table is the sum of C(c_i + i, i + 1), so that states with more trials come later.
+A state is the count of wins and of losses of each alternative, and a table holds the value of every state.
+With c_i the running sums of those counts, a state's place in the table is the sum of the binomial
+coefficients C(c_i + i, i + 1). So states with more trials come later, and the table is filled from its end.
 """
 
 import math
@@ -34,7 +35,10 @@ def _back_up(
     discount: float,
     options: Floats,
 ) -> float:
-    """The value of a state from those of its successors. Fills `options` with that of each next trial."""
+    """The value of a state, from those of the states that one more trial leads to.
+
+    It also fills `options` with the value of trying each alternative next.
+    """
     is_last, best = sums[-1] == len(steps) - 1, -math.inf
     for arm in range(len(options) - 1, -1, -1):
         wins = prior[2 * arm] + (sums[2 * arm] - (sums[2 * arm - 1] if arm else 0))
@@ -82,7 +86,11 @@ class Solution:
 
 @lru_cache(maxsize=3)
 def solve(prior: tuple[float, ...], trials: int, cumulative: bool, discount: float) -> Solution:
-    """`prior` holds wins and losses by turns. The final choice pays; if `cumulative`, each trial too."""
+    """The values of all states within `trials` trials.
+
+    `prior` holds the Beta parameters: wins and losses of the first alternative, then of the second, and so
+    on. The reward is the final choice's chance of a win, plus each trial's if `cumulative`.
+    """
     steps = np.ones((trials + 1, len(prior)), np.int64)
     for column in range(1, len(prior)):
         steps[:, column] = np.cumsum(steps[:, column - 1])

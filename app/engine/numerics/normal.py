@@ -1,4 +1,4 @@
-"""The normal loss function f(-s) = phi(s) - s Phi(-s), in log space, and the independent KG built on it."""
+"""The normal loss function f(-s) = E[max(Z - s, 0)], in log space, and the independent KG built on it."""
 
 import math
 
@@ -53,7 +53,10 @@ def scaled_loss(distance: float) -> float:
 
 @compiled("f8(f8, f8)")
 def log_gain(margin: float, shift_sd: float) -> float:
-    """log(t f(-margin / t)): the gain from a normal move of sd t in a mean that is `margin` from a switch."""
+    """Log of the expected gain from a normal move of a mean that must move `margin` to change the choice.
+
+    With t the sd of the move, `shift_sd`, the gain is t f(-margin / t).
+    """
     if shift_sd > 0 and math.isnan(margin):
         return math.nan
     if not (shift_sd > 0 and margin < math.inf):

@@ -20,7 +20,7 @@ def generator(seed: int, purpose: str, *counts: int) -> np.random.Generator:
 
 
 def keys_for(ids: Sequence[str]) -> Keys:
-    """A hash of each id. It follows the target wherever it stands in the list."""
+    """A hash of each id. Ties are broken by these, so that the order of the list changes nothing."""
     return np.fromiter(map(zlib.crc32, map(str.encode, ids)), np.uint64, len(ids))
 
 
@@ -35,7 +35,7 @@ def _salt(seed: int, step: int) -> np.uint64:
 
 @compiled("u8[::1](u8[::1], u8)")
 def _ranks(keys: Keys, salt: np.uint64) -> Keys:
-    """The SplitMix64 finaliser."""
+    """Scrambles the keys, by the last step of the SplitMix64 generator."""
     ranks = np.empty_like(keys)
     for index in range(len(keys)):
         mixed = keys[index] + salt

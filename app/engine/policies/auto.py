@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from app.engine.policies.base import Policy
 from app.engine.policies.kg import KnowledgeGradient
+from app.engine.policies.kg_lookahead import LookaheadKnowledgeGradient
 from app.engine.policies.kg_star import RepeatedKnowledgeGradient
-from app.engine.policies.learned_plan import policy_for_learned_prior
 from app.engine.policies.mckg import MonteCarloKnowledgeGradient
 from app.engine.policies.pde import OptimalStopping
 from app.engine.steering.plan import Situation
@@ -35,6 +35,15 @@ class Auto(Policy):
 
     def choose(self, situation: Situation) -> Pick | Stop | None:
         return self.resolved(situation).choose(situation)
+
+
+def policy_for_learned_prior(situation: Situation) -> Policy:
+    if situation.plan.stop_when.value_per_unit is not None:
+        return RepeatedKnowledgeGradient()
+    # On portfolios, looking ahead did no better in replays.
+    if situation.plan.cumulative or situation.traits.learned_sets:
+        return KnowledgeGradient()
+    return LookaheadKnowledgeGradient()
 
 
 def _suits_optimal_stopping(situation: Situation) -> bool:

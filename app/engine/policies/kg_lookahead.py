@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from app.engine.gp.belief import LearnedBelief
 from app.engine.models.base import Traits
+from app.engine.models.learned.belief import LearnedBelief
 from app.engine.numerics.envelope import log_correlated_gain
 from app.engine.policies.base import Policy, parameter
 from app.engine.policies.kg import KnowledgeGradient

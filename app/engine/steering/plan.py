@@ -31,7 +31,7 @@ class Plan:
 
 @dataclass(frozen=True)
 class Situation:
-    """All that a policy sees. Its knowledge already allows for pending measurements."""
+    """All that a policy sees. The variances in its knowledge are already lowered by pending measurements."""
 
     knowledge: Knowledge
     traits: Traits
@@ -61,17 +61,17 @@ class Situation:
 
     @property
     def horizon(self) -> float:
-        """How many later trials profit from what is learned now: N - n, or g / (1 - g) under a discount g."""
+        """How many trials profit from what is learned now: those left, or g / (1 - g) under a discount g."""
         discount, remaining = self.plan.discount, self.remaining
         if discount is None:
             return float(remaining or 0)
         return discount * (1 - (0.0 if remaining is None else discount**remaining)) / (1 - discount)
 
     def scores(self, positions: Ints, log_values: Floats) -> Floats:
-        """What all KG policies rank by: the log of the value per cost.
+        """What every KG policy ranks by, given the log of what measuring each position is worth.
 
-        When every trial pays it is mean + horizon x value (Ryzhov and Powell, eq. 9), with costs taken
-        relative to their average.
+        Under the final objective it is the log of that value per cost. Under the cumulative one it is mean +
+        horizon x value (Ryzhov and Powell, eq. 9), with costs taken relative to their average.
         """
         log_values = np.fmax(log_values, -np.inf)
         if (cost := self.knowledge.cost) is not None:
@@ -88,7 +88,7 @@ class Situation:
         return self.ties.largest(scores, positions, logarithms=not self.plan.cumulative)
 
     def value_reason(self, measure: str) -> str:
-        """The sentence for a position that `most_valuable` chose, by the named measure of value."""
+        """The `reason` for a position that `most_valuable` chose. `measure` names what it was ranked by."""
         per_cost = "" if self.knowledge.cost is None else " for its cost"
         if self.plan.cumulative:
             return (

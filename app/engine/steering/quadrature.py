@@ -41,7 +41,10 @@ def compare(belief: Belief, choice: int, rivals: Ints) -> tuple[float, float]:
 
 
 def _loss(marginals: Marginals, copies: Floats) -> tuple[float, float]:
-    """The probability that row 0 is beaten, and the expected amount. Each other row stands for `copies`."""
+    """The probability that the value in row 0 is beaten by another, and by how much on average.
+
+    Each other row counts as `copies` independent rivals with its distribution.
+    """
     marks = marginals.landmarks(_SCORES)
     # Those that lead at some quantile set every scale on which G changes.
     leaders = 1 + np.unique(marks[1:].argmax(axis=0))
@@ -67,7 +70,7 @@ def _loss(marginals: Marginals, copies: Floats) -> tuple[float, float]:
 
 
 def _thinned(belief: Belief, rivals: Ints) -> tuple[Ints, Floats]:
-    """At most `_MOST_RIVALS` rivals, and for how many each stands."""
+    """At most `_MOST_RIVALS` of the rivals, and how many rivals of like strength each one stands for."""
     if len(rivals) <= _MOST_RIVALS:
         return rivals, np.ones(len(rivals))
     mean, sd = belief.mean[rivals], np.sqrt(belief.variance[rivals])

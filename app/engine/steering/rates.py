@@ -1,6 +1,7 @@
-"""The value of measuring one target several times: max over m of KG(m) / m (Frazier and Powell 2010).
+"""The best gain per measurement from measuring one target m times: max over m of KG(m) / m.
 
-Information comes in an S-curve, so one measurement can be worth almost nothing where ten are worth much.
+One measurement may be too noisy to change the choice where ten would, so its knowledge gradient alone can
+understate what a target is worth (Frazier and Powell 2010).
 """
 
 import math
@@ -35,10 +36,12 @@ class Rates(NamedTuple):
 
 @compiled("f8(f8, f8, f8)")
 def _peak(squared_score: float, worth: float, most: float) -> float:
-    """To within one, the m that maximises KG(m) / m, for a belief worth `worth` measurements.
+    """To within one, the m up to `most` that maximises KG(m) / m for a normal belief.
 
-    There the elasticity of KG(m), pdf(z) / f(-z) x worth / (2 (m + worth)), is 1. It only falls with m, and
-    1 + z^2 < pdf(z) / f(-z) < 3 + z^2 brackets it.
+    The belief is as precise as `worth` measurements, and `squared_score` is its squared margin over its
+    variance. At the peak, d log KG / d log m = pdf(z) / f(-z) x worth / (2 (m + worth)) is 1, where z is the
+    margin over the sd of the move. That slope only falls with m, so bisection finds it, within the bounds
+    that follow from 1 + z^2 < pdf(z) / f(-z) < 3 + z^2.
     """
     score = min(squared_score, 1e100)
     low = min(max(0.25 * worth * (score - 1 + math.sqrt(1 + score * (6 + score))), 1.0), most)
@@ -92,7 +95,7 @@ def best_rates(situation: Situation, most: int | None) -> Rates:
 
 
 def _counted(situation: Situation, belief: BetaBelief, normal: Rates, limit: float) -> Rates:
-    """Exact beta-binomial rates, and the normal ones where the best run is too long to sum."""
+    """Rates for binary outcomes: exact, except that the `normal` ones serve where m passes `EXACT_TRIALS`."""
     kept = _leaders(situation, normal.positions, normal.log_rates, _SHORTLIST)
     log_rates, repeats = belief.best_rates(situation.decision, normal.positions[kept], limit)
     long = (normal.repeats[kept] > EXACT_TRIALS) & (normal.log_rates[kept] > log_rates)
@@ -102,7 +105,7 @@ def _counted(situation: Situation, belief: BetaBelief, normal: Rates, limit: flo
 
 
 def _searched(situation: Situation, positions: Ints, limit: float) -> Rates:
-    """For any belief: m grows fourfold while that pays, then the leaders' steps are halved."""
+    """Rates for any belief, by trying values of m: fourfold steps for all, then finer for the best few."""
     belief, decision = situation.belief, situation.decision
     log_rates = np.fmax(belief.log_knowledge_gradient(decision, positions), -np.inf)
     repeats = np.ones(len(positions))

@@ -1,4 +1,4 @@
-"""The rules of `stop_when`. None acts on a noise level that is a mere stand-in."""
+"""The rules of `stop_when`. None acts while the noise level is a stand-in that no results support yet."""
 
 import math
 
@@ -22,7 +22,7 @@ def noise_is_guessed(belief: Belief) -> bool:
 
 
 def confident(settled: Situation) -> Stop | None:
-    """`probability_best` and `expected_regret`, on results that have arrived."""
+    """A stop if the rule `probability_best` or `expected_regret` is met by the results that have arrived."""
     rules, belief = settled.plan.stop_when, settled.belief
     if rules.probability_best is None and rules.expected_regret is None:
         return None
@@ -50,7 +50,7 @@ def confident(settled: Situation) -> Stop | None:
 
 
 def not_worth_cost(situation: Situation) -> Stop | None:
-    """`value_per_unit`: no target repays its cost, however often it is measured within the budget."""
+    """A stop if, by the `value_per_unit` rule, no target repays its cost, however often it is measured."""
     value, cost = situation.plan.stop_when.value_per_unit, situation.knowledge.cost
     if value is None or noise_is_guessed(situation.belief):
         return None

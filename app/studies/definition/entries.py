@@ -49,7 +49,7 @@ def extended_listing(old: Listing, given: Entries) -> Listing:
 
 
 def entries_of(listing: Listing) -> dict[str, Any]:
-    """The lists, in the definition's own form."""
+    """The listing as the lists of a definition, as an export shows them."""
     entries: dict[str, Any] = {listing.name: [listing.entry(place) for place in range(listing.size)]}
     if listing.covariance is not None:
         entries["covariance"] = listing.covariance.tolist()
@@ -156,7 +156,10 @@ def _grid(factors: Mapping[str, Sequence[Any]]) -> Listing:
 
 
 def _grid_beyond(old: Listing, factors: Mapping[str, Sequence[Any]]) -> Listing:
-    """The combinations that the study lacks. A factor that is left out takes all the levels that it has."""
+    """The combinations of these factors' levels that the study lacks.
+
+    A factor that is left out of the request keeps all the levels that it has.
+    """
     for name in factors:
         if name not in old.features:
             message = (

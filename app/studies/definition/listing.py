@@ -1,4 +1,7 @@
-"""A study's list of entries, held column by column, since it may have a million rows."""
+"""A study's alternatives, edges, portfolios or items, here called entries.
+
+They are held column by column, since there may be a million.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -73,7 +76,7 @@ class Listing:
         return {name: column[place] for name, column in self.features.items()}
 
     def number(self, key: str, default: float | None = None) -> Floats:
-        """A new array of one field, with `default` in the gaps, or else NaN."""
+        """One numeric field of every entry, as a new array. An entry that lacks it gets `default`, or NaN."""
         gap = np.nan if default is None else default
         column = self.numbers.get(key)
         return (
@@ -84,12 +87,12 @@ class Listing:
         return self.others.get(key) or (None,) * self.size
 
     def at(self, place: int, key: str = "") -> str:
-        """Where an entry's field stands in the request that is being checked."""
+        """The path of an entry's field in the request that is being checked, for an error to name."""
         entry = f"{self.name}[{place - self.stored}]" if place >= self.stored else self.name
         return f"{entry}.{key}" if key else entry
 
     def refuse(self, key: str, message: str) -> None:
-        """Refuse the first entry that gives this number. The message follows its value."""
+        """Raise if any entry gives the field `key`. The error shows the first such value, then `message`."""
         if key in self.numbers:
             place = int(np.argmax(~np.isnan(self.numbers[key])))
             raise InvalidInput.at(self.at(place, key), f"{self.numbers[key][place]:g} {message}")

@@ -13,7 +13,7 @@ _GENERATED = ("size", "max_price", "required", "exclusive", "interaction_sd")
 
 
 def with_defaults(given: StudySettings) -> StudySettings:
-    """The settings alone, with the defaults that are stored."""
+    """A request's settings without its lists of entries, and with the defaults filled in that are stored."""
     values = {name: getattr(given, name) for name in StudySettings.model_fields}
     values["goal"] = given.goal or ("minimize" if given.kind == "graph" else "maximize")
     values["policy"] = "auto" if given.policy is None else given.policy

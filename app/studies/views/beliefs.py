@@ -33,7 +33,11 @@ def every_belief(state: State, sort: Sort) -> Iterator[Belief]:
 
 
 def beliefs_at(state: State, knowledge: Knowledge, positions: Ints) -> list[Belief]:
-    """Means and sds are those of the results so far; KG allows for the open reservations in `knowledge`."""
+    """The beliefs about these positions, as the API shows them.
+
+    Means and sds are those of the results so far. Knowledge gradients come from `knowledge`, which also
+    counts the open reservations.
+    """
     if not len(positions):
         return []
     form, beliefs = state.form, []
@@ -67,7 +71,7 @@ def _ordered(state: State, sort: Sort) -> tuple[Knowledge, Ints]:
 
 
 def _scores(state: State, knowledge: Knowledge, sort: Sort) -> Floats:
-    """Larger comes first, and NaN last."""
+    """A number for each position to sort by, with the largest first and NaN last."""
     belief, size = knowledge.belief, len(knowledge.keys)
     if sort in ("mean", "sd"):
         settled = state.knowledge.belief if state.form.model.traits.listed else belief

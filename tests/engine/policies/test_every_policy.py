@@ -8,8 +8,8 @@ from app.engine.policies.registry import POLICIES, build_policy
 from app.engine.steering.confidence import assess
 from app.engine.steering.plan import Plan, StopRules
 from app.errors import InvalidInput
-from tests.engine.gp import studies as featured
-from tests.engine.portfolios.studies import generated, listed
+from tests.engine.models.features import studies as featured
+from tests.engine.models.portfolios.studies import generated, listed
 from tests.engine.studies import binary, correlated, diamond, flat, normal, study
 
 MIXED = [np.nan, -5, -5, -6, np.nan]

@@ -4,12 +4,13 @@ import numpy as np
 
 from app.engine.beliefs.conditioned import ConditionedBelief, Readings
 from app.engine.beliefs.covariance import Covariance
+from app.engine.evidence.rows import Evidence
 from app.engine.evidence.tallies import Tallies
+from app.engine.learning.noise import estimate_noise
 from app.engine.models.base import Traits
 from app.engine.models.stated.correlated import CorrelatedModel
 from app.engine.numerics.ties import priorities
-from app.engine.portfolios import learning
-from app.engine.types import Floats, Keys
+from app.engine.types import Floats, Keys, Notice
 
 
 class LearnedNoiseCorrelatedModel(CorrelatedModel):
@@ -28,23 +29,17 @@ class LearnedNoiseCorrelatedModel(CorrelatedModel):
         self._typical_sd = float(np.sqrt(np.median(uncertain))) if len(uncertain) else 0.0
 
     def believe(self, tallies: Tallies) -> ConditionedBelief:
-        readings = learning.Readings.of(tallies)
-        positions = tallies.positions[readings.slots]
-        residuals = readings.values - self.prior.mean[positions]
-        scale, varies = readings.scale(residuals, self._typical_sd, centred=True)
-        readings = readings.with_stand_in(scale)
-        rows = readings.fitted_rows(self._ranks[positions])
-        stated = self.prior.covariance.block(positions[rows], positions[rows])
-        fit = learning.fit_scales(readings, rows, residuals, scale, stated)
-        warnings = learning.noise_warnings(readings, fit, varies=varies)
-
-        def belief_under(noise: float) -> ConditionedBelief:
+        def belief_under(noise: float, warnings: tuple[Notice, ...] = ()) -> ConditionedBelief:
             pooled = Readings(tallies.positions, *tallies.pooled(noise))
             noise_variance = np.nan_to_num(self.noise_variance, nan=noise)
             return ConditionedBelief(self.prior, pooled, noise_variance, exact=False, warnings=warnings)
 
         def moments(noise: float) -> tuple[Floats, Floats]:
             belief = belief_under(noise)
-            return belief.mean[positions], belief.variance[positions]
+            return belief.mean[evidence.points], belief.variance[evidence.points]
 
-        return belief_under(learning.noise_from_all_rows(readings, fit.noise_variance, moments))
+        evidence = Evidence.of(tallies, tallies.positions, self._ranks[tallies.positions])
+        mean, block = self.prior.mean[evidence.points], self.prior.covariance.block
+        return belief_under(
+            *estimate_noise(evidence, mean, lambda places: block(places, places), self._typical_sd, moments)
+        )

@@ -92,7 +92,11 @@ class UnknownNoiseModel(ListedModel):
         return (spread + self._stand_in(tallies)) / (freedom + 1), (notice,)
 
     def _stand_in(self, tallies: Tallies) -> float:
-        """A variance in the study's units: a stated noise's, the prior's, or that between targets."""
+        """A noise variance to use until replicates give one.
+
+        It is the first that exists of: a typical stated noise, a typical prior variance, and the variance
+        between the measured targets.
+        """
         measurements, precision = tallies.column("measurements"), tallies.column("stated_precision")
         stated = measurements - tallies.column("unstated_count") - tallies.column("exact_count")
         if stated.any():
@@ -114,7 +118,10 @@ class UnknownNoiseModel(ListedModel):
         return None
 
     def _owed(self, tallies: Tallies, variance: Floats) -> Ints | None:
-        """With noise per target, one without a prior is measured three times before it is judged."""
+        """How many more measurements each target needs before any is ranked, or None if none does.
+
+        With noise per target, one without a prior needs three, to estimate its own noise.
+        """
         if not self._per_target:
             return None
         owed = (_LEAST_FREEDOM + 1) * (self._learned & np.isinf(self.prior.variance) & (variance > 0))

@@ -4,9 +4,9 @@ import re
 from collections.abc import Sequence
 from typing import Any, cast
 
-from app.engine.gp.model import GaussianProcessModel, KernelSettings
 from app.engine.lazy import lazy
-from app.engine.models.base import ListedModel
+from app.engine.models.base import Model
+from app.engine.models.features import GaussianProcessModel, KernelSettings
 from app.engine.models.stated.binary import BinaryModel
 from app.engine.numerics.ties import Ties, keys_for
 from app.engine.problems.selection import Selection
@@ -28,7 +28,7 @@ class Alternatives(Form):
         self.places = self._index(self.ids, "id", "Give each alternative its own id.")
         self.model = priors.with_costs(self._model(settings, keys_for(self.ids)), self, settings)
 
-    def _model(self, settings: StudySettings, keys: Keys) -> ListedModel:
+    def _model(self, settings: StudySettings, keys: Keys) -> Model:
         listing = self.listing
         if settings.outcome == "binary":
             prior = settings.prior or Prior()
@@ -48,11 +48,12 @@ class Alternatives(Form):
         return GaussianProcessModel(
             features={name: _of_one_type(listing, name) for name in listing.features},
             kernel=KernelSettings(kernel.type, kernel.sd, kernel.length_scales or {}),
-            prior_mean=self.sign * priors.prior_column(self, settings, "mean"),
+            prior_mean=priors.prior_column(self, settings, "mean"),
             prior_sd=priors.prior_column(self, settings, "sd"),
             noise_variance=priors.noise_variance(self, settings),
             keys=keys,
             seed=self.seed,
+            aim=self.aim,
         )
 
     def resolve(self, given: Given, field: str) -> int:

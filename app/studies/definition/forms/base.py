@@ -1,4 +1,7 @@
-"""A form translates between the user's names and signs and the engine's places and scores."""
+"""A form translates for one kind of study, between the user's terms and the engine's.
+
+The user names targets and may want low values. The engine numbers them, and always wants high ones.
+"""
 
 import difflib
 import math
@@ -8,6 +11,7 @@ from collections import defaultdict
 from collections.abc import Collection, Hashable, Sequence
 from typing import Any, TypeVar, cast
 
+from app.engine.aims.one_outcome import MAXIMIZE, MINIMIZE
 from app.engine.lazy import lazy
 from app.engine.models.base import Knowledge, Model
 from app.engine.types import Ints, Target
@@ -30,8 +34,9 @@ class Form(ABC):
 
     def __init__(self, settings: StudySettings, listing: Listing) -> None:
         self.listing = listing
-        # The engine always maximizes.
-        self.sign = -1.0 if settings.goal == "minimize" else 1.0
+        self.aim = MINIMIZE if settings.goal == "minimize" else MAXIMIZE
+        # Policies always maximize, so tallies and stated priors hold the user's values times this.
+        self.sign = self.aim.sign
         self.seed = settings.seed or 0
         # Answers of one sort are computed in turn, so that many callers cannot multiply a study's memory,
         # while a slow report holds up no advice.
@@ -39,14 +44,14 @@ class Form(ABC):
 
     @abstractmethod
     def resolve(self, given: Given, field: str) -> Target:
-        """The target that a user named."""
+        """The engine's target for a name that a user gave. An error names the request's `field`."""
 
     @abstractmethod
     def name(self, target: Target) -> TargetName:
-        """The name that resolves to it."""
+        """The user's name for a target: the reverse of `resolve`."""
 
     def entry_place(self, given: Given, field: str) -> int:
-        """The entry that a user named, to retire or restore it."""
+        """The place in the listing of the entry that a user named, to retire or restore it."""
         return cast(int, self.resolve(given, field))
 
     def entry_name(self, place: int) -> TargetName:
@@ -71,7 +76,7 @@ class Form(ABC):
         return int(text)
 
     def signed(self, score: float) -> float | None:
-        """An engine's score with the user's own sign."""
+        """An engine's mean for the user: negated if the goal is to minimize, and None if not finite."""
         return finite(self.sign * score + 0.0)
 
     def choice(self, knowledge: Knowledge, positions: Ints) -> Choice:
@@ -84,7 +89,7 @@ class Form(ABC):
         return self.listing.nbytes + self.model.nbytes + 150 * self.listing.size
 
     def _index(self, keys: Sequence[Key], field: str, remedy: str) -> dict[Key, int]:
-        """Each key's place, if none is repeated."""
+        """The place of each key. A repeated key is refused, with this `remedy`."""
         places = dict(zip(keys, range(len(keys)), strict=True))
         if len(places) < len(keys):
             first: dict[Key, int] = {}

@@ -9,10 +9,9 @@ from typing import cast
 
 import numpy as np
 
-from app.engine.models.base import ListedModel
+from app.engine.models.base import Model
+from app.engine.models.portfolios import GeneratedPortfolioModel, ListedPortfolioModel
 from app.engine.numerics.ties import keys_for
-from app.engine.portfolios.generated import GeneratedPortfolioModel
-from app.engine.portfolios.listed import ListedPortfolioModel
 from app.engine.types import Floats, Target
 from app.errors import InvalidInput, shown
 from app.schemas import limits
@@ -31,7 +30,7 @@ class ListedPortfolios(Form):
         self.item_ids = tuple(sorted(set(itertools.chain.from_iterable(self._members))))
         self.model = priors.with_costs(self._model(settings), self, settings)
 
-    def _model(self, settings: StudySettings) -> ListedModel:
+    def _model(self, settings: StudySettings) -> Model:
         keys = keys_for([json.dumps(sorted(items)) for items in self._members])
         if self.listing.covariance is not None:
             return priors.covariance_model(self, settings, self.listing.covariance, keys)
@@ -48,6 +47,7 @@ class ListedPortfolios(Form):
             noise_variance=priors.noise_variance(self, settings),
             keys=keys,
             seed=self.seed,
+            aim=self.aim,
         )
 
     def resolve(self, given: Given, field: str) -> int:
@@ -88,6 +88,7 @@ class GeneratedPortfolios(Form):
             noise_variance=math.nan if settings.noise_sd is None else settings.noise_sd**2,
             cost=cost,
             seed=self.seed,
+            aim=self.aim,
         )
 
     def _places_of(self, items: Sequence[str], field: str) -> tuple[int, ...]:
@@ -146,7 +147,7 @@ def _sizes(size: int | SizeRange | None, item_count: int) -> tuple[int, int]:
 
 
 def _interaction_sd(given: float | None, item_sd: Floats, stored: int) -> float | None:
-    """NaN asks the model to learn it."""
+    """The prior sd of pair effects: the given one, NaN if it is to be learned, or None for no pairs."""
     few_enough = len(item_sd) <= limits.INTERACTING_ITEMS
     if given and not few_enough:
         message = (

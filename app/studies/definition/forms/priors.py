@@ -3,7 +3,7 @@
 import numpy as np
 
 from app.engine.beliefs.covariance import DenseCovariance
-from app.engine.models.base import ListedModel
+from app.engine.models.base import ListedModel, Model
 from app.engine.models.stated.correlated import CorrelatedModel
 from app.engine.models.stated.independent import IndependentModel
 from app.engine.models.stated.shared_noise import LearnedNoiseCorrelatedModel
@@ -21,20 +21,20 @@ def prior_column(form: Form, settings: StudySettings, name: str) -> Floats:
 
 
 def mean_and_sd(form: Form, settings: StudySettings) -> tuple[Floats, Floats]:
-    """The prior in the engine's sign. An entry has both numbers, or neither."""
+    """Each entry's prior, in the user's sign. An entry has both numbers, or neither."""
     mean, sd = prior_column(form, settings, "mean"), prior_column(form, settings, "sd")
     for place in np.flatnonzero(np.isnan(mean) != np.isnan(sd))[:1]:
         has, lacks, value = ("mean", "sd", mean[place]) if np.isnan(sd[place]) else ("sd", "mean", sd[place])
         message = f"The {has} {value:g} has no {lacks}. Give both, here or in prior, or give neither."
         raise InvalidInput.at(form.listing.at(place, lacks), message)
-    return form.sign * mean, sd
+    return mean, sd
 
 
 def noise_variance(form: Form, settings: StudySettings) -> Floats:
     return form.listing.number("noise_sd", settings.noise_sd) ** 2
 
 
-def with_costs(model: ListedModel, form: Form, settings: StudySettings) -> ListedModel:
+def with_costs(model: Model, form: Form, settings: StudySettings) -> Model:
     if settings.measurement_cost is not None or "measurement_cost" in form.listing.numbers:
         model.cost = form.listing.number("measurement_cost", settings.measurement_cost or 1.0)
     return model
@@ -42,6 +42,7 @@ def with_costs(model: ListedModel, form: Form, settings: StudySettings) -> Liste
 
 def independent_model(form: Form, settings: StudySettings, problem: Problem, keys: Keys) -> ListedModel:
     mean, sd = mean_and_sd(form, settings)
+    mean = form.aim.worth(mean)
     variance, noise = np.where(np.isnan(sd), np.inf, sd**2), noise_variance(form, settings)
     if not np.isnan(noise).any():
         return IndependentModel(

@@ -1,4 +1,4 @@
-"""Beliefs over two features, with the others at their best."""
+"""A map of the beliefs over two features. Each cell shows the best target with those two levels."""
 
 from collections.abc import Mapping
 from itertools import count

@@ -54,7 +54,7 @@ def graph_picture(state: State, form: Graph, recommended: int | None) -> GraphPi
 
 
 def _closest(state: State) -> list[int]:
-    """Edges by how little the best route along them loses, so that whole routes come together."""
+    """Edges in order of how little the best route through each loses, so that routes stay together."""
     margins = state.knowledge.decision.margins
     last = min(MOST_PLACED_EDGES, len(margins)) - 1
     near = np.sort(np.argpartition(margins, last)[: last + 1])

@@ -5,7 +5,7 @@ from typing import cast
 
 import numpy as np
 
-from app.engine.portfolios.generated import PortfolioKnowledge
+from app.engine.models.contenders import SpaceKnowledge
 from app.engine.types import Floats
 from app.errors import InvalidInput, shown
 from app.schemas import limits
@@ -22,7 +22,7 @@ from app.studies.views.pictures.graph import graph_picture
 
 
 def picture_of(service: Service, study_id: str, x: str | None = None, y: str | None = None) -> Picture:
-    """`x` and `y` name the features of a map."""
+    """A graph, a portfolio's item effects, or a map over features. `x` and `y` name the map's features."""
     state = service.current(study_id)
     form, picture = state.form, Picture(revision=state.row.revision)
     for axis, name in (("x", x), ("y", y)):
@@ -42,7 +42,7 @@ def picture_of(service: Service, study_id: str, x: str | None = None, y: str | N
 
 def _item_effects(state: State, form: ListedPortfolios | GeneratedPortfolios) -> list[ItemEffect]:
     if isinstance(form, GeneratedPortfolios):
-        mean, sd = cast(PortfolioKnowledge, state.knowledge).item_effects()
+        mean, sd = cast(SpaceKnowledge, state.knowledge).item_effects()
     else:
         mean, sd = _contrasts(form, state.knowledge.belief.mean), np.full(len(form.item_ids), np.nan)
     return [

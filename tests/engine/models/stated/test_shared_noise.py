@@ -9,7 +9,7 @@ from app.engine.evidence.tallies import Contradiction
 from app.engine.models.stated.shared_noise import LearnedNoiseCorrelatedModel
 from app.engine.numerics.ties import keys_for
 from app.engine.steering.plan import StopRules
-from tests.engine.portfolios.studies import NAN, campaign, filled, generated, listed, run, updated
+from tests.engine.models.portfolios.studies import NAN, campaign, filled, generated, listed, run, updated
 
 
 def smooth(count):

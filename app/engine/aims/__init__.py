@@ -1,0 +1,1 @@
+"""What a set of outcomes is worth. Larger is better."""

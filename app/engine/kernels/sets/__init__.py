@@ -1,0 +1,1 @@
+"""The kernel on sets of items, for portfolios that are generated or listed."""

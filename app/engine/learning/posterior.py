@@ -1,0 +1,130 @@
+"""The learner: from a kernel and evidence to a belief about one outcome, at any points."""
+
+import numpy as np
+
+from app.engine.beliefs.prediction import Prediction
+from app.engine.evidence.rows import Evidence
+from app.engine.kernels.base import NOISE_VARIANCE, Kernel
+from app.engine.kernels.sets.base import SetKernel
+from app.engine.learning.hyperparameters import draw_samples, fixed_sample
+from app.engine.learning.scaling import Scaled
+from app.engine.learning.scatter import with_corrected_scatter
+from app.engine.learning.solvers import ByRows, Solver
+from app.engine.learning.weights import ByWeights, WeightsByRows
+from app.engine.numerics.lookup import Lookup
+from app.engine.types import Floats, Ints, Notice, Points
+
+_MOST_SAMPLES = 8
+# About how many multiplications a step may spend on averaging over samples of the hyperparameters.
+_WORK = 2e9
+# Up to this many numbers of the points' spreads are kept; past it they are made again on demand.
+_MOST_KEPT = 2**22
+# Without replicates, noise is told from signal once this many points are measured.
+_ENOUGH_FOR_NOISE = 12
+
+_STAND_IN_NOISE = Notice(
+    "stand_in_noise",
+    "The noise is not known yet, so a stand-in is used. Post replicates that differ, or give noise_sd.",
+)
+
+
+class Posterior:
+    """A Gaussian process, averaged over samples of its hyperparameters. It is in the user's units."""
+
+    def __init__(
+        self, kernel: Kernel, evidence: Evidence, *, sign: float, learns_noise: bool, size: int, seed: int
+    ) -> None:
+        """`sign` is that of the readings sought. `size` is how many points a step will ask about."""
+        self.kernel, self.evidence = kernel.around(evidence.points), evidence
+        self.scaled = Scaled.of(self.kernel, evidence, sign)
+        self.solver = _solver(self.kernel, self.scaled, learns_noise, size, seed)
+        # With no reading and no stated prior, the numbers are stand-ins that only serve to spread a start.
+        self.is_blank = not len(evidence) and not kernel.is_stated_everywhere
+        # Whether the readings, or the prior, say how much outcomes vary.
+        self.has_scale = (self.scaled.varies or kernel.states_scale) and not self.is_blank
+        self.warnings = (_STAND_IN_NOISE,) if learns_noise and not self._knows_noise() else ()
+
+    def _knows_noise(self) -> bool:
+        rows = self.evidence
+        if rows.freedom and not rows.spread:
+            return False
+        enough = rows.freedom >= 2 or np.count_nonzero(rows.noise_share) >= _ENOUGH_FOR_NOISE
+        return bool(enough) and self.scaled.varies
+
+    def at(self, points: Points) -> Prediction:
+        return _Mixture(self, points)
+
+
+def _solver(kernel: Kernel, scaled: Scaled, learns_noise: bool, size: int, seed: int) -> Solver:
+    rows = rank = len(scaled.rows)
+    if isinstance(kernel, SetKernel) and not kernel.has_joint_term:
+        rank = min(rows, kernel.width)
+    samples = fixed_sample(kernel)
+    if kernel.is_learned or learns_noise:
+        work = max(rank, 1) * (rank + 200) * (size + rows)
+        samples = draw_samples(kernel, scaled, int(np.clip(_WORK / work, 1, _MOST_SAMPLES)), seed)
+    if not isinstance(kernel, SetKernel):
+        return ByRows(kernel, scaled, samples)
+    if rank == rows:
+        return WeightsByRows(kernel, scaled, samples)
+    solver = ByWeights(kernel, scaled, samples)
+    return with_corrected_scatter(solver) if rows > kernel.fitted_rows else solver
+
+
+class _Mixture(Prediction):
+    """The normal with the mean and the covariance of the samples' mixture.
+
+    So the samples' disagreement about the means is added to their average covariance.
+    """
+
+    def __init__(self, posterior: Posterior, points: Points) -> None:
+        solver, scaled = posterior.solver, posterior.scaled
+        self._solver, self._points, self.scale = solver, points, scaled.scale
+        count, size = len(solver.samples), len(points)
+        means, variance = np.empty((count, size)), np.empty(size)
+        shape = (count, solver.rank, size)
+        self._kept = np.empty(shape) if count * solver.rank * size <= _MOST_KEPT else None
+        for block in solver.blocks(solver.rank, size):
+            means[:, block], variance[block], spread = solver.moments(points[block])
+            if self._kept is not None:
+                self._kept[:, :, block] = spread
+        shift, (stated, has_level) = means.mean(axis=0), posterior.kernel.stated_mean(points)
+        self._disagreement = means - shift
+        variance += (self._disagreement**2).sum(axis=0)
+        self.variance = np.maximum(variance, 0) * (self.scale**2 / count)
+        self.mean = stated + scaled.level * has_level + self.scale * shift
+        self.standard_mean = shift + (stated - scaled.level * ~has_level) / self.scale
+        self.learned_noise_variance = float(solver.samples[:, NOISE_VARIANCE].mean()) * self.scale**2
+        self._fix_exact(posterior.kernel, posterior.evidence)
+
+    def _fix_exact(self, kernel: Kernel, evidence: Evidence) -> None:
+        """A point that was measured exactly has that very value, with no trace of the jitter."""
+        if (is_exact := evidence.is_exact).any():
+            rows = Lookup(kernel.identities(evidence.points[is_exact])).places(
+                kernel.identities(self._points)
+            )
+            self.mean[rows >= 0], self.variance[rows >= 0] = evidence.values[is_exact][rows[rows >= 0]], 0.0
+
+    def _spread(self, columns: Ints) -> Floats:
+        """Every sample's spread for these points, stacked."""
+        solver, kept = self._solver, self._kept
+        spread = solver.moments(self._points[columns]).spread if kept is None else kept[:, :, columns]
+        return spread.reshape(len(solver.samples) * solver.rank, len(columns))
+
+    def covariance(self, rows: Ints, columns: Ints) -> Floats:
+        solver, result = self._solver, np.empty((len(rows), len(columns)))
+        row_points, row_spread = self._points[rows], self._spread(rows).T
+        row_disagreement = self._disagreement[:, rows].T
+        for block in solver.blocks(max(len(rows), solver.rank), len(columns)):
+            some = columns[block]
+            result[:, block] = solver.covariance(
+                row_points, self._points[some], row_spread @ self._spread(some)
+            )
+            result[:, block] += row_disagreement @ self._disagreement[:, some]
+        result *= self.scale**2 / len(solver.samples)
+        return result
+
+    @property
+    def nbytes(self) -> int:
+        kept = 0 if self._kept is None else self._kept.nbytes
+        return int(kept + self._solver.nbytes + self._disagreement.nbytes)

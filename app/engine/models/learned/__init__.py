@@ -1,0 +1,1 @@
+"""A study whose prior is learned: a space, evidence, a belief and an aim, put together."""

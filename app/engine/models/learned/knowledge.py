@@ -1,0 +1,190 @@
+"""One step of a learned study: the space gives contenders, the belief predicts, and the aim values them."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import cast
+
+import numpy as np
+
+from app.engine.aims.base import Aim
+from app.engine.beliefs.base import Belief
+from app.engine.beliefs.prediction import Prediction
+from app.engine.kernels.sets.effects import Effects
+from app.engine.lazy import lazy
+from app.engine.learning.effects import EffectDraws, LearnedEffects
+from app.engine.learning.posterior import Posterior
+from app.engine.models.contenders import DRAWS_AT_ONCE, DrawnWorth, SpaceKnowledge
+from app.engine.models.learned.belief import BlankBelief, LearnedBelief
+from app.engine.models.learned.start import Start
+from app.engine.numerics.lookup import Lookup
+from app.engine.numerics.ties import priorities
+from app.engine.spaces.base import Contenders, Space
+from app.engine.spaces.sets.space import SetSpace
+from app.engine.types import Floats, Ints, Points, Target
+
+
+@dataclass(frozen=True)
+class Parts:
+    """A study after its results so far. It is also the guide that its space's search follows."""
+
+    space: Space
+    posterior: Posterior
+    aim: Aim
+    # The distinct points that have results.
+    measured: Points
+    # As the definition gives them: one for all, or one for each entry.
+    noise_variance: float | Floats
+    cost: float | Floats | None
+    # How many measurements of each target are under way.
+    pending: Mapping[Target, int] = field(default_factory=dict)
+
+    def worth(self, points: Points) -> Prediction:
+        return self.aim.predicted_worth(self.posterior.at(points))
+
+    def belief(self, contenders: Contenders) -> Belief:
+        """Over these points, without regard to what is under way."""
+        space, posterior, points = self.space, self.posterior, contenders.points
+        start = Start(space, points, self.measured, posterior.has_scale)
+        noise = space.total(self.noise_variance, points)
+        if posterior.is_blank:
+            mean, variance = space.kernel.before_readings(points)
+            return BlankBelief(self.aim.worth(mean), variance, noise, start, posterior.warnings)
+        worth, ranks = self.worth(points), priorities(space.keys(points), space.seed)
+        noise = np.where(np.isnan(noise), worth.learned_noise_variance, noise)
+        return LearnedBelief(worth, noise, ranks, start, posterior.warnings, contenders.drawn)
+
+    def joined(self, points: Points, others: Points) -> Points:
+        """`points`, followed once by each of the others that is not among them."""
+        identities = self.space.kernel.identities
+        distinct, first = np.unique(identities(others), return_index=True)
+        new = first[~np.isin(distinct, identities(points))]
+        return np.concatenate([points, others[new]]) if len(new) else points
+
+    @lazy
+    def effects(self) -> LearnedEffects:
+        return LearnedEffects(self.posterior)
+
+
+class _LearnedGuide:
+    def __init__(self, parts: Parts, awaited: Points) -> None:
+        self._parts, self.has_own_terms = parts, parts.space.kernel.has_own_terms
+        self.tried = np.concatenate([parts.measured, awaited])
+        self.measurements = parts.posterior.evidence.measurements + sum(parts.pending.values())
+
+    def mean(self, points: Points) -> Floats:
+        return self._parts.worth(points).mean
+
+    def expected_effects(self) -> Effects:
+        return self._parts.effects.expected().times(self._parts.aim.sign)
+
+    def drawn_effects(self, rng: np.random.Generator, stretch: Floats) -> list[Effects]:
+        return [each.times(self._parts.aim.sign) for each in self._parts.effects.drawn(rng, stretch).effects]
+
+
+@dataclass(frozen=True, kw_only=True)
+class LearnedKnowledge(SpaceKnowledge):
+    parts: Parts
+
+    @classmethod
+    def of(cls, parts: Parts) -> "LearnedKnowledge":
+        space, awaited = parts.space, parts.space.points(sorted(parts.pending))
+        contenders = space.contenders(_LearnedGuide(parts, awaited))
+        # A pending point must have a position, so that its measurement can narrow the others.
+        points = parts.joined(contenders.points, awaited) if parts.pending else contenders.points
+        settled = cls(
+            parts.belief(contenders._replace(points=points)),
+            space.problem(points),
+            space.keys(points),
+            None if parts.cost is None else space.total(parts.cost, points),
+            space=space,
+            points=points,
+            winners=contenders.winners,
+            parts=parts,
+        )
+        return settled._awaiting(parts.pending, parts) if parts.pending else settled
+
+    @lazy
+    def _lookup(self) -> Lookup:
+        return Lookup(self.space.kernel.identities(self.points))
+
+    def _positions(self, targets: list[Target]) -> Ints:
+        """-1 for a target that is no contender."""
+        return self._lookup.places(self.space.kernel.identities(self.space.points(targets)))
+
+    def _awaiting(self, added: Mapping[Target, int], parts: Parts) -> "LearnedKnowledge":
+        """The same contenders, with more measurements under way. `parts` already counts them."""
+        counts = dict(zip(self._positions(list(added)).tolist(), added.values(), strict=True))
+        waiting = replace(self, belief=self.belief.with_pending(counts), parts=parts)
+        # Neither changes with what is under way, and both may be costly.
+        waiting.__dict__.update(decision=self.decision, _lookup=self._lookup)
+        return waiting
+
+    def with_pending(self, pending: Mapping[Target, int]) -> "LearnedKnowledge":
+        """A search is made afresh, so positions may then differ from this knowledge's."""
+        parts = replace(self.parts, pending=Counter(self.parts.pending) + Counter(pending))
+        if self.winners is not None or (self._positions(list(pending)) < 0).any():
+            return self.of(parts)
+        return self._awaiting(pending, parts)
+
+    def estimate(self, target: Target) -> tuple[float, float, float]:
+        belief, position = self.belief, int(self._positions([target])[0])
+        if position < 0:
+            belief, position = self.parts.belief(Contenders(self.space.points([target]))), 0
+        variance, noise_variance = belief.variance[position], belief.noise_variance[position]
+        return float(belief.mean[position]), math.sqrt(variance), math.sqrt(noise_variance)
+
+    def item_effects(self) -> tuple[Floats, Floats]:
+        mean, sd = self.parts.effects.of_items()
+        if self.parts.posterior.is_blank:
+            return np.full(len(mean), np.nan), np.full(len(mean), np.inf)
+        return self.parts.aim.sign * mean, sd
+
+    def sampled_regrets(self, rng: np.random.Generator, count: int) -> Floats:
+        """A search knows the effects only, so own terms are weighed among its finds and the contenders."""
+        if self.winners is None:
+            return super().sampled_regrets(rng, count)
+        space, position, regrets = cast(SetSpace, self.space), cast(Ints, self.decision.choice)[0], []
+        for first in range(0, count, DRAWS_AT_ONCE):
+            draws = self.parts.effects.drawn(rng, np.ones(min(DRAWS_AT_ONCE, count - first)))
+            sought = [effects.times(self.parts.aim.sign) for effects in draws.effects]
+            points = self.parts.joined(self.points, space.best_under(sought, self.points[position]))
+            worths = self._drawn_worths(draws, points, rng)
+            regrets.append(worths[:, space.is_open(points)].max(axis=1) - worths[:, position])
+        return np.concatenate(regrets)
+
+    def _drawn_worths(self, draws: EffectDraws, points: Points, rng: np.random.Generator) -> Floats:
+        return self.parts.aim.worth(self.parts.effects.values(draws, points, rng))
+
+    def draw_truth(self, rng: np.random.Generator) -> DrawnWorth:
+        return self._truth_of_contenders(rng) if self.winners is None else self._truth_of_effects(rng)
+
+    def _truth_of_contenders(self, rng: np.random.Generator) -> DrawnWorth:
+        """A target that breaks a constraint is no contender. It gets a draw of its own, apart from theirs."""
+        drawn, normal = self.belief.sample(rng, 1)[0], rng.standard_normal()
+
+        def value(target: Target) -> float:
+            if (position := self._positions([target])[0]) >= 0:
+                return float(drawn[position])
+            mean, sd, _ = self.estimate(target)
+            return mean + sd * normal
+
+        return DrawnWorth(value, float(drawn[self.problem.candidates].max()))
+
+    def _truth_of_effects(self, rng: np.random.Generator) -> DrawnWorth:
+        """Own terms go to the contenders, the measured and the best by the effects; the rest have none."""
+        space, parts = cast(SetSpace, self.space), self.parts
+        draws = parts.effects.drawn(rng, np.ones(1))
+        effects = draws.effects[0]
+        peak = space.peak_of(effects.times(parts.aim.sign))
+        points = parts.joined(self.points, np.concatenate([peak, parts.measured]))
+        worths = self._drawn_worths(draws, points, rng)[0]
+        known: dict[Target, float] = dict(zip(map(space.target, points), worths.tolist(), strict=True))
+
+        def value(target: Target) -> float:
+            if target in known:
+                return known[target]
+            return float(parts.aim.worth(effects.values(space.points([target])))[0])
+
+        return DrawnWorth(value, float(worths[space.is_open(points)].max()))

@@ -1,0 +1,72 @@
+"""The model of every study whose prior is learned. It joins the four parts, and knows the inside of none."""
+
+import math
+from typing import cast
+
+import numpy as np
+
+from app.engine.aims.base import Aim
+from app.engine.evidence.rows import Evidence
+from app.engine.evidence.tallies import Contradiction, Tallies
+from app.engine.learning.posterior import Posterior
+from app.engine.models.base import Knowledge, Traits
+from app.engine.models.contenders import SpaceModel
+from app.engine.models.learned.knowledge import LearnedKnowledge, Parts
+from app.engine.numerics.ties import priorities
+from app.engine.spaces.base import Space
+from app.engine.types import Floats, Points, Target
+
+# About how many points a step asks about where they are searched for.
+_CONTENDERS = 200
+
+
+class LearnedModel(SpaceModel[Space]):
+    def __init__(self, space: Space, aim: Aim, noise_variance: float | Floats, most_measured: int) -> None:
+        """`noise_variance` is one for all or one per entry of a list, and NaN where it is learned."""
+        super().__init__(space)
+        self.aim, self._noise_variance, self.most_measured = aim, noise_variance, most_measured
+        self.traits = Traits(
+            space.size,
+            learned_prior=space.kernel.is_learned,
+            learned_noise="shared" if np.isnan(noise_variance).any() else None,
+            listed=space.is_listed,
+            learned_sets=space.kernel.compares_sets,
+        )
+
+    def evidence(self, tallies: Tallies, measured: Points) -> Evidence:
+        """`measured` holds the tallies' targets as points."""
+        ranks = priorities(self.space.keys(measured), self.space.seed)
+        return Evidence.of(tallies, measured, ranks, self.aim.sign)
+
+    def learn(self, tallies: Tallies, retired: frozenset[int] = frozenset()) -> Knowledge:
+        space = self.space_without(retired)
+        measured = space.points(tallies.targets)
+        posterior = Posterior(
+            space.kernel,
+            self.evidence(tallies, measured),
+            sign=self.aim.sign,
+            learns_noise=self.traits.learned_noise is not None,
+            size=space.size if space.is_listed else _CONTENDERS,
+            seed=space.seed,
+        )
+        return LearnedKnowledge.of(
+            Parts(space, posterior, self.aim, measured, self._noise_variance, self.cost)
+        )
+
+    def check(self, tallies: Tallies) -> None:
+        rows, sign = np.flatnonzero(tallies.column("exact_count")), self.aim.sign
+        targets = [tallies.targets[row] for row in rows]
+        found = self.space.kernel.contradiction(
+            self.space.points(targets), sign * tallies.column("exact_value")[rows]
+        )
+        if found is not None:
+            raise Contradiction(sign * found[1], targets[found[0]])
+
+    def stated_noise_variance(self, target: Target) -> float | None:
+        stated = self._noise_variance
+        variance = float(stated[cast(int, target)] if isinstance(stated, np.ndarray) else stated)
+        return None if math.isnan(variance) else variance
+
+    @property
+    def nbytes(self) -> int:
+        return self.space.nbytes

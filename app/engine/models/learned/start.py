@@ -1,0 +1,44 @@
+"""How far a study is through the start that its space designs."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from app.engine.numerics.lookup import Lookup
+from app.engine.numerics.ties import Ties, priorities
+from app.engine.spaces.base import Space
+from app.engine.types import Ints, Pick, Points
+
+
+@dataclass(frozen=True)
+class Start:
+    space: Space
+    # The point at each position of the belief, and the distinct points that were measured.
+    points: Points
+    measured: Points
+    # Whether the readings, or the prior, say how much outcomes vary. Until then nothing can be ranked.
+    has_scale: bool
+    # A position for each measurement that is under way.
+    pending: tuple[int, ...] = ()
+
+    def with_pending(self, pending: dict[int, int]) -> Self:
+        added = tuple(position for position, count in pending.items() for _ in range(count))
+        return replace(self, pending=self.pending + added)
+
+    def pick(self, budget: int | None, candidates: Ints, ties: Ties) -> Pick | None:
+        """The design's next position, or None once the start is over."""
+        design, identities = self.space.design, self.space.kernel.identities
+        taken, size = np.concatenate([self.measured, self.points[list(self.pending)]]), design.size(budget)
+        distinct, counts = np.unique(identities(taken), return_counts=True)
+        # A large batch placed on a handful of results is better spread out than ranked.
+        too_early = len(distinct) < size or 2 * len(self.measured) < size
+        if self.has_scale and not too_early:
+            return None
+        offered = identities(self.points[candidates])
+        if np.isin(offered, identities(self.measured)).all():
+            return None
+        uses = np.append(counts, 0)[Lookup(distinct).places(offered)]
+        shuffled = taken[np.argsort(priorities(self.space.keys(taken), ties.seed, ties.step))]
+        position = design.next(shuffled, self.points, candidates[uses == uses.min()], ties)
+        return Pick(position, design.reason, exact=False)

@@ -1,1 +1,0 @@
-"""Portfolios: sets of items, whose values correlate through the items that they share."""

@@ -1,0 +1,1 @@
+"""What may be tried. A space gives a start, a kernel, and the contenders that a step chooses among."""

@@ -1,0 +1,92 @@
+"""What every space can do, and what it may ask of the belief while it searches."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import NamedTuple, Protocol, Self
+
+import numpy as np
+
+from app.engine.kernels.base import Kernel
+from app.engine.kernels.sets.effects import Effects
+from app.engine.problems.base import Problem
+from app.engine.spaces.designs import Design
+from app.engine.types import Floats, Ints, Keys, Points, Target
+
+
+class Guide(Protocol):
+    """What a search follows. Larger is better."""
+
+    # Measured or under way, and how many measurements that makes.
+    tried: Points
+    measurements: int
+    # Whether a point has a part that only its own measurement shows.
+    has_own_terms: bool
+
+    def mean(self, points: Points) -> Floats: ...
+
+    def expected_effects(self) -> Effects:
+        """For sets of items only."""
+
+    def drawn_effects(self, rng: np.random.Generator, stretch: Floats) -> list[Effects]:
+        """For sets of items only: a draw for each `stretch`, which multiplies its distance from the mean."""
+
+
+class Contenders(NamedTuple):
+    """The distinct points that one step chooses among."""
+
+    points: Points
+    # Where a search found them: the places of those that won draws from the belief, once for each win.
+    winners: Ints | None = None
+    # The same, with the winners of exaggerated draws added.
+    drawn: Ints | None = None
+
+
+class Space(ABC):
+    """It knows nothing of readings or of the aim. Immutable, and pickled by simulations."""
+
+    # False where the points are too many to list. `size` then only says that they are many.
+    is_listed: bool
+    size: int
+    seed: int
+
+    @property
+    @abstractmethod
+    def kernel(self) -> Kernel: ...
+
+    @property
+    @abstractmethod
+    def design(self) -> Design:
+        """How the first measurements are spread."""
+
+    @abstractmethod
+    def points(self, targets: Sequence[Target]) -> Points:
+        """Any targets that may be observed, whether they may be recommended or not."""
+
+    @abstractmethod
+    def target(self, point: Points) -> Target:
+        """The reverse of `points`, for one row."""
+
+    @abstractmethod
+    def keys(self, points: Points) -> Keys:
+        """A hash of each point that follows its name, and not its place in the definition."""
+
+    @abstractmethod
+    def contenders(self, guide: Guide) -> Contenders:
+        """Every point of a listed space, always in the same order; or else the most promising ones."""
+
+    @abstractmethod
+    def problem(self, points: Points) -> Problem:
+        """The choice of one of these points. Those that are retired or break a constraint are closed."""
+
+    @abstractmethod
+    def without(self, retired: frozenset[int]) -> Self:
+        """The space with just these entries of the definition retired."""
+
+    @abstractmethod
+    def total(self, by_entry: float | Floats, points: Points) -> Floats:
+        """Each point's cost or noise, from one number for all or one per entry of the definition."""
+
+    @property
+    @abstractmethod
+    def nbytes(self) -> int:
+        """Roughly how many bytes it holds, so that the cache can limit its memory."""

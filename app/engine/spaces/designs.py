@@ -1,0 +1,107 @@
+"""Designs: how a study spreads its first measurements, before there is anything to fit."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+from scipy.linalg import solve_triangular
+
+from app.engine.kernels.coordinates import Coordinates
+from app.engine.kernels.sets.base import SetKernel
+from app.engine.numerics.ties import Ties, priorities
+from app.engine.types import Floats, Ints, Points
+
+# A number with more levels than this is covered in as many bands.
+_BANDS = 12
+_FEWEST, _MOST = 6, 30
+_SHARE_OF_BUDGET = 0.4
+# How many of the targets with the rarest levels are compared by their pairs of levels.
+_SHORTLIST = 256
+
+_MOST_SETS = 8
+# Past these numbers of candidates and of sets taken, a random sample of them is compared.
+_COMPARED_CANDIDATES, _COMPARED_TAKEN = 1_000, 48
+
+
+class Design(ABC):
+    """It goes on from whatever was measured or reserved, and needs no result."""
+
+    # The sentence that a recommendation from this design carries.
+    reason: str
+    nbytes = 0
+
+    @abstractmethod
+    def size(self, budget: int | None) -> int:
+        """How many distinct points the start takes."""
+
+    @abstractmethod
+    def next(self, taken: Points, points: Points, candidates: Ints, ties: Ties) -> int:
+        """Which of `candidates`, which are places in `points`, best adds to the points `taken`.
+
+        `taken` is in random order. It holds a measured point once, and a reserved one once per place.
+        """
+
+
+class EvenLevels(Design):
+    """A greedy orthogonal array: the least used levels first, then the least used combinations of them.
+
+    The second rule is the J2 criterion of Xu (2002). It needs no grid. Points are places in a list.
+    """
+
+    reason = "It is part of a start that covers every feature's levels evenly."
+
+    def __init__(self, features: Coordinates, promise: Floats, *, wanted: bool = True) -> None:
+        """Ties go to the largest `promise`, which may be NaN. Unless `wanted`, the start has the size 0."""
+        self._promise, self._wanted, counts = promise, wanted, features.level_counts
+        self._counts = np.where(features.is_category, counts, np.minimum(counts, _BANDS))
+        self._bands = features.levels * self._counts[:, None] // counts[:, None]
+        self._steps = np.where(features.is_category, 1.0, np.minimum(1.0, 3 / self._counts))
+        self.nbytes = self._bands.nbytes
+
+    def size(self, budget: int | None) -> int:
+        """Enough to try every level once, and twice the number of features, within a share of the budget."""
+        if not self._wanted:
+            return 0
+        enough = int(np.clip(max(self._counts.max(initial=0), 2 * len(self._counts)), _FEWEST, _MOST))
+        return enough if budget is None else min(enough, max(2, int(_SHARE_OF_BUDGET * budget)))
+
+    def next(self, taken: Points, points: Points, candidates: Ints, ties: Ties) -> int:
+        crowding, places = np.zeros(len(candidates), np.int64), points[candidates]
+        for bands, count in zip(self._bands, self._counts, strict=True):
+            crowding += (count * np.bincount(bands[taken], minlength=count))[bands[places]]
+        candidates = _some_of(candidates[crowding == crowding.min()], ties, _SHORTLIST)
+        likeness = np.zeros((len(candidates), len(taken)))
+        for bands, step in zip(self._bands, self._steps, strict=True):
+            likeness += np.maximum(1 - step * np.abs(bands[points[candidates], None] - bands[taken]), 0)
+        overlap = (likeness**2).sum(axis=1)
+        candidates = candidates[overlap <= overlap.min() + 1e-6]
+        return ties.largest(np.fmax(self._promise[points[candidates]], -np.inf), candidates)
+
+
+class UnlikeSets(Design):
+    """The set that those taken say least about, if the hyperparameters were their usual ones."""
+
+    reason = "The prior is still being learned, so the portfolio least like those tried is measured first."
+
+    def __init__(self, kernel: SetKernel) -> None:
+        self._kernel = kernel
+
+    def size(self, budget: int | None) -> int:
+        enough = min(_MOST_SETS, self._kernel.effect_count)
+        return enough if budget is None else min(enough, max(2, budget // 3))
+
+    def next(self, taken: Points, points: Points, candidates: Ints, ties: Ties) -> int:
+        kernel, candidates = self._kernel, _some_of(candidates, ties, _COMPARED_CANDIDATES)
+        usual, scale = kernel.hyperprior.sample()[None], kernel.stated_sd or 1.0
+        variance = kernel.variance(usual, points[candidates], scale)[0]
+        if len(taken):
+            firsts = np.sort(np.unique(kernel.identities(taken), return_index=True)[1])
+            taken = taken[firsts[:_COMPARED_TAKEN]]
+            lower = np.linalg.cholesky(kernel.between(taken, taken, scale)(usual)[0])
+            across = kernel.between(taken, points[candidates], scale)(usual)[0]
+            variance -= (solve_triangular(lower, across, lower=True) ** 2).sum(axis=0)
+        return ties.largest(variance, candidates)
+
+
+def _some_of(candidates: Ints, ties: Ties, most: int) -> Ints:
+    """A random sample that the seed and the step fix."""
+    return candidates[np.argsort(priorities(ties.keys[candidates], ties.seed, ties.step))[:most]]

@@ -1,0 +1,1 @@
+"""Sets of items that meet constraints on size, price and company."""
