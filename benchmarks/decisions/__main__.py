@@ -11,12 +11,14 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
+from benchmarks.decisions import synthetic, tables
 from benchmarks.decisions.ours import nextmeasure
 from benchmarks.decisions.peers import optuna_gp, optuna_tpe, random_choice
+from benchmarks.decisions.portfolios import SET_FAMILIES, SET_TABLES, Pyoverdine, SetFamily
 from benchmarks.decisions.screens import Screen
-from benchmarks.decisions.synthetic import FAMILIES
-from benchmarks.decisions.tables import TABLES
 
+TABLES: dict[str, tables.Table | Pyoverdine] = {**tables.TABLES, **SET_TABLES}
+FAMILIES: dict[str, synthetic.Family | SetFamily] = {**synthetic.FAMILIES, **SET_FAMILIES}
 TOOLS: dict[str, Callable[[Screen, int, int], int]] = {
     "nextmeasure": nextmeasure,
     "nextmeasure-no-budget": partial(nextmeasure, told=False),
@@ -60,7 +62,7 @@ def _tool_and_runs(text: str) -> tuple[str, int]:
 
 def _arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.decisions", description=__doc__)
-    files = " and ".join(table.file for table in TABLES.values())
+    files = ", ".join(dict.fromkeys(table.file for table in TABLES.values()))
     parser.add_argument("--data", type=Path, help=f"The folder that holds {files}.")
     parser.add_argument("--screens", nargs="+", choices=[*TABLES, *FAMILIES], help="By default, all at hand.")
     parser.add_argument("--budgets", nargs="+", type=int, default=[50])
@@ -74,10 +76,12 @@ def _arguments() -> argparse.Namespace:
     parser.add_argument("--first-seed", type=int, default=FIRST_FRESH_SEED)
     parser.add_argument("--cache", type=Path, help="A file of finished runs, to go on from.")
     arguments = parser.parse_args()
-    arguments.screens = arguments.screens or [*(TABLES if arguments.data else ()), *FAMILIES]
-    for name in set(arguments.screens) & set(TABLES):
-        if not (arguments.data and (arguments.data / TABLES[name].file).is_file()):
-            parser.error(f"{name} needs --data to name a folder that holds {TABLES[name].file}.")
+    at_hand = [name for name in TABLES if arguments.data and (arguments.data / TABLES[name].file).is_file()]
+    if arguments.data and not at_hand:
+        parser.error(f"--data must name a folder that holds some of {files}.")
+    arguments.screens = arguments.screens or [*at_hand, *FAMILIES]
+    for name in set(arguments.screens) & set(TABLES) - set(at_hand):
+        parser.error(f"{name} needs --data to name a folder that holds {TABLES[name].file}.")
     return arguments
 
 

@@ -1,34 +1,73 @@
 """Nextmeasure with its defaults: the service's own engine, given the features and the budget alone."""
 
-from typing import cast
-
 import numpy as np
 
 from app.engine.campaign import Campaign
-from app.engine.gp.model import GaussianProcessModel, KernelSettings
+from app.engine.models.base import Model
+from app.engine.models.features import GaussianProcessModel, KernelSettings
+from app.engine.models.portfolios import GeneratedPortfolioModel, ListedPortfolioModel
 from app.engine.numerics.ties import keys_for
 from app.engine.policies.registry import POLICIES
 from app.engine.steering.plan import Plan
-from app.engine.types import Stop
+from app.engine.types import Stop, Target
 from benchmarks.decisions.screens import Replay, Screen
 
 
 def nextmeasure(screen: Screen, budget: int, seed: int, *, policy: str = "auto", told: bool = True) -> int:
     """Unless it is `told` the budget, the study is simply cut off there."""
+    plan = Plan(seed=seed, budget=budget if told else None)
+    campaign, replay = Campaign(_model(screen, seed), plan, POLICIES[policy]()), Replay(screen, seed)
+    while campaign.tallies.measurements < budget and not isinstance(advice := campaign.ask(), Stop):
+        campaign.tell(advice.target, replay.measure(_row(screen, advice.target)))
+    choice = campaign.knowledge.decision.choice
+    assert choice is not None
+    return _row(screen, campaign.knowledge.target_at(int(choice[0])))
+
+
+def _row(screen: Screen, target: Target) -> int:
+    return screen.row_of_items[target] if isinstance(target, tuple) else target
+
+
+def _model(screen: Screen, seed: int) -> Model:
+    if screen.form == "generated":
+        return _generated(screen, seed)
     not_given = np.full(screen.size, np.nan)
-    model = GaussianProcessModel(
+    keys = keys_for(["|".join(map(str, row)) for row in zip(*screen.features.values(), strict=True)])
+    if screen.form == "listed":
+        return ListedPortfolioModel(
+            members=list(screen.row_of_items),
+            item_count=len(screen.features),
+            mean=not_given,
+            sd=not_given,
+            noise_variance=not_given,
+            keys=keys,
+            seed=seed,
+        )
+    return GaussianProcessModel(
         features=screen.features,
         kernel=KernelSettings(),
         prior_mean=not_given,
         prior_sd=not_given,
         noise_variance=not_given,
-        keys=keys_for(["|".join(map(str, row)) for row in zip(*screen.features.values(), strict=True)]),
+        keys=keys,
         seed=seed,
     )
-    campaign = Campaign(model, Plan(seed=seed, budget=budget if told else None), POLICIES[policy]())
-    replay = Replay(screen, seed)
-    while campaign.tallies.measurements < budget and not isinstance(advice := campaign.ask(), Stop):
-        campaign.tell(advice.target, replay.measure(cast(int, advice.target)))
-    choice = campaign.knowledge.decision.choice
-    assert choice is not None
-    return int(choice[0])
+
+
+def _generated(screen: Screen, seed: int) -> Model:
+    not_given, sizes = np.full(len(screen.features), np.nan), list(map(len, screen.row_of_items))
+    return GeneratedPortfolioModel(
+        item_ids=list(screen.features),
+        mean=not_given,
+        sd=not_given,
+        price=not_given,
+        min_size=min(sizes),
+        max_size=max(sizes),
+        max_price=None,
+        required=(),
+        exclusive=(),
+        interaction_sd=np.nan,
+        noise_variance=np.nan,
+        cost=None,
+        seed=seed,
+    )

@@ -2,10 +2,15 @@
 
 from collections import Counter
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
+
+from app.engine.lazy import lazy
+
+# How Nextmeasure is told of the conditions: by their features, or as portfolios.
+Form = Literal["features", "listed", "generated"]
 
 
 @dataclass(frozen=True)
@@ -19,6 +24,13 @@ class Screen:
     features: dict[str, list[Any]]
     readings: NDArray[np.float64]
     noise_sd: float
+    form: Form = "features"
+
+    @lazy
+    def row_of_items(self) -> dict[tuple[int, ...], int]:
+        """For portfolios: the row of each set, which is given by the places of its items."""
+        rows = np.transpose(list(self.features.values()))
+        return {tuple(np.flatnonzero(held).tolist()): row for row, held in enumerate(rows)}
 
     @property
     def truth(self) -> NDArray[np.float64]:
