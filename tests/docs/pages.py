@@ -12,7 +12,7 @@ from urllib.parse import unquote
 
 from tests.processes import NEXTMEASURE, ROOT, clean_environment, wait_until
 
-PAGES = [ROOT / "README.md", *sorted([*ROOT.glob("[a-z]*/README.md"), *ROOT.glob("docs/**/*.md")])]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted([*ROOT.glob("[a-z]*/README.md"), *ROOT.glob("docs/**/*.md")])]
 
 _FENCED = re.compile(r"^( *)```(\w*)\n(.*?)^\1```$", re.MULTILINE | re.DOTALL)
 
