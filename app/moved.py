@@ -20,6 +20,15 @@ class Gathered(NamedTuple):
 
 # Each old path, and the module that took its place.
 MOVED: dict[str, str | Gathered] = {
+    "app.api.advice": "app.api.resources.advice",
+    "app.api.observations": "app.api.resources.observations",
+    "app.api.picture": "app.api.resources.picture",
+    "app.api.reservations": "app.api.resources.reservations",
+    "app.api.service": "app.api.resources.service",
+    "app.api.simulations": "app.api.resources.simulations",
+    "app.api.studies": "app.api.resources.studies",
+    "app.api.targets": "app.api.resources.targets",
+    "app.api.tokens": "app.api.resources.tokens",
     "app.engine.calibration": "app.engine.learning.calibration",
     "app.engine.compiled": "app.engine.numerics.compiled",
     "app.engine.confidence": "app.engine.steering.confidence",
@@ -87,6 +96,9 @@ MOVED: dict[str, str | Gathered] = {
     "app.engine.student": "app.engine.numerics.student",
     "app.engine.tallies": "app.engine.evidence.tallies",
     "app.engine.ties": "app.engine.numerics.ties",
+    "app.schemas.export": "app.schemas.managing.export",
+    "app.schemas.targets": "app.schemas.managing.targets",
+    "app.schemas.tokens": "app.schemas.managing.tokens",
     "app.studies.advice": "app.studies.views.advice",
     "app.studies.beliefs": "app.studies.views.beliefs",
     "app.studies.cache": "app.studies.core.cache",

@@ -1,6 +1,7 @@
 """Every route of the API."""
 
-from app.api import (
+from app.api import tables
+from app.api.resources import (
     advice,
     observations,
     picture,
@@ -8,7 +9,6 @@ from app.api import (
     service,
     simulations,
     studies,
-    tables,
     targets,
     tokens,
 )

@@ -5,7 +5,7 @@ from contextlib import ExitStack
 import pytest
 from pydantic import SecretStr
 
-from app.schemas.export import FORMAT_VERSION
+from app.schemas.managing.export import FORMAT_VERSION
 from tests.api.definitions import measured, run
 from tests.releases.saved import RELEASES, load, migration_hashes, read
 from tests.service import StudyOn, ok, refused, serving

@@ -8,7 +8,7 @@ from typing import Any
 
 from app.errors import FieldError, InvalidInput, NextmeasureError, shown
 from app.schemas.advice import Study
-from app.schemas.export import FORMAT_VERSION, ExportedObservation, ExportedReservation, StudyExport
+from app.schemas.managing.export import FORMAT_VERSION, ExportedObservation, ExportedReservation, StudyExport
 from app.schemas.validation import validated
 from app.store import log, reservations, studies
 from app.store.database import Transaction

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from app.schemas.advice import Advice
 from app.schemas.entries import Entries
-from app.schemas.targets import TargetList
+from app.schemas.managing.targets import TargetList
 from app.store import studies
 from app.studies.core.idempotency import RequestKey, exactly_once, leave_receipt
 from app.studies.core.service import Service

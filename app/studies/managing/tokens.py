@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from app.errors import NotFound, shown
 from app.schemas.fields import Page
-from app.schemas.tokens import IssuedToken, NewToken, Token
+from app.schemas.managing.tokens import IssuedToken, NewToken, Token
 from app.store import tokens
 from app.store.tokens import TokenRow
 from app.studies.core.idempotency import RequestKey, exactly_once, leave_receipt

@@ -10,8 +10,8 @@ from typing import Any
 from app.engine.types import Target
 from app.errors import Conflict, InvalidInput, NotFound, shown
 from app.schemas.advice import Recommendation, Stop
-from app.schemas.export import Grounds
 from app.schemas.fields import Page
+from app.schemas.managing.export import Grounds
 from app.schemas.reservations import NewReservations, Reservation, Reserved
 from app.store import reservations
 from app.store.reservations import ReservationRow

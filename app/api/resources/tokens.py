@@ -7,7 +7,7 @@ from fastapi import Path
 from app.api.call import Call
 from app.api.routing import Cursor, Limit, Routes, StudyId
 from app.schemas.fields import Page
-from app.schemas.tokens import IssuedToken, NewToken, Token
+from app.schemas.managing.tokens import IssuedToken, NewToken, Token
 from app.studies.managing import tokens
 
 route = Routes("Tokens")

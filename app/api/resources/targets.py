@@ -4,7 +4,7 @@ from app.api.call import Call
 from app.api.routing import Routes, StudyId
 from app.schemas.advice import Advice
 from app.schemas.entries import Entries
-from app.schemas.targets import TargetList
+from app.schemas.managing.targets import TargetList
 from app.studies.managing import targets
 
 route = Routes("Targets")

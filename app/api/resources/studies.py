@@ -7,8 +7,8 @@ from app.api.call import Call
 from app.api.examples import DEFINITIONS
 from app.api.routing import Cursor, Limit, Order, Routes, StudyId
 from app.schemas.advice import Study, StudySummary
-from app.schemas.export import StudyExport
 from app.schemas.fields import Page
+from app.schemas.managing.export import StudyExport
 from app.schemas.settings import StudyChanges, StudyDefinition
 from app.studies.managing import exports, lifecycle
 
