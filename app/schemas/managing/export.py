@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from app.schemas.fields import (
+    WHOLE,
     Count,
     GivenTarget,
     Id,
@@ -93,7 +94,7 @@ class StudyExport(Request):
     """The version of this format. Every release reads all earlier ones."""
     created_at: Time
     """When the study was created."""
-    revision: Annotated[int, Field(ge=1, le=2**53)]
+    revision: Annotated[int, Field(ge=1, le=2**53), WHOLE]
     """The study's revision."""
     definition: StudyDefinition
     """The definition as it stands, with added targets and changed settings."""

@@ -1,9 +1,11 @@
 """An export that was damaged, or comes from a later release, is refused whole."""
 
+import json
+
 import pytest
 
 from app.api.examples import DEFINITIONS
-from tests.service import StudyOn, ok, refused
+from tests.service import StudyOn, advice_in, ok, refused
 
 
 @pytest.mark.parametrize(
@@ -28,3 +30,11 @@ def test_a_damaged_export(api, where, value, status, field):
     part[where[-1]] = value
     refused(api.post("/v1/studies/import", json=export), status, field)
     assert ok(api.get("/v1/studies", params={"order": "newest", "limit": 1}))["items"][0]["id"] == study.id
+
+
+def test_whole_numbers_may_have_gained_a_point(api):
+    """Tools that hold every number as a double write 12 as 12.0."""
+    study = StudyOn(api, DEFINITIONS["Independent alternatives"] | {"seed": 7})
+    study.tell("A", values=[1, 2])
+    export = json.loads(json.dumps(study.get("export")), parse_int=float)
+    assert advice_in(ok(api.post("/v1/studies/import", json=export), 201)) == study.advice()
