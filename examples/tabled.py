@@ -12,7 +12,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
 
 from app.schemas.tables import TableOptions
-from app.tables.files.reading import read_table
+from app.tables.reading import read_table
 from app.tables.table import Column
 from app.tables.values.numbers import Numbers, holds_numbers
 

@@ -25,13 +25,19 @@ route = Routes("Tables")
 CSV = "text/csv"
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _FILE = {"type": "string", "format": "binary"}
-TABLE_BODIES = {CSV: {"type": "string"}, "text/tab-separated-values": {"type": "string"}, _XLSX: _FILE}
+TABLE_BODIES = {
+    CSV: {"type": "string"},
+    "text/tab-separated-values": {"type": "string"},
+    _XLSX: _FILE,
+    "application/vnd.ms-excel": _FILE,
+    "application/vnd.oasis.opendocument.spreadsheet": _FILE,
+}
 _FORM = {
     "multipart/form-data": {
         "type": "object",
         "required": ["file"],
         "properties": {
-            "file": _FILE | {"description": "The entries, as CSV, TSV or xlsx."},
+            "file": _FILE | {"description": "The entries, as CSV, TSV, xlsx, xls or ods."},
             "settings": {
                 "type": "string",
                 "description": "JSON: the rest of the definition, and options such as `value_column`.",
@@ -58,7 +64,7 @@ Format = Annotated[
 
 @route("POST", "/v1/studies/from-table", status=201, also_takes=_FORM)
 def create_study_from_table(call: Call) -> Study:
-    """Make a study of any kind from CSV, TSV or xlsx. A column of results in it is not recorded."""
+    """Make a study of any kind from CSV, TSV or a workbook. A column of results in it is not recorded."""
     parts = _parts(call, "file", "settings")
     key = call.key(parts["file"], parts.get("settings", b""))
     return sheets.create(call.service, parts["file"], _settings(call, parts), key)
@@ -98,13 +104,20 @@ def _parts(call: Call, *allowed: str) -> dict[str, bytes]:
             part.file_object.seek(0)
         parts[name] = part.file_object.read() if isinstance(part, File) else part.value or b""
 
+    ended: list[bool] = []
     try:
         in_memory = {"MAX_MEMORY_FILE_SIZE": len(call.content)}
-        parser = FormParser("multipart/form-data", keep, keep, boundary=boundary, config=in_memory)
+        parser = FormParser(
+            "multipart/form-data", keep, keep, lambda: ended.append(True), boundary, config=in_memory
+        )
         parser.write(call.content)
         parser.finalize()
     except FormParserError:
         raise InvalidInput.at("body", f"The form is damaged. {_FORM_REMEDY}") from None
+    if not ended:
+        # The parser drops a part that no boundary closes, and that part may be the settings.
+        message = "The form breaks off before its last boundary, so a part may be lost. Send it again, whole."
+        raise InvalidInput.at("body", message)
     if "file" not in parts:
         raise InvalidInput.at("file", f"'file' is missing. {_FORM_REMEDY}")
     return parts
@@ -127,7 +140,7 @@ def record_table(call: Call, study_id: str, options: TableOptions) -> Recorded:
     if "settings" in parts:
         stated = validated(dict[str, Any], _settings(call, parts), "settings")
         options = validated(TableOptions, options.model_dump(exclude_defaults=True) | stated)
-    if not re.search(rb"[\r\n]|\APK\x03\x04", data):
+    if not re.search(rb"[\r\n]|\APK\x03\x04|\A\xd0\xcf\x11\xe0", data):
         message = (
             "It is neither JSON nor a table of two lines or more. "
             "With curl, send a file by --data-binary, since -d drops its line ends."
@@ -144,7 +157,7 @@ def wants_all(call: Call) -> bool:
 
 
 def as_table(
-    call: Call, study_id: str, what: sheets.Listing, items: Iterable[AboutTarget], status: int = 200
+    call: Call, study_id: str, what: sheets.Download, items: Iterable[AboutTarget], status: int = 200
 ) -> Response:
     state = call.service.recent(study_id)
     headers = {"Content-Disposition": f'attachment; filename="{what}-{state.id}.csv"'}

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field
 
 from app.schemas.advice import Notice
-from app.schemas.fields import Answer, Count, Id, Request
+from app.schemas.fields import Answer, Count, CountFromZero, Id, Request
 from app.schemas.service import FieldProblem
 from app.schemas.settings import Kind
 
@@ -15,6 +15,8 @@ def _listed(value: Any) -> Any:
 
 
 ColumnNames = Annotated[list[Id], Field(max_length=1000), BeforeValidator(_listed)]
+RowNumbers = Annotated[list[Count], Field(max_length=1000)]
+FileFormat = Literal["csv", "xlsx", "xls", "ods"]
 EntryField = Literal[
     "from", "to", "items", "mean", "sd", "noise_sd", "measurement_cost", "alpha", "beta", "price"
 ]
@@ -31,16 +33,28 @@ class TableOptions(Request):
     """The column that names each row's target."""
     sheet: Id | None = None
     """The workbook's sheet, by name."""
-    header_row: Count | None = None
-    """The row that names the columns, counted from 1."""
+    header_row: CountFromZero | None = None
+    """The row that names the columns, counted from 1; or 0 to call them `column A` and so on."""
     encoding: Id | None = None
     """The text encoding, such as `cp1251` or `shift_jis`."""
-    delimiter: Literal["comma", "semicolon", "tab", "pipe"] | None = None
+    delimiter: Literal["comma", "semicolon", "tab", "pipe", "space"] | None = None
     """What separates cells."""
     decimal: Literal["point", "comma"] | None = None
     """The decimal mark, which settles what 1,234 means."""
     date_order: Literal["day_first", "month_first"] | None = None
     """Settles what 01/02/2026 means."""
+    layout: Literal["rows", "plate", "levels"] | None = None
+    """A row for each target; a plate, with a cell for each well; or a column of levels for each factor."""
+    ignore_rows: RowNumbers = Field(default_factory=list)
+    """Rows to leave out, by their numbers in the file."""
+    keep_rows: RowNumbers = Field(default_factory=list)
+    """Rows that hold data, though they look like totals, units, headings or remarks."""
+    hidden: Literal["read", "skip"] | None = None
+    """What to do with a workbook's hidden rows and columns. By default they are read, with a warning."""
+    empty_cells: Literal["above", "none"] | None = None
+    """What an empty cell of a factor means: the same as above, or the category `none`."""
+    count_column: Id | None = None
+    """The column that says how many replicates each result is the mean of."""
 
 
 class StudyTableOptions(TableOptions):
@@ -62,7 +76,8 @@ class ColumnReading(Answer):
     letter: str
     """Its letter in a spreadsheet."""
     role: str
-    """The field that it fills, such as `id` or `sd`; or `feature`, `item`, `result`, `note` or `ignored`."""
+    """The field that it fills, such as `id` or `sd`; or `feature`, `item`, `result`, `note` or `ignored`.
+    Beside a result, `spread` and `sem` give its noise, and `count` its number of replicates."""
     type: Literal["number", "text"] | None
     """For a feature: a quantity or a category."""
 
@@ -79,18 +94,18 @@ class RowReading(Answer):
 class TablePreview(Answer):
     """How a file would become a study."""
 
-    format: Literal["csv", "xlsx"]
+    format: FileFormat
     """`csv` is any delimited text."""
     encoding: str | None
     """The text encoding; null for a workbook."""
     delimiter: str | None
-    """`comma`, `semicolon`, `tab` or `pipe`; null for a workbook."""
+    """`comma`, `semicolon`, `tab`, `pipe` or `space`; null for a workbook."""
     sheet: str | None
     """The sheet that was read; null for text."""
     sheets: list[str]
     """The workbook's visible sheets."""
     header_row: int
-    """The row that names the columns."""
+    """The row that names the columns; 0 if there is none."""
     columns: list[ColumnReading]
     """Every column, with its role."""
     rows: list[RowReading]

@@ -26,17 +26,18 @@ from app.studies.definition.forms.portfolios import GeneratedPortfolios, ListedP
 from app.studies.managing import lifecycle
 from app.studies.measuring import observations
 from app.studies.measuring.reposts import logged_before, recorded_before
-from app.tables.columns.layout import kind_of
+from app.tables.columns.assignment import kind_of
 from app.tables.columns.roles import Roles
-from app.tables.definitions import Draft, draft, is_quantity, result_count
-from app.tables.files.reading import read_table
+from app.tables.definitions import Draft, draft, is_quantity, result_count, roles_for
 from app.tables.matching import Outline
 from app.tables.observations import Sheet, read_observations
+from app.tables.reading import read_table
 from app.tables.table import Column, Table, counted, listed
 from app.tables.writing import as_csv
 
 Advised = TypeVar("Advised", bound=Advice)
-Listing = Literal["beliefs", "observations", "reservations"]
+# The lists of a study that can be had as CSV.
+Download = Literal["beliefs", "observations", "reservations"]
 
 _MOST_SETTINGS = 100
 _PREVIEW_ROWS = 10
@@ -67,7 +68,7 @@ def _with_warnings(answer: Advised, warnings: Sequence[Notice]) -> Advised:
 def create(service: Service, data: bytes, given: Any, key: RequestKey | None) -> Study:
     """A study whose entries are the rows of a file. `given` holds its settings and the table's options."""
     options, settings = _options_and_settings(given)
-    definition, origins = draft(Roles(_read(data, options)), options, settings)
+    definition, origins = draft(roles_for(_read(data, options), options, settings), options, settings)
     with origins.translating():
         study = lifecycle.create(service, validated(StudyDefinition, definition), key)
     return _with_warnings(study, origins.table.warnings)
@@ -80,6 +81,8 @@ def preview(data: bytes, given: Any) -> TablePreview:
     made: Draft | None = None
     errors: list[FieldProblem] = []
     try:
+        roles = roles_for(table, options, settings)
+        row_count, rows = len(table.rows), _first_rows(table)
         made = draft(roles, options, settings)
         with made.origins.translating():
             lifecycle.new_state(validated(StudyDefinition, made.definition))
@@ -88,14 +91,13 @@ def preview(data: bytes, given: Any) -> TablePreview:
         errors = [FieldProblem(field=field, message=message) for field, message in faults]
     nodes = chain.from_iterable(zip(*(column.cells for column in roles.having("from", "to")), strict=True))
     return TablePreview(
-        format="xlsx" if table.source.sheet else "csv",
         **vars(table.source) | {"warnings": table.warnings},
         header_row=table.header_row,
         columns=_column_readings(roles, options),
         rows=rows,
         row_count=row_count,
         kind=kind_of(roles, options, settings),
-        target_count=len(made.definition[made.origins.root]) if made else 0,
+        target_count=made.target_count if made else 0,
         result_count=result_count(roles),
         nodes=list(islice(dict.fromkeys(filter(None, nodes)), _PREVIEW_NODES)),
         errors=errors,
@@ -127,7 +129,7 @@ def record(
     def act() -> Recorded:
         state = service.current(study_id)
         outline = outline_of(state)
-        table = read_table(data, options, outline.headings())
+        table = read_table(data, options, outline.headings(), outline.places)
         sheet = read_observations(table, options, outline, partial(_reserved_targets, service, state))
         with sheet.origins.translating():
             given: list[NewObservation] = validated(NewObservations, sheet.observations)
@@ -187,7 +189,7 @@ def _reserved_targets(service: Service, state: State, ids: Sequence[str]) -> dic
     return {one: current.form.name(current.form.from_text(row.target)) for one, row in rows.items()}
 
 
-def csv_of(state: State, what: Listing, items: Iterable[AboutTarget]) -> bytes:
+def csv_of(state: State, what: Download, items: Iterable[AboutTarget]) -> bytes:
     binary = state.settings.outcome == "binary"
     about = ["target", *(["from", "to"] if state.settings.kind == "graph" else ["features"])]
     estimates = ["mean", "sd", "count", "observed_mean", "knowledge_gradient", "log_knowledge_gradient"]

@@ -20,11 +20,25 @@ class StoredNumber(str):
     __slots__ = ()
 
 
+class StoredDate(str):
+    """A workbook's date or time. Among names, it is one that the spreadsheet mistook for a date."""
+
+    __slots__ = ()
+
+
+class UnsavedFormula(str):
+    """The text of a formula whose value the workbook does not hold."""
+
+    __slots__ = ()
+
+
 def tidied(text: str) -> str:
+    """Text without the padding around it, and with its accents composed."""
     return unicodedata.normalize("NFC", text.strip(_PADDING))
 
 
 def read(text: str) -> str:
+    """A cell as it was before `written` protected it, tidied."""
     text = tidied(text)
     if not text.startswith("'"):
         return text
@@ -61,6 +75,11 @@ def unit(heading: str) -> str:
     return "" if _NUMBERING.fullmatch(inside) else inside
 
 
+def without_unit(heading: str) -> str:
+    """The heading "Yield (%)" gives "Yield"."""
+    return _UNIT.sub("", heading[:200]) or heading
+
+
 def word(heading: str) -> str:
-    """A heading's key without a closing unit, as in "Yield (%)"."""
-    return key(_UNIT.sub("", heading[:200]) or heading)
+    """A heading's key without a closing unit: "yield" for "Yield (%)"."""
+    return key(without_unit(heading))

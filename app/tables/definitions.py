@@ -1,20 +1,22 @@
-"""A table and settings -> a study's definition."""
+"""A table and settings become a study's definition: the stages of roles and of values, for a new study."""
 
-import re
 from collections.abc import Hashable, Mapping, Sequence
+from math import prod
 from typing import Any, NamedTuple
 
 from app.errors import InvalidInput, shown
 from app.schemas.tables import StudyTableOptions
 from app.tables import headings
 from app.tables.cells import key, word
-from app.tables.columns import layout, portfolios, rows
+from app.tables.columns import assignment, evidence, gaps, goal, portfolios, rows
 from app.tables.columns.roles import Roles
 from app.tables.columns.rows import Entry, Origins
+from app.tables.layouts import plates
 from app.tables.table import Column, Table, counted, names
-from app.tables.values.numbers import Numbers, holds_numbers, is_missing
+from app.tables.values import naming
+from app.tables.values.numbers import Numbers, is_missing
 
-_CODE = re.compile(r"0[0-9]+")
+_NOT_A_LEVEL = "Give a number as in the other rows, or list the column in text_columns or ignore_columns."
 
 
 class Draft(NamedTuple):
@@ -23,20 +25,34 @@ class Draft(NamedTuple):
     definition: dict[str, Any]
     origins: Origins
 
+    @property
+    def target_count(self) -> int:
+        made = self.definition[self.origins.root]
+        return prod(map(len, made.values())) if isinstance(made, dict) else len(made)
+
+
+def roles_for(table: Table, options: StudyTableOptions, settings: Mapping[str, Any]) -> Roles:
+    """The empty roles to give to `draft`. A table that is a plate first gets a row for each well."""
+    if assignment.kind_of(Roles(table), options, settings) == "alternatives" and not options.feature_columns:
+        plates.unfold(table, options.layout)
+    return Roles(table)
+
 
 def draft(roles: Roles, options: StudyTableOptions, settings: Mapping[str, Any]) -> Draft:
-    """`roles` starts empty, and keeps what was decided even if a cell is then refused."""
-    table, kind = roles.table, layout.kind_of(roles, options, settings)
-    root = layout.lay_out(roles, kind, options, settings)
+    """The definition that a table gives. `roles` keeps what was decided, even if a cell is then refused."""
+    table, kind = roles.table, assignment.kind_of(roles, options, settings)
+    root = assignment.lay_out(roles, kind, options, settings)
     if root in settings:
         raise InvalidInput.at(f"settings.{root}", f"The table gives the {root}. Remove them from settings.")
     if count := result_count(roles):
-        table.warn(
-            "results_not_recorded",
-            f"The {counted(count, 'result')} in {names(roles.having('result'))} are not recorded. "
-            "To record them, post the same file as observations.",
+        message = (
+            f"The {counted(count, 'result')} in {names(roles.having('result'))} are not recorded. To record "
+            f"them, post the same file as observations. {goal.default_in_words(kind, settings)}"
         )
+        table.warn("results_not_recorded", message.rstrip())
     definition = {"kind": kind, **settings}
+    if root == "factors":
+        return Draft(definition | {root: _factors(roles, options)}, Origins(table, root, [], {}))
     fields: dict[str, Sequence[Any]] = {}
     if roles.having("items", "item"):
         fields["items"] = _item_lists(roles)
@@ -55,6 +71,7 @@ def draft(roles: Roles, options: StudyTableOptions, settings: Mapping[str, Any])
 
 
 def result_count(roles: Roles) -> int:
+    """How many cells hold a result."""
     return sum(not is_missing(cell) for column in roles.having("result") for cell in column.cells)
 
 
@@ -63,12 +80,15 @@ def _item_lists(roles: Roles) -> list[list[str]]:
         lists = portfolios.from_membership(roles.table, _by_name(roles, members))
     else:
         lists = portfolios.from_lists(roles.table, roles.having("items"))
+    naming.note_twins(
+        roles.table, (item for items in lists for item in items), roles.having("items", "item"), "items"
+    )
     return portfolios.without_empty(roles.table, lists)
 
 
 def _items_of(roles: Roles, lists: Sequence[list[str]]) -> list[Entry]:
     """The items from which to generate portfolios, out of a table of portfolios."""
-    if unused := roles.having(*layout.NUMERIC, "metadata"):
+    if unused := [c for c in roles.having(*assignment.NUMERIC, "metadata") if any(c.cells)]:
         raise roles.table.header_error(
             f"With size set, the table gives only the items, and {names(unused)} would be lost. "
             "Remove size to list these portfolios, or set ignore_columns."
@@ -90,56 +110,68 @@ def _feature_name(column: Column) -> str:
 
 
 def is_quantity(column: Column, options: StudyTableOptions) -> bool:
+    """Whether a feature is read as numbers, and not as categories."""
     named = any(key(name) in (key(column.name), word(column.name)) for name in options.text_columns)
-    return not named and holds_numbers(column) and not any(map(_CODE.fullmatch, column.cells))
+    return not named and evidence.is_quantity(column)
 
 
 def _fields(roles: Roles, options: StudyTableOptions) -> dict[str, Sequence[Any]]:
+    """The values of each field of the entries, row by row."""
     table = roles.table
     numeric = [column for column in roles.having("feature") if is_quantity(column, options)]
-    numbers = Numbers(table, [*roles.having(*layout.NUMERIC, "result"), *numeric], options.decimal)
+    categories = [column for column in roles.having("feature") if column not in numeric]
+    numbers = Numbers(table, [*roles.having(*assignment.NUMERIC, "result"), *numeric], options.decimal)
+    # Edges and alternatives with features have ids by default.
+    needed = roles.having("from", "to", "feature") or roles.having("id")
+    is_category = (
+        roles.one("id") in needed and roles.having("result") and word(needed[0].name) not in headings.IDS
+    )
+    gaps.fill(table, needed, needed if is_category else categories, options.empty_cells)
     fields: dict[str, Sequence[Any]] = {}
     for column in roles.having("id", "from", "to"):
-        # Edges and alternatives with features have ids by default.
-        if roles.of[column] == "id" and roles.having("from", "feature"):
-            fields["id"] = [str(cell) or None for cell in column.cells]
-        else:
+        if column in needed:
             fields[roles.of[column]] = rows.required(table, column, "an id")
-    for column in roles.having(*layout.NUMERIC):
-        fields[roles.of[column]] = numbers.read(column)
+        else:
+            fields["id"] = [str(cell) or None for cell in column.cells]
+    naming.check(table, roles.having("id"), "ids")
+    naming.check(table, roles.having("from", "to"), "nodes")
+    for column in roles.having(*assignment.NUMERIC):
+        if roles.of[column] == "mean" and not roles.having("sd") and evidence.holds_spreads(column):
+            fields["mean"], fields["sd"] = numbers.read_with_spread(column, "Give a number.")
+        else:
+            fields[roles.of[column]] = numbers.read(column)
     if features := _by_name(roles, roles.having("feature")):
-        levels = {name: _levels(roles, c, numbers if c in numeric else None) for name, c in features.items()}
+        for column in features.values():
+            rows.required(table, column, "the feature's value")
+        levels = {name: _levels(table, c, numbers if c in numeric else None) for name, c in features.items()}
         fields["features"] = rows.entries(levels, len(table.rows))
     if roles.having("note", "metadata"):
         fields["metadata"] = rows.metadata(roles)
     return fields
 
 
-def _levels(roles: Roles, column: Column, numbers: Numbers | None) -> Sequence[str | float]:
-    texts = rows.required(roles.table, column, "the feature's value")
+def _factors(roles: Roles, options: StudyTableOptions) -> dict[str, list[str | float]]:
+    """Each column's levels, where a column lists those of one factor."""
+    columns = _by_name(roles, roles.having("feature"))
+    numeric = [column for column in columns.values() if is_quantity(column, options)]
+    numbers = Numbers(roles.table, numeric, options.decimal)
+    return {
+        name: list(dict.fromkeys(_levels(roles.table, column, numbers if column in numeric else None)))
+        for name, column in columns.items()
+    }
+
+
+def _levels(table: Table, column: Column, numbers: Numbers | None) -> Sequence[str | float]:
+    """The values of a feature's filled cells: as numbers, or without `numbers` as categories."""
     if numbers is None:
-        _note_twins(roles.table, column)
-        return texts
-    remedy = "Give a number as in the other rows, or list the column in text_columns or ignore_columns."
-    values = numbers.read(column, remedy)
-    gaps = (index for index, value in enumerate(values) if value is None)
-    roles.table.refuse(
-        column, ((index, f"{shown(texts[index])} is not a number. {remedy}") for index in gaps)
-    )
+        naming.check(table, [column], "categories")
+        return [str(cell) for cell in column.cells if cell]
+    values = numbers.read(column, _NOT_A_LEVEL)
+    words = (at for at, value in enumerate(values) if value is None and column.cells[at])
+    table.refuse(column, ((at, f"{shown(column.cells[at])} is not a number. {_NOT_A_LEVEL}") for at in words))
+    naming.note_exponents(table, column)
     # 90 and 90.0 must make the same id.
     return [int(v) if v.is_integer() and abs(v) < 2**53 else v for v in values if v is not None]
-
-
-def _note_twins(table: Table, column: Column) -> None:
-    """Oil and oil are likely one category, but CO and Co are not, so this only warns."""
-    first: dict[str, str] = {}
-    for level in dict.fromkeys(column.cells):
-        if (twin := first.setdefault(" ".join(level.casefold().split()), level)) != level:
-            message = (
-                f"In {shown(column.name)}, {shown(twin)} and {shown(level)} count as different categories."
-            )
-            table.warn("similar_categories", f"{message} If they are one, spell them alike.")
-            return
 
 
 def _nodes(roles: Roles, fields: dict[str, Sequence[Any]]) -> list[Entry]:

@@ -7,10 +7,10 @@ from app.errors import shown
 from app.schemas.fields import TargetName
 from app.schemas.settings import Kind
 from app.tables import cells, headings
-from app.tables.columns import portfolios, rows
+from app.tables.columns import evidence, gaps, portfolios, rows
 from app.tables.columns.roles import Roles
 from app.tables.table import Column, Table, listed, names
-from app.tables.values import numbers
+from app.tables.values import amounts, naming, numbers
 from app.tables.writing import feature_heading
 
 Level = str | int | float
@@ -29,6 +29,7 @@ class Outline:
     directed: bool = True
 
     def headings(self) -> Collection[str]:
+        """The headings that a table of its results may have, besides the usual ones."""
         return self.places.keys() if self.kind == "portfolio" else self.traits.keys()
 
 
@@ -50,13 +51,25 @@ class Matcher:
         found = self._roles.having("id", "items")
         return found[0] if len(found) == 1 else None
 
+    def fill_gaps(self, choice: str | None) -> None:
+        """Fills the empty cells that name a target. One may mean "none" only where the study has that."""
+        if self._outline.kind == "portfolio":
+            return
+        if column := self.column:
+            gaps.fill(self._table, [column], [column] if gaps.NONE in self._outline.places else [], choice)
+            return
+        traits = self._outline.traits
+        categories = [column for name, column in self._traits.items() if gaps.NONE in traits[name]]
+        gaps.fill(self._table, self._traits.values(), categories, choice)
+
     def targets(self, reserved: Sequence[TargetName | None]) -> list[TargetName]:
-        """`reserved` is the target of each row's reservation. A row with no item gets an empty list."""
+        """Each row's target. `reserved` is that of its reservation. A row with no item gets an empty list."""
         if self._outline.kind == "portfolio":
             return list(self._portfolios())
         if (column := self.column) is None:
             return list(self._by_traits())
         texts = rows.required(self._table, column, "the target's id")
+        naming.note_dates(self._table, column)
         ids = [
             wanted if isinstance(wanted, str) and self._respelled(text, wanted) else text
             for text, wanted in zip(texts, reserved, strict=True)
@@ -105,7 +118,7 @@ class Matcher:
         # A column "id" or "name" may also hold the lab's own sample numbers.
         complete = bool(self._traits) and len(self._traits) == len(self._outline.traits)
         named = [column for word in headings.IDS for column in roles.among([word])]
-        others = [] if self._traits else [c for c in roles.free() if not numbers.holds_numbers(c)]
+        others = [] if self._traits else [c for c in roles.free() if evidence.may_be_ids(c)]
         first = [] if self._traits or roles.table.columns[0] in roles.of else roles.table.columns[:1]
         for column in named or [*others, *first]:
             if any(cell in self._outline.places for cell in column.cells):
@@ -213,7 +226,7 @@ def _is(cell: str, level: Level) -> bool:
         return cells.tidied(cell).casefold() == cells.tidied(level).casefold() or (
             number is not None and numbers.same(cell, number)
         )
-    return numbers.same(cell, level)
+    return numbers.same(amounts.split(cell).number, level)
 
 
 def _levels(table: Table, column: Column, levels: Sequence[Level]) -> list[Level]:
@@ -222,9 +235,14 @@ def _levels(table: Table, column: Column, levels: Sequence[Level]) -> list[Level
     texts = {level: level for level in distinct if isinstance(level, str)}
     texts = {cells.tidied(text): text for text in texts} | texts
     quantities = sorted(level for level in distinct if not isinstance(level, str))
+    parts = {cell: amounts.split(cell) for cell in set(rows.required(table, column, "a value"))}
+    # The study does not know its units, so a cell's unit is passed over only if the column has just one.
+    has_one_unit = len({one.unit for one in parts.values()} - {""}) == 1
     meant = {
-        cell: [texts[cell]] if cell in texts else numbers.nearest(cell, quantities)
-        for cell in set(rows.required(table, column, "a value"))
+        cell: [texts[cell]]
+        if cell in texts
+        else numbers.nearest(one.number if has_one_unit else cell, quantities)
+        for cell, one in parts.items()
     }
 
     def faults() -> Iterator[tuple[int, str]]:

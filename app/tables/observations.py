@@ -1,4 +1,4 @@
-"""A table and the outline of a study -> observations."""
+"""A table becomes observations: the stages of roles and of values, for a study that exists."""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -9,12 +9,13 @@ from app.schemas.fields import TargetName
 from app.schemas.tables import TableOptions
 from app.tables import headings
 from app.tables.cells import word
-from app.tables.columns import portfolios, rows
-from app.tables.columns.roles import Roles, by_unit
+from app.tables.columns import portfolios, results, rows, spreads
+from app.tables.columns.roles import Roles
 from app.tables.columns.rows import Entry, Origins
+from app.tables.layouts import plates
 from app.tables.matching import Matcher, Outline
 from app.tables.table import Column, Table, names
-from app.tables.values.numbers import Numbers, holds_numbers, is_missing
+from app.tables.values.numbers import Numbers, is_missing
 from app.tables.values.times import read_times
 
 _NUMERIC = ("count", "successes", "trials", "noise_sd")
@@ -35,11 +36,17 @@ class Sheet(NamedTuple):
 def read_observations(
     table: Table, options: TableOptions, outline: Outline, reserved_targets: ReservedTargets = lambda ids: {}
 ) -> Sheet:
+    """The observations in a table, for the study that `outline` describes."""
+    if options.layout == "levels":
+        raise InvalidInput.at("layout", "'levels' is for a new study, and holds no results. Remove it.")
+    if outline.kind == "alternatives":
+        plates.unfold(table, options.layout, outline.places)
     roles = Roles(table)
     roles.apply(options)
     roles.refuse_unnamed()
     matcher = Matcher(roles, outline)
     _claim_measurements(roles, outline.binary)
+    matcher.fill_gaps(options.empty_cells)
     _skip_unusable(roles)
     reservation = roles.one("reservation_id")
     ids = [str(cell) or None for cell in reservation.cells] if reservation else [None] * len(table.rows)
@@ -55,8 +62,10 @@ def read_observations(
         targets = portfolios.without_empty(table, [list(target) for target in targets])
     fields = {"target": targets, "reservation_id": ids, **_measurements(roles, options, outline.binary)}
     columns = {role: column for column, role in roles.of.items()}
-    if len(results := roles.having("result")) == 1:
-        columns["value"] = results[0]
+    if len(roles.having("result")) == 1:
+        columns["value"] = columns["result"]
+    if spread := next(iter(roles.having("spread", "sem")), None):
+        columns["noise_sd"] = spread
     if matcher.column:
         columns["target"] = matcher.column
     count = len(table.rows)
@@ -68,7 +77,7 @@ def _claim_measurements(roles: Roles, binary: bool) -> None:
     if roles.among(["knowledgegradient"]):
         # Our own beliefs with results added, where `count` is of the earlier measurements.
         roles.give("ignored", roles.among(["mean", "sd", "count", "metadata"]))
-    for field in ("count", "noise_sd", "observed_at", "reservation_id", "retracted", "metadata"):
+    for field in ("noise_sd", "observed_at", "reservation_id", "retracted", "metadata"):
         roles.claim(field)
     roles.give("ignored", roles.among(headings.COMPUTED))
     if roles.one("retracted"):
@@ -77,9 +86,13 @@ def _claim_measurements(roles: Roles, binary: bool) -> None:
     if binary:
         _claim_counts(roles)
     if not roles.having("result", "successes"):
-        roles.give("result", _results(roles))
+        roles.give("result", results.to_record(roles))
+    if not binary:
+        spreads.claim_spread(roles)
+    spreads.claim_count(roles, roles.among(["count"]), binary=binary)
     roles.give("ignored", roles.counters())
     roles.keep_rest_as_notes()
+    roles.refuse_unsaved()
 
 
 def _claim_counts(roles: Roles) -> None:
@@ -87,47 +100,9 @@ def _claim_counts(roles: Roles) -> None:
         roles.give("successes", [roles.single(named)] if (named := roles.having("result")) else [])
         if not roles.claim("successes", ("successes", *headings.RESULTS)):
             raise roles.table.header_error("'trials' needs a column 'successes' beside it. Add one.")
-        roles.give("ignored", [*roles.having("count"), *roles.among(["value"])])
+        roles.give("ignored", [*roles.having("count"), *roles.among(["count", "value"])])
     elif not roles.having("result") and roles.among(["successes"]):
         raise roles.table.header_error("'successes' needs a column 'trials' beside it. Add one.")
-
-
-def _results(roles: Roles) -> list[Column]:
-    groups = roles.result_groups()
-    filled = [group for group in groups if any(not is_missing(c) for column in group for c in column.cells)]
-    if len(filled) == 1 or (groups and not filled):
-        return (filled or groups)[0]
-    if not filled and roles.among(["mean"]) and roles.claim("count", ["n"]):
-        return roles.among(["mean"])
-    groups = filled or _unknown_numbers(roles)
-    if len(groups) == 1:
-        message = (
-            f"The results are taken from {names(groups[0])}. To choose another column, set value_column."
-        )
-        roles.table.warn("assumed_result", message)
-        return groups[0]
-    if groups:
-        cause = f"The results may be in any of {names(group[0] for group in groups)}. Set value_column."
-    else:
-        cause = (
-            f"No column of {names(roles.table.columns)} holds results. Call it 'value', or set value_column."
-        )
-    raise roles.table.header_error(cause)
-
-
-def _unknown_numbers(roles: Roles) -> list[list[Column]]:
-    """The numeric columns with no known meaning; "OD 1" and "OD 2" are one group."""
-    aside = {*roles.counters(), *(c for c in roles.free() if word(c.name) in headings.KNOWN)}
-    groups: dict[str, list[Column]] = {}
-    for column in roles.free():
-        if column not in aside and holds_numbers(column):
-            groups.setdefault(word(column.name).rstrip("0123456789"), []).append(column)
-    # OD450 and OD600 are two quantities: replicates count from 1.
-    return [
-        part
-        for stem, group in groups.items()
-        for part in (by_unit(group) if word(group[0].name) == f"{stem}1" else [[column] for column in group])
-    ]
 
 
 def _skip_unusable(roles: Roles) -> None:
@@ -137,12 +112,18 @@ def _skip_unusable(roles: Roles) -> None:
         table.skip(
             [index for index, flag in enumerate(flags) if flag], "retracted_rows", "marked as retracted"
         )
-    results = roles.having("result", "successes")
-    by_row = zip(*(column.cells for column in results), strict=True)
+    measured = roles.having("result", "successes")
+    for column in measured:
+        # A result that is merged over several rows was measured once.
+        if copies := table.merged.get(column):
+            column.cells = [
+                "" if n in copies else cell for n, cell in zip(table.rows, column.cells, strict=True)
+            ]
+    by_row = zip(*(column.cells for column in measured), strict=True)
     empty = [index for index, row in enumerate(by_row) if all(map(is_missing, row))]
     table.skip(empty, "rows_without_result", "with no result yet")
     if not table.rows:
-        raise table.header_error(f"No row has a result in {names(results)}. Fill in at least one.")
+        raise table.header_error(f"No row has a result in {names(measured)}. Fill in at least one.")
     if len(table.rows) > (most := limits.OBSERVATIONS_PER_REQUEST):
         raise InvalidInput.at(
             "body", f"It has {len(table.rows):,} rows of results. Send at most {most:,} at a time."
@@ -153,12 +134,16 @@ def _measurements(roles: Roles, options: TableOptions, binary: bool) -> dict[str
     table = roles.table
     numbers = Numbers(table, roles.having("result", *_NUMERIC), options.decimal)
     fields: dict[str, Sequence[Any]] = {roles.of[c]: numbers.read(c) for c in roles.having(*_NUMERIC)}
-    replicates = [
-        rows.choices(table, column, rows.OUTCOMES, "Give 1 or 0, yes or no, or success or failure.")
-        if binary
-        else numbers.read(column, f"Give one, or leave {shown(column.name)} empty to skip it.")
-        for column in roles.having("result")
-    ]
+    measured = roles.having("result")
+    if binary:
+        remedy = "Give 1 or 0, yes or no, or success or failure."
+        replicates = [rows.choices(table, column, rows.OUTCOMES, remedy) for column in measured]
+    elif len(measured) > 1:
+        replicates = [numbers.read(column, _remedy(column)) for column in measured]
+    else:
+        first, spread = numbers.read_with_spread(measured[0], _remedy(measured[0]))
+        replicates = [first]
+        fields["noise_sd"] = _noise(roles, numbers, spread, fields)
     if replicates:
         _note_split_numbers(roles)
         values = [[value for value in row if value is not None] for row in zip(*replicates, strict=True)]
@@ -169,6 +154,31 @@ def _measurements(roles: Roles, options: TableOptions, binary: bool) -> dict[str
     if roles.having("note", "metadata"):
         fields["metadata"] = rows.metadata(roles)
     return fields
+
+
+def _remedy(column: Column) -> str:
+    return f"Give one, or leave {shown(column.name)} empty to skip it."
+
+
+def _noise(
+    roles: Roles, numbers: Numbers, in_cells: list[float | None], fields: Mapping[str, Sequence[Any]]
+) -> list[float | None]:
+    """The sd of one replicate in each row: from `noise_sd`, the result's own cell, or its spread."""
+    nothing = [None] * len(in_cells)
+    if any(in_cells):
+        message = (
+            f"In {names(roles.having('result'))}, the number after ± is taken as the sd of one replicate."
+        )
+        roles.table.warn("assumed_noise", f"{message} If it is not, give the noise in a column 'noise_sd'.")
+    beside: Sequence[float | None] = nothing
+    for column in roles.having("spread", "sem"):
+        beside = numbers.read(column)
+        if roles.of[column] == "sem":
+            counts = fields.get("count", nothing)
+            beside = [sem and sem * abs(count or 1) ** 0.5 for sem, count in zip(beside, counts, strict=True)]
+    # A spread of 0 comes from rounding or from a lone replicate. It does not make a result exact.
+    every = zip(fields.get("noise_sd", nothing), in_cells, beside, strict=True)
+    return [(own or other or None) if stated is None else stated for stated, own, other in every]
 
 
 def _note_split_numbers(roles: Roles) -> None:

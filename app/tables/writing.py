@@ -1,4 +1,4 @@
-"""Answers -> CSV that a spreadsheet opens safely, and that reads back as it is."""
+"""Writes answers as CSV that a spreadsheet opens safely, and that reads back as it is."""
 
 import csv
 import io
@@ -14,6 +14,7 @@ _RESERVED = headings.KNOWN | {*headings.COMPUTED, *headings.COUNTERS}
 
 
 def feature_heading(name: str) -> str:
+    """A feature's heading. One that would be taken for a column of ours gets a prefix."""
     taken = (
         cells.word(name) in _RESERVED
         or headings.result_stem(name)

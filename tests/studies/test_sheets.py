@@ -123,6 +123,23 @@ def test_a_malformed_form_is_refused(api):
     refused(api.post(path, content="--x\r\n\0\r\n", headers=damaged), 422, "body", "damaged")
 
 
+@pytest.mark.parametrize("lost", [b"--x--\r\n", b"\r\n--x--\r\n", b"}\r\n--x--\r\n", b"--\r\n"])
+def test_a_form_without_its_last_boundary_is_refused(api, lost):
+    study = study_from(api, PRIORS)
+    form = (
+        b'--x\r\nContent-Disposition: form-data; name="file"\r\n\r\nid,value,purity\n007,1,2\n\r\n'
+        b'--x\r\nContent-Disposition: form-data; name="settings"\r\n\r\n'
+        b'{"value_column": "purity"}\r\n--x--\r\n'
+    )
+    headers = {"Content-Type": "multipart/form-data; boundary=x"}
+    for path in ("/v1/studies/from-table", "/v1/studies/from-table/preview", f"{study.path}/observations"):
+        refused(
+            api.post(path, content=form.removesuffix(lost), headers=headers), 422, "body", "last boundary"
+        )
+        ok(api.post(path, content=form.rstrip(), headers=headers))
+    assert [one["value"] for one in study.log()] == [2]
+
+
 def test_a_preview_tells_how_the_file_was_read(api):
     before = ok(api.get("/v1/studies?limit=10000"))["items"]
     text = "Screen\nrun;Lösung;T;Yield\n1;a;0,5;3\n2;b;1,5;\n3;a;0,5;4\n".encode("cp1252")

@@ -7,11 +7,10 @@ import pytest
 
 from app.errors import InvalidInput
 from app.schemas.tables import StudyTableOptions, TableOptions
-from app.tables.columns.roles import Roles
-from app.tables.definitions import draft
-from app.tables.files.reading import read_table
+from app.tables.definitions import draft, roles_for
 from app.tables.matching import Outline
 from app.tables.observations import read_observations
+from app.tables.reading import read_table
 
 
 def as_bytes(data):
@@ -21,7 +20,7 @@ def as_bytes(data):
 def drafted(data, **settings):
     named = {name: settings.pop(name) for name in list(settings) if name in StudyTableOptions.model_fields}
     options = StudyTableOptions(**named)
-    return draft(Roles(read_table(as_bytes(data), options)), options, settings)
+    return draft(roles_for(read_table(as_bytes(data), options), options, settings), options, settings)
 
 
 def entries(data, **settings):
@@ -35,7 +34,7 @@ def outline(*ids, kind="alternatives", **more):
 
 def sheet(data, study, reserved=None, **options):
     options = TableOptions(**options)
-    table = read_table(as_bytes(data), options, study.headings())
+    table = read_table(as_bytes(data), options, study.headings(), study.places)
     return read_observations(table, options, study, lambda ids: reserved or {})
 
 
@@ -62,3 +61,25 @@ def workbook(formats=None, **sheets):
     stream = io.BytesIO()
     book.save(stream)
     return stream.getvalue()
+
+
+def both(data, **settings):
+    """A file read as a study, and then as its results: each target's features or id, and the observations."""
+    options = {name: value for name, value in settings.items() if name in TableOptions.model_fields}
+    made = entries(data, **settings)
+    ids = [entry.get("id") or "|".join(map(str, entry["features"].values())) for entry in made]
+    traits = {name: [entry["features"][name] for entry in made] for name in made[0].get("features", ())}
+    found = sheet(data, outline(*ids, traits=traits), **options).observations
+    return ids, [{name: value for name, value in row.items() if name != "metadata"} for row in found]
+
+
+def grid(heading, *cells):
+    """Four runs of two factors, with more columns: their headings, and their cells in each row."""
+    runs = ["water,60", "water,80", "oil,60", "oil,80"] * 2
+    return f"solvent,temp,{heading}\n" + "".join(
+        f"{run},{more}\n" for run, more in zip(runs, cells, strict=False)
+    )
+
+
+GRID_IDS = ["water|60", "water|80", "oil|60", "oil|80"]
+CLEAN = grid("yield", 12.5, 30.1, 44.2, 51.7)

@@ -19,8 +19,8 @@ from app.studies.core.state import State
 from app.studies.managing.exports import read_export, restored
 from app.studies.managing.lifecycle import new_state
 from app.studies.sheets import outline_of
-from app.tables.files.reading import read_table
 from app.tables.observations import read_observations
+from app.tables.reading import read_table
 
 
 def state_of(study: str, settings: Settings) -> State:

@@ -1,1 +1,1 @@
-"""What each column of a table means."""
+"""Stage 3, roles: what each column of a table means, from the options, its heading and its cells."""

@@ -20,6 +20,7 @@ _PLACE = re.compile(r"(item|member)\d+")
 
 
 def as_text(items: Sequence[str]) -> str:
+    """A portfolio in one cell: "A + B", or JSON where its ids would not read back from that."""
     plain = all(_PLAIN_ID.fullmatch(item) and cells.tidied(item) == item for item in items)
     if plain and (len(items) > 1 or " " not in items[0]):
         return " + ".join(items)
@@ -32,6 +33,15 @@ def is_membership(column: Column) -> bool:
     return bool(column.heading) and 4 * sum(filled) > 3 * len(filled)
 
 
+def lists_portfolios(column: Column) -> bool:
+    """Whether cells such as "A + B" share items, which a list of items such as "Salt + pepper" does not."""
+    texts = list(dict.fromkeys(column.cells[:1000]))
+    separator = next((sign for sign in _SEPARATORS[:-1] if any(sign in text[1:-1] for text in texts)), ";")
+    lists = [_array(text) or _parts(text, separator) for text in texts]
+    items = [item for items in lists for item in items]
+    return any(map(_array, texts)) or (all(items) and 4 * len(set(items)) <= 3 * len(items))
+
+
 def claim_lists(roles: Roles) -> list[Column]:
     """The column that lists each row's items, or the columns "item 1", "item 2" and so on."""
     if roles.claim("items", (*headings.FIELDS["items"], "target")) is None:
@@ -42,7 +52,7 @@ def claim_lists(roles: Roles) -> list[Column]:
 
 
 def from_lists(table: Table, columns: Sequence[Column], known: Collection[str] = ()) -> list[list[str]]:
-    """`known` holds the study's items, where there is a study: they show how a cell divides."""
+    """Each row's items. `known` holds the study's items, if there is one: they show how a cell divides."""
     if len(columns) > 1:
         return [[str(cell) for cell in row if cell] for row in zip(*(c.cells for c in columns), strict=True)]
     texts = required(table, columns[0], "the portfolio's items")
@@ -94,7 +104,7 @@ def _parts(text: str, separator: str) -> list[str]:
 
 
 def from_membership(table: Table, columns: Mapping[str, Column]) -> list[list[str]]:
-    """`columns` is keyed by item id."""
+    """Each row's items, from a column for each item. `columns` is keyed by item id."""
     remedy = "Give 1 or x where the item is in the portfolio, and 0 or nothing where it is not."
     marks = [choices(table, column, YES_OR_NO, remedy) for column in columns.values()]
     return [list(compress(columns, row)) for row in zip(*marks, strict=True)]

@@ -5,27 +5,42 @@ from collections.abc import Iterable, Sequence
 from app.errors import InvalidInput, shown
 from app.schemas.tables import TableOptions
 from app.tables import headings
-from app.tables.cells import key, unit, word
+from app.tables.cells import UnsavedFormula, key, word
+from app.tables.columns import bookkeeping
+from app.tables.columns.replicates import by_unit, quantities
 from app.tables.table import Column, Table, names
 
 
 class Roles:
+    """The role of each column so far. A column that has none yet is free."""
+
     def __init__(self, table: Table) -> None:
         self.table = table
         self.of: dict[Column, str] = {}
+        self._places = {column: place for place, column in enumerate(table.columns)}
         self._keys = {column: key(column.name) for column in table.columns}
         self._words = {column: word(column.name) for column in table.columns}
 
     def apply(self, options: TableOptions) -> None:
+        """Claims the columns that the options of every table name."""
         self.claim_named("ignored", "ignore_columns", options.ignore_columns)
         self.claim_named("result", "value_column", options.value_column)
         self.claim_named("id", "id_column", [options.id_column] if options.id_column else [])
+        self.claim_named("count", "count_column", [options.count_column] if options.count_column else [])
 
     def free(self) -> list[Column]:
         return [column for column in self.table.columns if column not in self.of]
 
     def having(self, *roles: str) -> list[Column]:
         return [column for column in self.table.columns if self.of.get(column) in roles]
+
+    def before(self, column: Column) -> list[Column]:
+        """All the columns to the left of this one."""
+        return self.table.columns[: self._places[column]]
+
+    def after(self, column: Column, *, free: bool = True) -> list[Column]:
+        """The free columns to the right of this one, or all of them."""
+        return [c for c in self.table.columns[self._places[column] + 1 :] if not free or c not in self.of]
 
     def one(self, role: str) -> Column | None:
         return next(iter(self.having(role)), None)
@@ -44,6 +59,7 @@ class Roles:
         )
 
     def among(self, words: Sequence[str]) -> list[Column]:
+        """The free columns whose heading, as a key and without its unit, is one of these."""
         return [column for column in self.free() if self._words[column] in words]
 
     def claim_named(self, role: str, option: str, wanted: Sequence[str]) -> None:
@@ -75,6 +91,7 @@ class Roles:
         return None
 
     def single(self, columns: Sequence[Column]) -> Column:
+        """The one column of a name. Two of them are refused."""
         if len(columns) > 1:
             one, other = columns[:2]
             raise self.table.header_error(
@@ -82,23 +99,17 @@ class Roles:
             )
         return columns[0]
 
-    def result_groups(self) -> list[list[Column]]:
-        """The free columns whose headings speak of results, with each result's replicates together."""
+    def result_groups(self, columns: Sequence[Column] | None = None) -> list[list[Column]]:
+        """Of these columns, or the free ones, those with a result's heading. Replicates stay together."""
         groups: dict[str, list[Column]] = {}
-        for column in self.free():
+        for column in self.free() if columns is None else columns:
             if (stem := headings.result_stem(column.name)) is not None:
                 groups.setdefault(stem, []).append(column)
-        return [part for group in groups.values() for part in by_unit(group)]
+        return [part for group in groups.values() for part in quantities(group)]
 
     def counters(self) -> list[Column]:
         """The free columns that only number the rows or the replicates."""
-        candidates = [c for c in self.free() if not c.heading or self._words[c] in headings.COUNTERS]
-        first = self.table.columns[0]
-        return [
-            c
-            for c in candidates
-            if (c.heading or c is first) and all(map(str.isdigit, filter(None, c.cells)))
-        ]
+        return [c for c in self.free() if bookkeeping.is_counter(c, is_first=self._places[c] == 0)]
 
     def refuse_unnamed(self) -> None:
         """Cells past the header betray a stray delimiter, which has shifted the cells before them."""
@@ -111,21 +122,23 @@ class Roles:
                 faults = ((at, f"{shown(cell)} {cause}") for at, cell in enumerate(column.cells) if cell)
                 self.table.refuse(column, faults)
 
+    def refuse_unsaved(self, columns: Sequence[Column] | None = None) -> None:
+        """Refuses formulas that have no value, in these columns or else in those that are read."""
+        if columns is None:
+            columns = [c for c in self.table.columns if self.of.get(c) not in ("ignored", "note")]
+        cause = "is not a number but a formula with no saved value. Save the file in a spreadsheet."
+        for column in columns if self.table.source.sheet else ():
+            formulas = ((at, cell) for at, cell in enumerate(column.cells) if type(cell) is UnsavedFormula)
+            self.table.refuse(column, ((at, f"{shown(cell)} {cause}") for at, cell in formulas))
+
     def keep_rest_as_notes(self) -> None:
+        """The last step: a column that nothing has claimed goes into `metadata`."""
         self.give("ignored", [column for column in self.free() if not any(column.cells)])
-        self.give("note", self.among(headings.NOTES))
+        self.give("note", self.among((*headings.NOTES, "observation", "observations")))
         if unknown := self.free():
             self.give("note", unknown)
             message = f"Kept in metadata, with no effect on advice: {names(unknown)}."
             self.table.warn("columns_as_notes", message)
-
-
-def by_unit(columns: list[Column]) -> list[list[Column]]:
-    """Splits columns of one name whose units differ: those are no replicates of each other."""
-    groups: dict[str, list[Column]] = {}
-    for column in columns:
-        groups.setdefault(unit(column.name), []).append(column)
-    return list(groups.values()) if len(groups.keys() - {""}) > 1 else [columns]
 
 
 def _stems(name: str) -> tuple[str, ...]:

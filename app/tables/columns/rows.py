@@ -1,4 +1,4 @@
-"""Columns -> the entries of a request, and the way back from an error in an entry to its cell."""
+"""Turns columns into the entries of a request, and leads an error in an entry back to its cell."""
 
 import json
 import re
@@ -50,8 +50,12 @@ class Origins:
 
 
 def required(table: Table, column: Column, what: str) -> list[str]:
+    """A column's cells, of which none may be empty. `what` says what belongs there."""
     if not all(column.cells):
-        cause = f"The cell is empty. Give {what}, or remove the row."
+        cause = (
+            f"The cell is empty. Give {what}, or remove the row. Or set empty_cells to 'above' if it repeats "
+            "the cell above, or to 'none' if it is a category of its own."
+        )
         table.refuse(column, ((index, cause) for index, cell in enumerate(column.cells) if not cell))
     # A workbook's numbers become plain text.
     return list(map(str, column.cells))

@@ -1,1 +1,1 @@
-"""A file's bytes become a table of text cells."""
+"""Stage 1, cells: a file's bytes become a grid of text. Nothing here knows what a cell means."""

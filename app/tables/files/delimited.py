@@ -1,4 +1,4 @@
-"""Rows from CSV and its relatives."""
+"""Rows from CSV and its relatives, and the evidence for what separates their cells."""
 
 import csv
 import io
@@ -8,24 +8,27 @@ from collections.abc import Collection, Iterator
 from itertools import islice
 
 from app.errors import InvalidInput
+from app.schemas.advice import Notice
 from app.schemas.tables import TableOptions
 from app.tables import cells, headings
+from app.tables.files import foreign
 from app.tables.files.encodings import as_utf8
 from app.tables.table import Source, check_size
+from app.tables.values.numbers import is_number
 
-_DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|"}
+_DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": " "}
 _SEP_LINE = re.compile(rb'"?sep=([\t;,|])"?[\t;, ]*(?=[\r\n])', re.IGNORECASE)
 _FENCE = re.compile(rb"\A```\w*(?=[\r\n])")
-_BINARY = re.compile(rb"[\x01-\x08\x0e-\x19]")
 _SAMPLE_BYTES = 200_000
 _SAMPLE_ROWS = 60
+_MOST_TITLES = 3
 
 
 def rows(data: bytes, options: TableOptions, known: Collection[str], source: Source) -> Iterator[list[str]]:
     """Every row, empty ones too. `known` holds the keys of the headings that may be expected."""
+    foreign.refuse_binary(data)
     text = as_utf8(data, options.encoding, source)
-    if _BINARY.search(text, 0, 200):
-        raise InvalidInput.at("file", "This is neither text nor a workbook. Send CSV, TSV or xlsx.")
+    foreign.refuse_markup(text)
     # Lines that are no part of the table are emptied, so that rows keep their numbers.
     if fence := _FENCE.match(text):
         text = text[fence.end() :].rstrip().removesuffix(b"```")
@@ -34,6 +37,9 @@ def rows(data: bytes, options: TableOptions, known: Collection[str], source: Sou
         declared = next(name for name, mark in _DELIMITERS.items() if mark == line[1].decode())
         text = text[line.end() :]
     source.delimiter = options.delimiter or declared or _likeliest(text, known)
+    if source.delimiter == "space" and not options.delimiter:
+        message = "Spaces are taken to separate the cells. If each line is one name, set delimiter to 'tab'."
+        source.warnings.append(Notice(code="assumed_delimiter", message=message))
     mark = _DELIMITERS[source.delimiter]
     lines = max(text.count(b"\n"), text.count(b"\r"))
     check_size(rows=lines, cells=lines + text.count(mark.encode()))
@@ -65,16 +71,47 @@ def _likeliest(text: bytes, known: Collection[str]) -> str:
         return "tab"
 
     def merit(name: str) -> tuple[int, int, bool]:
-        reader = csv.reader(
-            io.StringIO(sample, newline=""), delimiter=_DELIMITERS[name], skipinitialspace=True
-        )
-        try:
-            split = [row for row in islice(filter(any, reader), _SAMPLE_ROWS) if len(row) > 1]
-        except csv.Error:
-            split = []
+        split = [row for row in _sample_rows(sample, name) if len(row) > 1]
         recognised = max((headings.count_known(row, known) for row in split), default=0)
         alike = max(Counter(map(len, split)).values(), default=0)
         # Commas also stand inside numbers, so they lose a tie, unless nothing splits at all.
         return recognised, alike, (name == "comma") != bool(split)
 
-    return max(("tab", "semicolon", "comma"), key=merit)
+    usual = max(("tab", "semicolon", "comma"), key=merit)
+    return next((name for name in ("pipe", "space") if _makes_table(sample, name, usual, known)), usual)
+
+
+def _sample_rows(sample: str, delimiter: str) -> list[list[str]]:
+    stream = io.StringIO(sample, newline="")
+    reader = csv.reader(stream, delimiter=_DELIMITERS[delimiter], skipinitialspace=True)
+    try:
+        return list(islice(filter(any, reader), _SAMPLE_ROWS))
+    except csv.Error:
+        return []
+
+
+def _makes_table(sample: str, delimiter: str, usual: str, known: Collection[str]) -> bool:
+    """Pipes and spaces also stand inside names, so they must give a header that no usual delimiter does."""
+    split = [[cell.strip() for cell in row] for row in _sample_rows(sample, delimiter)]
+    if delimiter == "space":
+        split = [list(filter(None, row)) for row in split]
+    width = max(Counter(map(len, split)).items(), key=lambda pair: pair[::-1], default=(0, 0))[0]
+    at = next((at for at, row in enumerate(split[: _MOST_TITLES + 1]) if len(row) == width > 1), None)
+    if at is None or any(_DELIMITERS[usual] in cell for cell in split[at]):
+        return False
+    header, *body = split[at:]
+    if any(len(row) > 1 and headings.count_known(row, known) for row in _sample_rows(sample, usual)):
+        return False
+    body = [row for row in body if len(row) == width]
+    if not body or 2 * len(body) < len(split) - at - 1:
+        return False
+    if delimiter == "pipe":
+        # Below a heading of its own, "water|60" is an id.
+        return at == 0 or headings.count_known(header, known) > 0
+    # "Alloy name" above "Alloy 1" and "Alloy 2" is a list of names.
+    return any(
+        not (is_number(title) or headings.is_name(title) or cells.key(title) in ("no", "number", "type"))
+        and 4 * sum(is_number(row[place]) for row in body) >= 3 * len(body)
+        and (width > 2 or headings.is_outcome(title) or any(not row[place].isdigit() for row in body))
+        for place, title in enumerate(header)
+    )

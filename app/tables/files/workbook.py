@@ -1,152 +1,181 @@
-"""Rows from an xlsx workbook, streamed, so that a sparse or inflated sheet cannot fill the memory."""
+"""A workbook of any format becomes a grid: which format it is, which sheet holds the table, and its rows."""
 
-import io
-import re
-import warnings
-import zipfile
-from collections.abc import Collection, Iterator, Sequence
-from datetime import date
-from itertools import islice
-from typing import Any
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 
-import openpyxl
+import numpy as np
 
-from app.errors import InvalidInput, NextmeasureError, TooLarge, shown
+from app.errors import InvalidInput, NextmeasureError, shown
 from app.schemas.advice import Notice
-from app.tables import cells, headings
-from app.tables.table import Source, check_size, listed
+from app.tables import headings
+from app.tables.files.grid import Grid, Merge, Row
+from app.tables.files.workbooks import xls
+from app.tables.files.workbooks.archive import Archive
+from app.tables.files.workbooks.compound import CompoundFile
+from app.tables.files.workbooks.ods import Ods
+from app.tables.files.workbooks.worksheet import Workbook, Worksheet, check_count, check_limits, distinct
+from app.tables.files.workbooks.xlsx import Xlsx
+from app.tables.table import Source, listed
+from app.tables.values.numbers import is_number
 
-MOST_UNPACKED_BYTES = 256 * 2**20
-MOST_ELEMENTS = 5_000_000
-_MOST_PARTS = 2_000
-_SAMPLE_ROWS = 30
-_ENTITY = b"<!ENTITY"
-_UNSAVED_VALUE = re.compile(rb"</f>(<v ?/>|<v></v>|</c>)")
-_OVERLAP = 16
-_LITERALS = re.compile(r'"[^"]*"|\\.')
+_ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _REMEDY = "Save it as xlsx or CSV, with no password."
-
-# It warns of formatting that it would drop on saving, and nothing is saved here.
-warnings.filterwarnings("ignore", category=UserWarning, module="openpyxl")
+# Files that start as a workbook does, by a part or a stream that only they have.
+_OTHER_FORMATS = {
+    "xl/workbook.bin": "a binary xlsb workbook",
+    "word/document.xml": "a Word document",
+    "index/document.iwa": "an Apple Numbers document",
+    "encryptedpackage": "a workbook with a password",
+    "book": "a workbook of Excel 95 or older",
+    "worddocument": "a Word document",
+}
+_SAMPLE_SHEETS = 100
+_SAMPLE_ROWS = 30
+# Shared among the sheets, so that choosing is quick however many there are.
+_SAMPLE_CELLS = 20_000
+_SAMPLE_CELL_BYTES = 2_000
+_BLOCK_CELLS = 20_000
 
 
 def is_workbook(data: bytes) -> bool:
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InvalidInput.at("file", f"This is an old xls workbook, or one with a password. {_REMEDY}")
-    return data.startswith(b"PK\x03\x04")
+    return data.startswith((_ZIP, _COMPOUND))
+
+
+def grid(data: bytes, title: str | None, known: Collection[str], source: Source, *, results: bool) -> Grid:
+    """The sheet with this title, or else the one that looks most like the table.
+
+    `known` holds the keys of the headings that may be expected. `results` says that results are wanted.
+    """
+    with _refusing_damage():
+        book = _opened(data, source)
+        source.sheets = [name for name, is_visible in book.visible.items() if is_visible]
+        source.sheet = _likeliest(book, known, source, results) if title is None else _named(book, title)
+        sheet = book.worksheet(source.sheet)
+        check_limits(sheet)
+        tall = sheet.merged[sheet.merged[:, 2] > sheet.merged[:, 1]]
+        return Grid(
+            source,
+            _rows(sheet),
+            distinct(sheet.columns).tolist(),
+            sorted(map(Merge._make, tall.tolist())),
+            set(sheet.rows[sheet.in_hidden_row].tolist()),
+            set(sheet.columns[sheet.in_hidden_column].tolist()),
+        )
 
 
 def rows(data: bytes, sheet: str | None, known: Collection[str], source: Source) -> Iterator[list[str]]:
-    """Every row of the named sheet, or else of the one that looks most like the table."""
+    """Every row of a sheet from column A on, empty ones too, as `delimited.rows` gives them."""
+    found, last = grid(data, sheet, known, source, results=False), 0
+    for number, cells in found.rows:
+        yield from ([] for _ in range(number - last - 1))
+        placed, last = dict(zip(found.positions, cells, strict=False)), number
+        yield [placed.get(position, "") for position in range(max(placed) + 1)]
+
+
+@contextmanager
+def _refusing_damage() -> Iterator[None]:
     try:
-        has_unsaved_values = _inspect(data)
-        book = _opened(data, data_only=True)
-        chosen = _chosen(book, sheet, known, source)
-        formulas = _opened(data, data_only=False)[chosen.title] if has_unsaved_values else None
-        yield from _rows(chosen, formulas)
+        yield
     except NextmeasureError:
         raise
-    except Exception as error:  # A damaged archive or XML raises errors of many kinds.
-        raise InvalidInput.at("file", f"This is not an xlsx workbook, or it is damaged. {_REMEDY}") from error
+    except Exception as error:  # A damaged archive, XML or record raises errors of many kinds.
+        cause = "This is not an xlsx workbook, nor xls or ods; or it is damaged."
+        raise InvalidInput.at("file", f"{cause} {_REMEDY}") from error
 
 
-def _opened(data: bytes, *, data_only: bool) -> Any:
-    return openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=data_only, keep_links=False)
+def _opened(data: bytes, source: Source) -> Workbook:
+    if data.startswith(_COMPOUND):
+        check_count(len(data) / 2**20, xls.MOST_BYTES // 2**20, "MB")
+        compound = CompoundFile(data)
+        if "workbook" not in compound.streams:
+            _refuse_other_format([name for name in _OTHER_FORMATS if name in compound.streams])
+        source.format = "xls"
+        return xls.Xls(compound.read("workbook"))
+    archive = Archive(data)
+    _refuse_other_format([name for name in _OTHER_FORMATS if "/" in name and name in archive])
+    source.format = "ods" if "content.xml" in archive else "xlsx"
+    return Ods(archive) if source.format == "ods" else Xlsx(archive)
 
 
-def _inspect(data: bytes) -> bool:
-    """Refuses what unpacks too large. Tells whether some formula may have no saved value."""
-    too_large = TooLarge.at(
-        "file",
-        f"The workbook unpacks to more than {MOST_UNPACKED_BYTES // 2**20} MB or {MOST_ELEMENTS:,} XML "
-        "elements (about 2 million cells). Save the sheet as CSV.",
-    )
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        parts = archive.infolist()
-        # zipfile hands out no more than a part's stated size.
-        if len(parts) > _MOST_PARTS or sum(part.file_size for part in parts) > MOST_UNPACKED_BYTES:
-            raise too_large
-        if any(part.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for part in parts):
-            raise ValueError("Workbooks are deflated; other methods unpack with no bound.")
-        elements, unsaved = 0, False
-        for part in parts:
-            with archive.open(part) as stream:
-                tail = b""
-                while chunk := stream.read(2**20):
-                    elements += chunk.count(b"<") - chunk.count(b"</")
-                    if elements > MOST_ELEMENTS:
-                        raise too_large
-                    tail = tail[-_OVERLAP:] + chunk.replace(b"\0", b"")
-                    unsaved = unsaved or _UNSAVED_VALUE.search(tail) is not None
-                    if _ENTITY in tail:
-                        raise ValueError("Entities would expand past the sizes counted here.")
-    return unsaved
+def _refuse_other_format(parts: list[str]) -> None:
+    if parts:
+        raise InvalidInput.at("file", f"This is {_OTHER_FORMATS[parts[0]]}. {_REMEDY}")
 
 
-def _chosen(book: Any, name: str | None, known: Collection[str], source: Source) -> Any:
-    visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-    source.sheets = [sheet.title for sheet in visible]
-    titles = listed([shown(title) for title in source.sheets])
-    if name is not None:
-        chosen = next((sheet for sheet in book.worksheets if sheet.title.casefold() == name.casefold()), None)
-        if chosen is None:
-            raise InvalidInput.at("sheet", f"{shown(name)} is not in the workbook. Give one of {titles}.")
-    else:
-        chosen = max(visible, key=lambda sheet: _merit(sheet, known))
-        if len(visible) > 1:
-            message = f"Read the sheet {shown(chosen.title)}, of {titles}. To read another, set sheet."
-            source.warnings.append(Notice(code="assumed_sheet", message=message))
-    source.sheet = chosen.title
+def _named(book: Workbook, title: str) -> str:
+    found = next((name for name in book.visible if name.casefold() == title.casefold()), None)
+    if found is None:
+        titles = listed([shown(name) for name, is_visible in book.visible.items() if is_visible])
+        raise InvalidInput.at("sheet", f"{shown(title)} is not in the workbook. Give one of {titles}.")
+    return found
+
+
+def _likeliest(book: Workbook, known: Collection[str], source: Source, results: bool) -> str:
+    """Among equals the first sheet wins."""
+    titles = source.sheets[:_SAMPLE_SHEETS]
+    if len(titles) == 1:
+        return titles[0]
+
+    def merit(title: str) -> tuple[bool, int, bool]:
+        start = _first_rows(book.worksheet(title, only_start=True), _SAMPLE_CELLS // len(titles))
+        return len(start) > 1, _promise(start, known, results), sum(len(row) > 1 for row in start) > 1
+
+    chosen = max(titles, key=merit)
+    every = listed([shown(title) for title in source.sheets])
+    message = f"Read the sheet {shown(chosen)}, of {every}. To read another, set sheet."
+    source.warnings.append(Notice(code="assumed_sheet", message=message))
     return chosen
 
 
-def _merit(sheet: Any, known: Collection[str]) -> tuple[bool, int, bool]:
-    """A sheet of notes has one column and no known headings. Among equals the first sheet wins."""
-    filled = [[cell for cell in row if cell] for row in islice(_rows(sheet), _SAMPLE_ROWS) if any(row)]
-    recognised = max((headings.count_known(row, known) for row in filled), default=0)
-    return len(filled) > 1, min(recognised, 2), sum(len(row) > 1 for row in filled) > 1
+def _first_rows(sheet: Worksheet, most_cells: int) -> list[dict[int, str]]:
+    """The filled cells of each, by column."""
+    which = np.flatnonzero(sheet.sizes < _SAMPLE_CELL_BYTES)[:most_cells]
+    which = which[np.isin(sheet.rows[which], np.unique(sheet.rows[which])[:_SAMPLE_ROWS])]
+    found: dict[int, dict[int, str]] = {}
+    for row, column, text in zip(sheet.rows[which], sheet.columns[which], sheet.texts(which), strict=True):
+        if text:
+            found.setdefault(row, {})[column] = text
+    return list(found.values())
 
 
-def _cells(sheet: Any, formulas: Any) -> Iterator[Sequence[Any]]:
-    """A formula that no spreadsheet has worked out stands as its text, so that it is not taken for empty."""
-    # Many programs state a wrong size for the sheet.
-    sheet.reset_dimensions()
-    if formulas is None:
-        yield from sheet.iter_rows()
-        return
-    for saved, typed in zip(sheet.iter_rows(), _cells(formulas, None), strict=True):
-        pairs = zip(saved, typed, strict=True)
-        yield [other if cell.value is None and cell.data_type == "n" else cell for cell, other in pairs]
+def _promise(start: list[dict[int, str]], known: Collection[str], results: bool) -> int:
+    """How much a sheet's headings promise: 0 for notes, then prices, conditions, priors and results."""
+    best = 0
+    last_number = {column: at for at, row in enumerate(start) for column in row if is_number(row[column])}
+    for at, row in enumerate(start):
+        texts = {column: text for column, text in row.items() if not is_number(text)}
+        above_numbers = [text for column, text in texts.items() if last_number.get(column, -1) > at]
+        recognised = headings.count_known(texts.values(), known)
+        is_header = len(texts) > 1 and 2 * len(texts) > len(row)
+        if is_header and any(map(headings.is_result, above_numbers)):
+            return 5 if results else 4
+        if is_header and headings.count_known(texts.values(), headings.DEFINING) and recognised > 1:
+            best = max(best, 4)
+        elif is_header and any(map(headings.is_condition, above_numbers)):
+            best = max(best, 3)
+        best = max(best, min(recognised, 2))
+    return best
 
 
-def _rows(sheet: Any, formulas: Any = None) -> Iterator[list[str]]:
-    cell_count = characters = 0
-    for number, row in enumerate(_cells(sheet, formulas), 1):
-        cell_count += len(row)
-        check_size(rows=number, cells=cell_count)
-        # One stored text can fill any number of cells.
-        characters += sum(len(cell.value) for cell in row if isinstance(cell.value, str))
-        if characters > MOST_UNPACKED_BYTES:
-            raise TooLarge.at(
-                "file", f"The cells hold over {MOST_UNPACKED_BYTES // 2**20} MB. Send less text."
-            )
-        yield [_text(cell) for cell in row]
-
-
-def _text(cell: Any) -> str:
-    """A cell as it is shown, but with all its digits."""
-    value = cell.value
-    if value is None:
-        return ""
-    if isinstance(value, bool):
-        return str(value).lower()
-    if isinstance(value, date):
-        return value.isoformat().removesuffix("T00:00:00")
-    if not isinstance(value, int | float):
-        return cells.read(str(value))
-    shape = cell.number_format or ""
-    if "%" in shape and "%" in _LITERALS.sub("", shape):
-        return cells.StoredNumber(f"{value * 100:.15g}%")
-    digits = repr(value).removesuffix(".0")
-    padded = digits.isdigit() and not shape.strip("0") and len(shape) < 50
-    return cells.StoredNumber(digits.zfill(len(shape)) if padded else digits)
+def _rows(sheet: Worksheet) -> Iterator[Row]:
+    """The rows that hold anything, without the columns that hold nothing. Texts are made block by block."""
+    places = np.searchsorted(distinct(sheet.columns), sheet.columns)
+    order = np.lexsort((places, sheet.rows))
+    current, row = 0, list[str]()
+    for start in range(0, len(order), _BLOCK_CELLS):
+        which = order[start : start + _BLOCK_CELLS]
+        with _refusing_damage():
+            texts = sheet.texts(which)
+        for number, place, text in zip(
+            sheet.rows[which].tolist(), places[which].tolist(), texts, strict=True
+        ):
+            if number != current:
+                if row:
+                    yield current, row
+                current, row = number, []
+            if text:
+                if place != len(row):
+                    row = row[:place] + [""] * (place - len(row))
+                row.append(text)
+    if row:
+        yield current, row

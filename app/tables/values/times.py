@@ -20,6 +20,7 @@ _NAMED_OFFSET = re.compile(r"(?:UTC|GMT) ?(?=[+-]\d)")
 
 
 def read_times(table: Table, column: Column, date_order: str | None) -> list[datetime | None]:
+    """The column's times; None where a cell is empty or says that it has no value."""
     distinct = {cell for cell in column.cells if not is_missing(cell)}
     day_first = date_order == "day_first" if date_order else _shown_order(distinct)
     times: dict[str, datetime] = {}

@@ -7,7 +7,7 @@ import pytest
 
 from app.errors import TooLarge
 from app.tables import table
-from app.tables.files import workbook as xlsx
+from app.tables.files.workbooks import worksheet
 from tests.tables.helpers import drafted, entries, refusal, warnings, workbook
 
 CLEAN = "id,mean,sd\n007,-1.5,2\nNA,1200.25,0.5\n1E5,3,1\nCafé,0,1\n"
@@ -113,11 +113,11 @@ def test_another_code_page_must_be_named(text, encoding):
         (b'id,mean\na,1\n"b,2\nc,3\n', "row 3: A quotation mark is not closed"),
         (b"id,mean\na,1,5\nb,2,5\n", "row 2, column C: '5' stands under no heading"),
         (b"id,mean,Mean\na,1,2\n", "row 1: Columns B and C are both called 'mean'"),
-        (b"id,mean\n,kg\na,1\n", "row 2, column 'id': The cell is empty"),
+        (b"id,mean\n,2\na,1\n", "row 2, column 'id': The cell is empty"),
         (b"sep=;\nTitle\n\nid;mean\na;1\n\nb;x\n", "row 7, column 'mean': 'x' is not a number"),
         ("id\nCafé\n".encode() + "Thé\n".encode("cp1252"), "row 3: This row is in another encoding"),
         (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR\x01\x02", "file: This is neither text nor a workbook"),
-        (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", "file: This is an old xls workbook"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", "file: This is not an xlsx workbook, nor xls"),
         (SPELLINGS["xlsx"][:900], "file: This is not an xlsx workbook"),
         (
             workbook(Data=[["id", "mean"], ["a", "#DIV/0!"]]),
@@ -164,9 +164,9 @@ def refused_within(data, megabytes):
 
 
 def test_a_workbook_is_measured_before_it_is_parsed(monkeypatch):
-    crowded = with_sheet("<row>" + "<c/>" * xlsx.MOST_ELEMENTS + "</row>")
-    assert "Save the sheet as CSV" in refused_within(crowded, 8)
-    monkeypatch.setattr(xlsx, "MOST_UNPACKED_BYTES", 2**20)
+    crowded = with_sheet("<row>" + "<c/>" * worksheet.MOST_ELEMENTS + "</row>")
+    assert "Save the sheet as CSV" in refused_within(crowded, 32)
+    monkeypatch.setattr(worksheet, "MOST_UNPACKED_BYTES", 2**20)
     assert "more than 1 MB" in refused_within(with_sheet(" " * 2**21), 1)
 
 

@@ -1,4 +1,4 @@
-"""Decides what each column of a new study's table is. Every guess is told in a warning."""
+"""Gives every column of a new study's table its role, from the strongest evidence to the weakest."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -8,15 +8,15 @@ from app.schemas.settings import Kind
 from app.schemas.tables import StudyTableOptions
 from app.tables import headings
 from app.tables.cells import word
-from app.tables.columns import portfolios
+from app.tables.columns import evidence, factors, features, goal, portfolios, results, spreads
 from app.tables.columns.roles import Roles
-from app.tables.columns.rows import OUTCOMES
 from app.tables.table import Column, names
-from app.tables.values.numbers import holds_numbers, is_missing, is_number
+from app.tables.values.numbers import holds_numbers
 
 _PRIOR = ("mean", "sd", "measurement_cost")
 COORDINATES = ("from_x", "from_y", "to_x", "to_y")
 NUMERIC = (*_PRIOR, "noise_sd", "alpha", "beta", "price", *COORDINATES)
+_NOT_RESULTS = "put it in ignore_columns, or name the result in value_column"
 
 
 def kind_of(roles: Roles, options: StudyTableOptions, settings: Mapping[str, Any]) -> Kind:
@@ -31,24 +31,12 @@ def kind_of(roles: Roles, options: StudyTableOptions, settings: Mapping[str, Any
 
 
 def lay_out(roles: Roles, kind: Kind, options: StudyTableOptions, settings: Mapping[str, Any]) -> str:
-    """Gives every column its role. Returns the list that the rows fill, such as "edges"."""
-    for option in ("feature_columns", "text_columns"):
-        if getattr(options, option) and kind != "alternatives":
-            raise InvalidInput.at(option, f"A {kind} study has no features. Remove this option.")
-    roles.apply(options)
-    for role, name in options.columns.items():
-        roles.claim_named(role, f"columns.{role}", [name])
-    both = [*options.feature_columns, *options.text_columns]
-    roles.claim_named("feature", "feature_columns" if options.feature_columns else "text_columns", both)
-    roles.refuse_unnamed()
-    for field in (*_PRIOR, "noise_sd", "metadata"):
-        roles.claim(field)
-    if roles.among(["knowledgegradient"]):
-        roles.give("ignored", roles.among([*headings.COMPUTED, "count"]))
-    if not options.value_column:
-        groups = [group for group in roles.result_groups() if not all(map(_holds_categories, group))]
-        roles.give("result", [column for group in groups for column in group])
-    _refuse_variances(roles)
+    """Gives every column its role. Returns the part of the definition that it fills, such as "edges"."""
+    _claim_named(roles, kind, options)
+    if kind == "alternatives" and factors.claim(roles, options.layout):
+        roles.refuse_unsaved()
+        return "factors"
+    _claim_results_and_priors(roles, kind, options, settings)
     if kind == "graph":
         root = _edges(roles)
     elif kind == "portfolio":
@@ -57,14 +45,77 @@ def lay_out(roles: Roles, kind: Kind, options: StudyTableOptions, settings: Mapp
             roles.claim("price", ["cost"])
     else:
         root = _alternatives(roles, options, settings)
+    _claim_count(roles, settings)
+    _note_guesses(roles, options)
+    goal.note_doubt(roles, kind, settings)
     roles.keep_rest_as_notes()
+    roles.refuse_unsaved()
     return root
 
 
-def _holds_categories(column: Column) -> bool:
-    """A microscope's "objective" is a factor, though its heading is a result's."""
-    present = {cell for cell in column.cells if not is_missing(cell)}
-    return len(present) > 1 and not any(is_number(cell) or cell.casefold() in OUTCOMES for cell in present)
+def _claim_named(roles: Roles, kind: Kind, options: StudyTableOptions) -> None:
+    for option in ("feature_columns", "text_columns"):
+        if getattr(options, option) and kind != "alternatives":
+            raise InvalidInput.at(option, f"A {kind} study has no features. Remove this option.")
+    if options.layout in ("plate", "levels") and kind != "alternatives":
+        raise InvalidInput.at("layout", f"{shown(options.layout)} is for alternatives. Remove this option.")
+    roles.apply(options)
+    for role, name in options.columns.items():
+        roles.claim_named(role, f"columns.{role}", [name])
+    both = [*options.feature_columns, *options.text_columns]
+    roles.claim_named("feature", "feature_columns" if options.feature_columns else "text_columns", both)
+    roles.refuse_unnamed()
+
+
+def _claim_results_and_priors(
+    roles: Roles, kind: Kind, options: StudyTableOptions, settings: Mapping[str, Any]
+) -> None:
+    """Results go first, since they decide whether a mean and an sd are priors."""
+    for field in ("measurement_cost", "noise_sd", "metadata"):
+        roles.claim(field)
+    if is_ours := bool(roles.among(["knowledgegradient"])):
+        # Our own beliefs, which become priors.
+        roles.claim("mean")
+        roles.claim("sd")
+        roles.give("ignored", roles.among([*headings.COMPUTED, "count"]))
+    if not options.value_column:
+        roles.give("result", results.by_heading(roles))
+    if settings.get("outcome") != "binary" and not is_ours:
+        if not roles.having("result", "mean", "sd") and "prior" not in settings:
+            found = results.by_company(roles, any_heading=kind == "alternatives")
+            results.take(roles, found, "name it in feature_columns or, for priors, in columns")
+        spreads.drop_summaries(roles)
+        if kind != "graph" or not roles.among(headings.EDGE_MEANS):
+            spreads.claim_spread(roles)
+        _claim_count(roles, settings)
+    roles.claim("mean")
+    roles.claim("sd")
+    _refuse_variances(roles)
+
+
+def _claim_count(roles: Roles, settings: Mapping[str, Any]) -> None:
+    """Left of the result, "count" is a factor."""
+    if result := roles.one("result"):
+        named = [column for column in roles.after(result) if word(column.name) == "count"]
+        found = [c for c in named if not evidence.is_crossed(c, roles.before(result))]
+        spreads.claim_count(roles, found, binary=settings.get("outcome") == "binary")
+
+
+def _note_guesses(roles: Roles, options: StudyTableOptions) -> None:
+    if counters := roles.counters():
+        roles.give("ignored", counters)
+        message = f"Left out, since they only number the rows or the replicates: {names(counters)}."
+        roles.table.warn(
+            "counters_left_out", f"{message} To keep one, name it in id_column or feature_columns."
+        )
+    groups = results.quantities(roles)
+    if len(groups) > 1 and not options.value_column:
+        firsts = [group[0] for group in groups if word(group[0].name) not in ("successes", "trials")]
+        if len(firsts) > 1:
+            message = (
+                f"{names(firsts)} are different results, and a study takes one. Choose it in value_column."
+            )
+            roles.table.warn("several_results", message)
 
 
 def _refuse_variances(roles: Roles) -> None:
@@ -100,26 +151,36 @@ def _edges(roles: Roles) -> str:
         roles.table.warn("assumed_mean", f"{names(means)} is taken as the prior means.")
     for field in COORDINATES:
         roles.claim(field)
-    roles.give("ignored", roles.counters())
+    results.take(roles, results.beside_targets(roles, roles.having("id", "from", "to")), _NOT_RESULTS)
     return "edges"
 
 
 def _portfolios(roles: Roles, *, generated: bool) -> str:
-    if generated and not roles.having("result") and roles.claim("id", (*headings.IDS, "items")):
+    listed = any(map(portfolios.lists_portfolios, roles.among(["target", *headings.FIELDS["items"]])))
+    if (
+        generated
+        and not listed
+        and not roles.having("result")
+        and roles.claim("id", (*headings.IDS, "items"))
+    ):
         roles.claim("price")
         return "items"
     if not portfolios.claim_lists(roles):
-        roles.give("ignored", roles.counters())
-        members = [
-            c for c in roles.free() if portfolios.is_membership(c) and word(c.name) not in headings.IDS
-        ]
+        free = _without_counters(roles)
+        members = [c for c in free if portfolios.is_membership(c) and word(c.name) not in headings.IDS]
         if len(members) < 2:
             _need_id(roles, "Add a column 'items' that lists each portfolio, or a column 'id' of items.")
             roles.claim("price")
             return "items"
         roles.give("item", members)
     roles.give("note", roles.having("id"))
+    results.take(roles, results.beside_targets(roles, roles.having("items", "item")), _NOT_RESULTS)
     return "items" if generated else "portfolios"
+
+
+def _without_counters(roles: Roles) -> list[Column]:
+    counters = roles.counters()
+    return [column for column in roles.free() if column not in counters]
 
 
 def _alternatives(roles: Roles, options: StudyTableOptions, settings: Mapping[str, Any]) -> str:
@@ -134,10 +195,9 @@ def _alternatives(roles: Roles, options: StudyTableOptions, settings: Mapping[st
         binary or "covariance" in settings or (has_sd and not _describes_by_features(roles, settings))
     )
     if not options.feature_columns and not independent:
-        _find_features(roles)
+        features.claim(roles, id_is_named=bool(options.id_column))
     if not roles.having("feature"):
         _need_id(roles, "Add a column 'id', or set id_column or feature_columns.")
-    roles.give("ignored", roles.counters())
     return "alternatives"
 
 
@@ -149,10 +209,11 @@ def _describes_by_features(roles: Roles, settings: Mapping[str, Any]) -> bool:
 
 
 def _need_id(roles: Roles, remedy: str) -> None:
+    """With no column headed as the ids, takes the first one of names, a counter, or the first of all."""
     if roles.claim("id", headings.IDS):
         return
     counters = roles.counters()
-    texts = [column for column in roles.free() if any(column.cells) and not holds_numbers(column)]
+    texts = [column for column in roles.free() if any(column.cells) and evidence.may_be_ids(column)]
     texts = [column for column in texts if word(column.name) not in headings.NOTES]
     column = next(iter(texts or counters or roles.free()[:1]), None)
     if column is None or (column not in (*texts, *counters) and column is not roles.table.columns[0]):
@@ -161,54 +222,3 @@ def _need_id(roles: Roles, remedy: str) -> None:
     roles.table.warn(
         "assumed_id", f"{shown(column.name)} is taken as the ids. To choose another, set id_column."
     )
-
-
-def _find_features(roles: Roles) -> None:
-    aside = {*roles.counters(), *roles.among([*headings.NOTES, *headings.FIELDS["observed_at"]])}
-    if ids := roles.one("id"):
-        # A second name for each entry says nothing of how entries relate.
-        aside |= {c for c in roles.among(headings.IDS) if len(set(c.cells)) == len(set(ids.cells))}
-    candidates = [c for c in roles.free() if c not in aside and not all(map(is_missing, c.cells))]
-    if guessed := _unnamed_results(roles, candidates):
-        # Beside a known result they are other quantities, and not its replicates.
-        roles.give("ignored" if roles.having("result") else "result", guessed)
-        candidates = candidates[: -len(guessed)]
-        roles.table.warn(
-            "assumed_result",
-            f"Taken as results, and so not as features: {names(guessed)}. "
-            "If that is wrong, list all the features in feature_columns.",
-        )
-    lone = len(candidates) == 1 and not roles.having("id", "feature")
-    if not candidates or (lone and not holds_numbers(candidates[0])):
-        # One category tells the rows apart and no more, as ids do.
-        return
-    roles.give("feature", candidates)
-    roles.table.warn(
-        "assumed_features",
-        f"Taken as features: {names(candidates)}. "
-        "If one holds results or notes, name it in value_column or ignore_columns.",
-    )
-
-
-def _unnamed_results(roles: Roles, candidates: list[Column]) -> list[Column]:
-    """Results stand right of the factors: the last column may be one, or all that follow a known result."""
-    split = len(candidates) - 1
-    if known := roles.one("result"):
-        position = roles.table.columns.index
-        split = sum(position(column) < position(known) for column in candidates) or len(candidates)
-    factors, rest = [*roles.having("id", "feature"), *candidates[:split]], candidates[split:]
-    return rest if all(_looks_like_result(column, factors) for column in rest) else []
-
-
-def _looks_like_result(last: Column, others: list[Column]) -> bool:
-    """Whether a column behaves as measurements do, and not as a factor of a design."""
-    if not others or not holds_numbers(last):
-        return False
-    present = [cell for cell in last.cells if not is_missing(cell)]
-    if word(last.name) == "y" and "x" not in {word(column.name) for column in others}:
-        return True
-    # In a design the values repeat. Readings seldom do, and some may be missing.
-    distinct = len(set(present))
-    levels = max(len(set(column.cells)) for column in others)
-    stands_out = distinct > levels and levels <= 0.75 * len(present)
-    return distinct > 0.75 * len(present) and (stands_out or len(present) < len(last.cells))

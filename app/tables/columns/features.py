@@ -1,0 +1,106 @@
+"""Finds the features of alternatives: what is left once results, notes and labels are set aside."""
+
+from app.tables import headings
+from app.tables.cells import word
+from app.tables.columns import bookkeeping, evidence, results
+from app.tables.columns.roles import Roles
+from app.tables.table import Column, names
+from app.tables.values.numbers import holds_amounts, is_missing
+
+_REMEDY = "list all the features in feature_columns"
+
+
+def claim(roles: Roles, *, id_is_named: bool) -> None:
+    candidates = _candidates(roles)
+    labels = _labels(roles, candidates)
+    candidates = [column for column in candidates if column not in labels]
+    guessed = results.among_features(roles, candidates)
+    candidates = [column for column in candidates if column not in guessed]
+    # Beside another result, "count" may be its number of replicates, which is settled later.
+    if len(guessed) > 1 or roles.having("result"):
+        guessed = [column for column in guessed if word(column.name) != "count"]
+    results.take(roles, guessed, _REMEDY)
+    candidates = [column for column in candidates if not _is_remark(roles, column, candidates)]
+    if labels:
+        roles.give("note", labels)
+        message = f"Kept in metadata, as labels of the runs: {names(labels)}. If they are factors, {_REMEDY}."
+        roles.table.warn("labels_as_notes", message)
+    if not id_is_named and (ids := roles.one("id")) and _is_factor(ids, candidates):
+        candidates.insert(0, ids)
+    lone = len(candidates) == 1 and not roles.having("id", "feature")
+    if not candidates or (
+        lone and evidence.may_be_ids(candidates[0]) and not evidence.is_quantity(candidates[0])
+    ):
+        # One category tells the rows apart and no more, as ids do.
+        return
+    roles.give("feature", candidates)
+    roles.table.warn(
+        "assumed_features",
+        f"Taken as features: {names(candidates)}. "
+        "If one holds results or notes, name it in value_column or ignore_columns.",
+    )
+    _note_doubts(roles, candidates)
+
+
+def _candidates(roles: Roles) -> list[Column]:
+    aside = {*roles.counters(), *roles.among([*headings.NOTES, *headings.FIELDS["observed_at"]])}
+    aside |= {c for c in roles.free()[1:] if headings.is_note(c.name) and not holds_amounts(c)}
+    if ids := roles.one("id"):
+        # A second name for each entry says nothing of how entries relate.
+        aside |= {c for c in roles.among(headings.IDS) if len(set(c.cells)) == len(set(ids.cells))}
+    return [c for c in roles.free() if c not in aside and not all(map(is_missing, c.cells))]
+
+
+def _labels(roles: Roles, candidates: list[Column]) -> list[Column]:
+    """Wells and codes are set aside only if something else describes the targets."""
+    labels = bookkeeping.labels(candidates)
+    rest = [column for column in candidates if column not in labels]
+    has_others = roles.having("id", "feature") or len(rest) > (0 if roles.having("result") else 1)
+    return labels if has_others else []
+
+
+def _is_remark(roles: Roles, column: Column, candidates: list[Column]) -> bool:
+    """Text right of the result that only some rows have."""
+    result = roles.one("result")
+    if result is None or all(column.cells) or holds_amounts(column) or column not in roles.after(result):
+        return False
+    return bool(roles.having("id")) or candidates[0] not in roles.after(result)
+
+
+def _is_factor(ids: Column, features: list[Column]) -> bool:
+    """Whether a column such as a sputtering "Target" only has an id's heading: it recurs with other features.
+
+    Under the heading "id" one that recurs is more likely a slip, so there all must.
+    """
+    if not features or not all(ids.cells):
+        return False
+    count, combined = len(set(ids.cells)), evidence.distinct_rows([ids, *features])
+    if word(ids.name) == "target":
+        return combined > count
+    return combined >= 2 * count > 2 and any(map(evidence.repeats, features))
+
+
+def _note_doubts(roles: Roles, features: list[Column]) -> None:
+    """Tells of features that behave or stand as results do, though not plainly enough to be taken so."""
+    result = roles.one("result")
+    if result is None:
+        return
+    later = roles.after(result, free=False)
+    design = [column for column in features if evidence.repeats(column)]
+    earlier = [column for column in features if column not in later]
+    has_design = evidence.is_design(design)
+    doubtful = [
+        column
+        for column in features
+        if not headings.is_condition(column.name)
+        and (
+            (has_design and column not in design and holds_amounts(column))
+            or (earlier and column in later and not evidence.is_crossed(column, earlier))
+        )
+    ]
+    if doubtful:
+        roles.table.warn(
+            "doubtful_features",
+            f"{names(doubtful)} may have been measured, and not set. A measured column is no feature: "
+            "put it in ignore_columns, or to optimise it, in value_column.",
+        )

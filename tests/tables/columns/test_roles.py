@@ -1,0 +1,226 @@
+"""Which columns are results, and which only look like factors, priors or replicates."""
+
+import pytest
+
+from tests.tables.helpers import (
+    CLEAN,
+    GRID_IDS,
+    both,
+    drafted,
+    entries,
+    grid,
+    outline,
+    refusal,
+    sheet,
+    warnings,
+)
+
+YIELDS = (12.5, 30.1, 44.2, 51.7)
+
+
+def beside_yields(heading, *cells):
+    return grid(f"yield,{heading}", *(f"{one},{cell}" for one, cell in zip(YIELDS, cells, strict=True)))
+
+
+@pytest.mark.parametrize("heading", ["NMR yield", "finalScore", "Conversion [%]", "val_loss", "ee (%)"])
+def test_a_result_is_known_by_a_word_though_its_values_repeat(heading):
+    ids, results = both(grid(heading, 0, 0, 0, 7))
+    assert (ids, results[-1]["value"]) == (GRID_IDS, 7)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "solvent,purity\nwater,95\nwater,99\noil,95\noil,99\n",
+        "id,docking score,mass\na,1,5\nb,2,7\nc,3,9\n",
+        "id,PC1,PC2\na,1,1.1\nb,2,2.1\nc,3,3.1\n",
+        "id,size1,size2\na,1,9\nb,5,2\nc,3,4\n",
+        "id,dipole_mean,dipole_stdev,mass_mean,mass_stdev\na,1,2,3,4\nb,5,6,7,8\n",
+        "strain,growth temp\na,20\nb,30\n",
+    ],
+)
+def test_factors_and_descriptors_stay_features(text):
+    assert list(entries(text)[0]["features"]) == text.splitlines()[0].removeprefix("id,").split(",")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        grid("hardness,gloss", "1,9", "2,7", "3,8", "4,5"),
+        grid("conversion,selectivity", "99,9", "99,7", "99,8", "4,9"),
+        grid("Yield 24h,Yield 48h", "1,2", "2,3", "3,4", "4,5"),
+        grid("Result 7,Result 14", "1,2", "2,3", "3,4", "4,5"),
+        grid("Response 1,Response 2", "1,90", "2,70", "3,80", "4,50"),
+        grid("Day 1,Day 2", "1,2", "2,3", "3,4", "4,5"),
+    ],
+)
+def test_several_outcomes_are_neither_features_nor_replicates(text):
+    assert "value_column" in warnings(drafted(text))["several_results"]
+    assert "Set value_column" in refusal(both, text)
+    ids, results = both(
+        text, value_column=text.splitlines()[0].split(",")[-1], ignore_columns=text.split(",")[2]
+    )
+    assert (ids, results[0]["target"]) == (GRID_IDS, "water|60")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        beside_yields("Diameter", 822, 640, 410, 388),
+        beside_yields("purity", 95, 95, 95, 99),
+        beside_yields("Appearance", "clear", "brown", "clear", "red"),
+        beside_yields("Seen", "", "brown", "", ""),
+        beside_yields("Observations", "", "brown", "", ""),
+        grid("conversion,yield", *(f"99,{one}" for one in YIELDS)),
+    ],
+)
+def test_what_was_found_beside_the_result_is_no_feature(text):
+    assert both(text) == both(CLEAN)
+
+
+def test_a_feature_that_may_be_an_outcome_is_told():
+    assert "'colour'" in warnings(drafted(beside_yields("colour", *"pqrp")))["doubtful_features"]
+    assert "doubtful_features" not in warnings(drafted("solvent,yield,base\nw,1,p\nw,2,q\no,3,p\no,4,q\n"))
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell"),
+    [
+        ("Exp", "{}"),
+        ("Trial #", "{}"),
+        ("Sample ID", "S-{}"),
+        ("run_id", "r{}"),
+        ("Well", "B0{}"),
+        ("Date run", "2026-03-0{}"),
+        ("Datum", "0{}.03.2026"),
+        ("Versuch", "{}"),
+    ],
+)
+def test_a_label_of_each_run_keeps_no_replicates_apart(heading, cell):
+    clean = grid("yield", *YIELDS, 13, 29)
+    labels = [heading, *map(cell.format, range(1, 7))]
+    text = "".join(f"{label},{line}\n" for label, line in zip(labels, clean.splitlines(), strict=True))
+    assert both(text) == both(clean)
+    told = warnings(drafted(text))
+    assert heading in told.get("labels_as_notes", "") + told.get("counters_left_out", "")
+
+
+def test_such_a_label_may_be_the_id_or_a_factor():
+    assert both("Well,OD\nA1,0.1\nA2,0.2\n")[0] == ["A1", "A2"]
+    assert both("Sample No,temp,yield\n1,60,1\n1,80,2\n2,60,3\n2,80,4\n")[0][1] == "1|80"
+    assert (
+        len(entries("variety,sown,yield\na,2026-03-01,1\na,2026-04-01,2\nb,2026-03-01,3\nb,2026-04-01,4\n"))
+        == 4
+    )
+
+
+@pytest.mark.parametrize("heading", ["Target", "Name", "id"])
+def test_a_factor_with_the_heading_of_an_id(heading):
+    assert both(CLEAN.replace("solvent", heading)) == both(CLEAN)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        grid(
+            "rep1,rep2,Average,Std Dev,CV (%),n", *(f"{n},{n + 2},{n + 1},1.4,9,2" for n in (10, 20, 30, 40))
+        ),
+        grid("mean,sd,rep1,rep2", *(f"{n + 1},1.4,{n},{n + 2}" for n in (10, 20, 30, 40))),
+        grid("Height 1,Height 2,Mean,SD", *(f"{n},{n + 2},{n + 1},1.4" for n in (10, 20, 30, 40))),
+        grid("Yield 1,Yield 2,Mean yield", *(f"{n},{n + 2},{n + 1}" for n in (10, 20, 30, 40))),
+    ],
+)
+def test_summaries_of_replicates_are_no_priors(text):
+    assert entries(text) == entries(CLEAN)
+    assert both(text)[1][0] == {"target": "water|60", "values": [10, 12]}
+    assert "summary_columns" in warnings(drafted(text))
+
+
+def test_priors_beside_results_stay_priors():
+    for text in (
+        "id,mean,sd,rep1,rep2\na,5,2,10,12\n",
+        "id,rep1,rep2,mean,sd\na,,,5,2\n",
+        "id,value,mean,sd\na,1,5,2\n",
+    ):
+        assert entries(text) == [{"id": "a", "mean": 5, "sd": 2}]
+    assert entries("id,mean\na,5 ± 2\n") == [{"id": "a", "mean": 5, "sd": 2}]
+    assert entries("id,mean,sd,n\na,5,2,3\n", columns={"mean": "mean"})[0]["sd"] == 2
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "count"),
+    [
+        ("yield", "{} +/- 2", None),
+        ("hardness", "{}±2 GPa", None),
+        ("yield,Std. Dev.", "{},2", None),
+        ("gloss,gloss_sd", "{},2", None),
+        ("Yield mean,Yield SD", "{},2", None),
+        ("yield,±", "{},2", None),
+        ("Average,SD,N", "{},2,4", 4),
+        ("n,mean,sd", "4,{},2", 4),
+        ("Mean gloss,SEM,Replicates", "{},1,4", 4),
+        ("yield,sd,count", "{},2,4", 4),
+    ],
+)
+def test_results_with_their_noise(heading, cell, count):
+    text = grid(heading, *map(cell.format, YIELDS))
+    assert entries(text) == entries(CLEAN)
+    assert both(text)[1][0] == {"target": "water|60", "value": 12.5, "noise_sd": 2} | (
+        {"count": count} if count else {}
+    )
+
+
+def test_a_spread_of_zero_makes_no_result_exact():
+    assert both(beside_yields("sd", 0, 1, 1, 1))[1][0] == {"target": "water|60", "value": 12.5}
+
+
+def test_both_routes_agree_on_a_count():
+    large, small = beside_yields("Count", 120, 340, 95, 410), beside_yields("Count", 3, 3, 2, 3)
+    study = outline(*GRID_IDS, traits={"solvent": ["water", "water", "oil", "oil"], "temp": [60, 80] * 2})
+    assert refusal(entries, large) == refusal(sheet, large, study)
+    assert warnings(drafted(small))["assumed_count"] == warnings(sheet(small, study))["assumed_count"]
+    assert both(large, ignore_columns="Count") == both(CLEAN)
+    for ids, results in (both(large, count_column="Count"), both(large.replace("yield", "value"))):
+        assert (ids, results[0]["count"]) == (GRID_IDS, 120)
+    assert both(grid("Count", 120, 340, 95, 410))[1][0] == {"target": "water|60", "value": 120}
+
+
+@pytest.mark.parametrize("heading", ["RMSE", "cost", "Yield loss", "gloss"])
+def test_a_goal_that_the_heading_does_not_bear_out_is_told(heading):
+    text = grid(heading, *YIELDS)
+    assert "set goal to 'minimize'" in warnings(drafted(text))["assumed_goal"]
+    assert "assumed_goal" not in warnings(drafted(text, goal="maximize"))
+
+
+def test_the_goal_of_a_graph():
+    text = "from,to,profit,sd\na,b,1,1\n"
+    assert "'maximize'" in warnings(drafted(text, columns={"mean": "profit"}))["assumed_goal"]
+
+
+def test_a_column_of_levels_for_each_factor():
+    factors = {"temp": [60, 80], "ligand": ["a", "b", "c"]}
+    assert entries("temp,ligand\n60 °C,a\n80 °C,b\n,c\n") == factors
+    assert entries("ligand,temp\na,60\nb,80\nc,\n") == factors
+    assert entries("ligand,temp\na,60\nb,80\nc,80\n", layout="levels") == factors
+    assert "The cell is empty" in refusal(entries, "temp,ligand\n60,a\n80,b\n,c\n", layout="rows")
+    assert entries("ligand,gloss\na,60\nb,80\nc,\n") == [{"id": name} for name in "abc"]
+
+
+def test_an_empty_cell_of_a_factor():
+    text = CLEAN.replace("water,80", ",80").replace("oil,80", ",80")
+    assert "empty_cells" in refusal(entries, text)
+    assert both(text, empty_cells="above") == both(CLEAN)
+    control = CLEAN.replace("oil", "")
+    assert both(control, empty_cells="none") == both(CLEAN.replace("oil", "none"))
+    assert both("additive,yield\n,1\nNaCl,2\n")[0] == ["none", "NaCl"]
+
+
+def test_results_of_portfolios_and_edges():
+    assert entries("items,gloss\nA + B,1\nA + B,2\nA,3\n") == [{"items": ["A", "B"]}, {"items": ["A"]}]
+    assert entries("from,to,minutes\na,b,3\na,b,4\n") == [{"from": "a", "to": "b"}]
+    assert entries("items,cost\nA + B,1\n") == [{"items": ["A", "B"], "metadata": {"cost": "1"}}]
+
+
+def test_with_a_size_portfolios_give_their_items():
+    assert entries("target\nA + B\nA + C\nB + C\n", size=2) == [{"id": name} for name in "ABC"]
+    assert entries("target\nSalt + pepper\nOil\n", size=1) == [{"id": "Salt + pepper"}, {"id": "Oil"}]

@@ -1,0 +1,149 @@
+"""Wherever the table stands and whatever stands in it besides, it reads as the clean one."""
+
+import pytest
+
+from tests.tables.helpers import CLEAN, GRID_IDS, both, drafted, entries, outline, refusal, sheet, warnings
+
+HEAD, *ROWS = CLEAN.splitlines(keepends=True)
+WATER, OIL = "".join(ROWS[:2]), "".join(ROWS[2:])
+BODY = WATER + OIL
+UNTIDY = {
+    "total_row": [
+        CLEAN + "Total,,138.5\n",
+        CLEAN + "TOTAL:,280,138.5\n",
+        CLEAN + "\nMean,70,34.6\nSD,11.5,17.2\nMin,60,12.5\nMax,80,51.7\nn,4,4\n",
+        CLEAN + "Max,,51.7\nAverage,,35\n",
+        CLEAN + "Mittelwert,,34.63\n",
+        CLEAN + ",Sum,138.5\n",
+        CLEAN + ",,138.5\n",
+        CLEAN + "Average yield,,33\n",
+        HEAD + "Total,280,138.5\n" + BODY,
+        HEAD + WATER + "water total,140,42.6\n" + OIL + "oil total,140,95.9\nGrand Total,280,138.5\n",
+        HEAD + WATER + "mean,70,21.3\n" + OIL + "mean,70,47.95\n",
+    ],
+    "units_row": [
+        HEAD + units + BODY
+        for units in (
+            "-,[°C],[%]\n",
+            "str,int,float\n",
+            "Units,K,mg/mL\n",
+            ",degrees,percent\n",
+            "text,int,dbl\n,°C,%\n",
+        )
+    ],
+    "repeated_header": [
+        HEAD + WATER + HEAD.upper() + OIL,
+        HEAD + HEAD + BODY,
+        "Plate 1\n" + HEAD + WATER + "\nPlate 2\n" + HEAD + OIL,
+    ],
+    "assumed_delimiter": [
+        CLEAN.replace(",", "   "),
+        CLEAN.replace(",", " ").replace(".", ","),
+        "My screen\n" + CLEAN.replace(",", " ").replace("\n", " \n"),
+    ],
+    "assumed_features": [
+        CLEAN.replace(",", "|"),
+        "".join(f"| {line.replace(',', ' | ')} |\n" for line in [HEAD[:-1], "---,---,--:", *BODY.split()]),
+    ],
+}
+
+
+@pytest.mark.parametrize(("code", "text"), [(code, text) for code, texts in UNTIDY.items() for text in texts])
+def test_an_untidy_table_reads_as_the_clean_one_and_says_so(code, text):
+    assert both(text) == both(CLEAN)
+    assert code in warnings(drafted(text))
+
+
+def test_a_clean_table_has_only_the_routine_warnings():
+    assert list(warnings(drafted(CLEAN))) == ["assumed_features", "results_not_recorded"]
+    assert warnings(sheet("id,value\na,1\n", outline("a"))) == {}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "name,score\nAnn,5\nBob,7\nMax,6\n",
+        "name,score\nAnn,7\nBob,5\nMax,7\nCy,1\n",
+        "pooling,layers,score\nmax,1,5\nmax,2,7\nnone,1,4\nnone,2,6\nmean,1,5\nmean,2,9\n",
+        "variety,yield\nTotal Eclipse,5\nB,2\nC,9\n",
+        "reservation_id,target,value\nr1,A,1\nr2,B,2\nr3,Total,3\n",
+    ],
+)
+def test_a_name_that_sounds_like_a_summary_stays(text):
+    assert len(entries(text)) == text.count("\n") - 1
+
+
+def test_rows_can_be_kept_and_left_out():
+    text = "id,value\nA,1\nB,2\nTotal,{}\n"
+    assert "ignore_rows" in warnings(drafted(text.format(9)))["possible_total"]
+    assert "possible_total" not in warnings(drafted(text.format(9), keep_rows=[4]))
+    assert len(entries(text.format(9), ignore_rows=[4])) == 2
+    assert len(entries(text.format(3), keep_rows=[4])) == 3
+
+
+def test_a_first_row_of_data_is_no_row_of_units():
+    assert len(entries("id,value\na,-\nb,2\nc,3\n")) == 3
+    assert "'n.d.' is not a number" in refusal(sheet, "id,value\nm,n.d.\nb,2\nc,3\n", outline("m", "b", "c"))
+
+
+def test_units_tell_two_columns_of_one_name_apart():
+    text = "id,yield,yield\n,%,g\na,50,2\n"
+    assert "any of 'yield (%)', 'yield (g)'" in refusal(sheet, text, outline("a"))
+
+
+def test_a_second_table_with_other_columns_is_refused():
+    assert "starts another table" in refusal(entries, CLEAN + "temp,solvent,yield\n60,oil,3\n")
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "solvent,temp,Yield (%),\n,,rep1,rep2\n",
+        "solvent,temp,Yield,\n,,1,2\n",
+        ",,Yield,\nsolvent,temp,1,2\n",
+        "Conditions,,Yield,\nsolvent,temp,Rep A,Rep B\n",
+        "Screen 4\n\nsolvent,temp,Yield,Yield\n,,run 1,run 2\n",
+    ],
+)
+def test_a_header_of_two_rows(header):
+    ids, results = both(header + "".join(f"{row[:-1]},30\n" for row in ROWS))
+    assert (ids, results[0]) == (GRID_IDS, {"target": "water|60", "values": [12.5, 30]})
+
+
+def test_replicates_under_two_group_headings_are_two_quantities():
+    text = ",Yield,,Purity,\nid,rep1,rep2,rep1,rep2\na,1,2,91,92\nb,3,4,93,94\n"
+    assert "any of 'Yield rep1', 'Purity rep1'" in refusal(sheet, text, outline("a", "b"))
+    assert sheet(text, outline("a", "b"), value_column="Purity").observations[0]["values"] == [91, 92]
+
+
+def test_a_table_with_no_header():
+    assert both(BODY, header_row=0) == both(CLEAN)
+    assert entries("XPhos\nPPh3\n", header_row=0) == [{"id": "XPhos"}, {"id": "PPh3"}]
+    assert "header_row to 0" in warnings(drafted("water,XPhos\noil,PPh3\n"))["assumed_header"]
+    assert "assumed_header" not in warnings(drafted("Ligands\nXPhos\nPPh3\n"))
+
+
+@pytest.mark.parametrize(
+    "names", ["Alloy name\nAlloy 1\nAlloy 2", "Condition\nwater|60\noil|80", "Seed mix\nMix 1\nMix 2"]
+)
+def test_spaces_and_pipes_within_names_divide_nothing(names):
+    assert entries(names) == [{"id": name} for name in names.splitlines()[1:]]
+
+
+PLATE = "{},1,2,3\nA,0.1,0.2,0.3\nB,0.4,,0.6\n"
+
+
+@pytest.mark.parametrize("text", [PLATE.format(""), "Reader 2\nOD600,25 C\n\n" + PLATE.format("<>")])
+def test_a_plate_gives_a_value_for_each_well(text):
+    ids, results = both(text)
+    assert (ids, results[-1]) == (["A1", "A2", "A3", "B1", "B3"], {"target": "B3", "value": 0.6})
+
+
+def test_the_study_or_the_option_tells_a_plate_from_replicates():
+    text = PLATE.format("id")
+    assert "plate layout" in refusal(entries, text)
+    assert both(text, layout="rows")[1][1] == {"target": "B", "values": [0.4, 0.6]}
+    assert sheet(text, outline("A", "B")).observations[1] == {"target": "B", "values": [0.4, 0.6]}
+    assert sheet(text, outline("A01")).observations[0] == {"target": "A01", "value": 0.1}
+    assert "several plates" in refusal(entries, PLATE.format("") * 2)
+    assert refusal(entries, CLEAN, layout="plate").startswith("layout: 'plate' needs numbers")
