@@ -105,6 +105,7 @@ def test_another_worker_may_send_a_draft_while_it_is_synced(study, stored, folde
 
 DOUBTFUL = [
     httpx.Response(500, json={"code": "internal_error", "detail": "The service failed."}),
+    httpx.Response(424, json={"code": "may_have_been_stored", "detail": "It was not confirmed."}),
     httpx.Response(200, text="<html>Sign in</html>"),
     httpx.Response(504),
     httpx.ReadError("lost"),

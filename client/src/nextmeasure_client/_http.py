@@ -21,6 +21,8 @@ _PASSING_ERRORS = (httpx.TimeoutException, httpx.NetworkError, httpx.RemoteProto
 _NEVER_SENT = (httpx.ConnectError, httpx.ConnectTimeout, httpx.PoolTimeout, httpx.UnsupportedProtocol)
 # Statuses with which the service says that the request itself is at fault, so that a repeat cannot help.
 _REFUSALS = (409, 413, 422)
+# The one 4xx after which a request may have been stored.
+_IN_DOUBT = 424
 _LONGEST_PAUSE = 10.0
 # Its own generator, so that a retry neither follows nor disturbs the seed of the user's script.
 _jitter = random.Random()
@@ -77,6 +79,7 @@ class Connection:
                 failure, asked = _refusal(response), _retry_after(response)
                 passes = response.status_code in _PASSING_STATUSES
                 in_doubt |= not (response.is_redirect or response.is_client_error)
+                in_doubt |= response.status_code == _IN_DOUBT
             # The clock starts at the first failure, so that a request that timed out is tried again.
             deadline = deadline or time.monotonic() + self._retry_seconds
             left = deadline - time.monotonic()
