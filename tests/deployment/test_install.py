@@ -68,8 +68,8 @@ def imported_packages():
 
 def test_the_dependencies_are_those_that_the_code_uses():
     declared = {canonicalize_name(Requirement(text).name) for text in PROJECT["dependencies"]}
-    # SQLAlchemy and uvicorn load the first three; the page serves Plotly's script.
-    assert declared - imported_packages() == {"psycopg", "httptools", "uvloop", "plotly"}
+    # uvicorn loads the first two; the page serves Plotly's script.
+    assert declared - imported_packages() == {"httptools", "uvloop", "plotly"}
     assert imported_packages() - needed_by(PROJECT["dependencies"]) <= {"dask", "distributed"}
 
 
