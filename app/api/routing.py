@@ -16,7 +16,7 @@ from starlette.concurrency import run_in_threadpool
 from app.api.access import Role, authorize
 from app.api.call import Call
 from app.api.protocol import etags, retries
-from app.errors import CommitUnknown, InvalidInput, shown
+from app.errors import InvalidInput, shown
 from app.schemas import limits
 from app.schemas.advice import Advice, Study
 from app.schemas.validation import adapter
@@ -92,17 +92,7 @@ class GuardedRoute(APIRoute):
                 await call.read_content()
                 attempt.began = time.monotonic()
             current_conditions.set(conditions := etags.conditions_of(call))
-            try:
-                response = await run(call)
-                if call.method != "GET" and "study_id" in call.path_params and not attempt.committed:
-                    # It found its work done, perhaps by a commit that no standby has yet.
-                    await run_in_threadpool(call.service.database.wait_for_standbys)
-            except CommitUnknown as error:
-                raise retries.after_unknown_commit(call, error) from error
-            except Exception as error:
-                if attempt.committed:
-                    raise retries.after_commit(call, error) from error
-                raise
+            response = await retries.answered(call, attempt, run)
             return etags.tagged(call, response, conditions.etag()) if has_etag else response
 
         return guarded

@@ -1,10 +1,13 @@
 """What HTTP clients, proxies and caches expect of any route."""
 
+import asyncio
 import gzip
 import json
 import socket
+import threading
 import zlib
 
+import httpx
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -12,6 +15,7 @@ from pydantic import SecretStr
 
 from app.schemas.validation import RepeatedKey, read_json
 from app.studies.measuring import observations
+from app.studies.views.advice import advice_for
 from tests.faults.studies import definition
 from tests.service import StudyOn, ok, refused, serving
 
@@ -156,3 +160,31 @@ def test_a_failure_after_the_commit_invites_no_second_post(study, monkeypatch):
         refused(post(study, RESULT, idempotency_key="1"), 500, None, "was stored")
     ok(post(study, RESULT, idempotency_key="1"), 201)
     assert len(study.log()) == 2
+
+
+@pytest.mark.parametrize(("headers", "status"), [({}, 424), ({"Idempotency-Key": "1"}, 503)])
+def test_a_post_that_a_shutdown_cuts_off_invites_no_second_one(study, monkeypatch, headers, status):
+    """Uvicorn cancels the requests that outlast its shutdown, and would answer them with 500."""
+    stored, cut_off = threading.Event(), threading.Event()
+
+    def slow_advice(*arguments):
+        stored.set()
+        cut_off.wait()
+        return advice_for(*arguments)
+
+    async def post_and_cancel():
+        transport = httpx.ASGITransport(study.client.app)
+        async with httpx.AsyncClient(transport=transport, base_url=str(study.client.base_url)) as client:
+            request = asyncio.create_task(
+                client.post(f"{study.path}/observations", content=RESULT, headers=headers)
+            )
+            assert await asyncio.to_thread(stored.wait, 60)
+            request.cancel()
+            try:
+                return await request
+            finally:
+                cut_off.set()
+
+    monkeypatch.setattr(observations, "advice_for", slow_advice)
+    refused(asyncio.run(post_and_cancel()), status, None, "may have been stored")
+    assert len(study.log()) == 1

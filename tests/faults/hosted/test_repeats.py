@@ -1,14 +1,14 @@
-"""A repeat that finds its work done acknowledges it, so it too must wait for a synchronous standby."""
+"""A repeat that is told its work is done, even by a 404 or 409, must wait for a synchronous standby."""
 
 import psycopg
 
 from tests.faults.studies import definition
 from tests.processes import Postgres
-from tests.service import StudyOn, serving
+from tests.service import StudyOn, ok, serving
 
 
 def require_standby(postgres, name):
-    """What is committed by then is as a commit whose wait a restart broke off: seen, and on no standby."""
+    """Earlier commits are then visible but on no standby, as when a restart cuts off the wait for one."""
     with psycopg.connect(postgres.url(), autocommit=True) as connection:
         connection.execute(f"ALTER SYSTEM SET synchronous_standby_names = '{name}'")
     postgres.stop("fast")
@@ -19,10 +19,15 @@ def test_a_repeat_with_no_key_is_not_acknowledged_while_the_standby_is_away():
     with Postgres() as postgres, serving(postgres.url(), busy_seconds=2) as client:
         study = StudyOn(client, definition())
         [observation] = study.tell("A", 5)["observation_ids"]
-        [released] = study.reserve()["reservations"]
+        released, answered = study.reserve(2)["reservations"]
+        result = {"target": answered["target"], "value": 6, "reservation_id": answered["id"]}
+        token, other = ok(study.post("tokens", {"role": "read"})), StudyOn(client, definition())
         requests = {
             "retraction": lambda: study.delete(f"observations/{observation}"),
             "release": lambda: study.delete(f"reservations/{released['id']}"),
+            "revocation": lambda: study.delete(f"tokens/{token['id']}"),
+            "deletion": lambda: client.delete(other.path),
+            "result": lambda: study.post("observations", result),
         }
 
         def statuses():
@@ -32,6 +37,6 @@ def test_a_repeat_with_no_key_is_not_acknowledged_while_the_standby_is_away():
         assert max(first.values()) < 300, first
         require_standby(postgres, "absent")
         assert statuses() == dict.fromkeys(requests, 503)
-        assert [one["value"] for one in study.log()] == [5], "reading goes on"
+        assert [one["value"] for one in study.log()] == [5, 6], "reading goes on"
         require_standby(postgres, "")
-        assert statuses() == first
+        assert statuses() == first | {"revocation": 404, "deletion": 404, "result": 409}
