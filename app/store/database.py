@@ -24,7 +24,6 @@ logger = logging.getLogger("nextmeasure.store")
 
 # Postgres classes 25 (a read-only standby, an idle transaction ended), 53 (disk full) and 57 (shutting down).
 _PASSING_STATES = ("25", "53", "57")
-_REMEDY = "Retry in a moment, with the same Idempotency-Key if the request had one."
 
 
 class Database:
@@ -67,7 +66,7 @@ class Database:
     def _raise_if_passing(self, error: Exception) -> None:
         if _may_pass(error):
             logger.warning("The database is unavailable: %s", self.cause_of(error))
-            raise Unavailable(f"The database is away, busy or full. {_REMEDY}") from error
+            raise unavailable() from error
 
     def cause_of(self, error: BaseException) -> str:
         """The driver's own words, if they are safe to show."""
@@ -105,6 +104,14 @@ class Database:
 
     def close(self) -> None:
         self._backend.close()
+
+
+def unavailable() -> Unavailable:
+    """The error for a transaction that stored nothing, and may work later."""
+    return Unavailable(
+        "The database is away, busy or full. "
+        "Retry in a moment, with the same Idempotency-Key if the request had one."
+    )
 
 
 def per_dialect(table: Table, finish: Callable[[Any], Any]) -> dict[str, Any]:

@@ -6,6 +6,8 @@ from datetime import timedelta
 import pytest
 
 from app.studies.core import conditions, ids
+from app.studies.managing import lifecycle
+from app.studies.views.advice import advice_for
 from tests.faults.studies import definition
 from tests.service import StudyOn, ok, refused
 
@@ -83,6 +85,18 @@ def test_a_lease_that_runs_out_changes_the_etag(study, monkeypatch):
     before = etag(study)
     monkeypatch.setattr(conditions, "now", lambda: ids.now() + timedelta(hours=2))
     assert etag(study) != before
+
+
+def test_a_lease_that_runs_out_during_the_answer_changes_the_next_etag(study, monkeypatch):
+    def slow_advice(*arguments):
+        advice = advice_for(*arguments)
+        monkeypatch.setattr(conditions, "now", lambda: ids.now() + timedelta(hours=2))
+        return advice
+
+    study.reserve(lease_seconds=3600)
+    monkeypatch.setattr(lifecycle, "advice_for", slow_advice)
+    with_the_lease = etag(study)
+    assert etag(study) != with_the_lease
 
 
 @pytest.mark.parametrize(("part", "body"), [change[1:] for change in CHANGES if change[0] == "POST"])

@@ -3,6 +3,7 @@
 import hashlib
 from contextvars import ContextVar
 from dataclasses import dataclass
+from datetime import datetime
 
 from app import __version__
 from app.errors import PreconditionFailed
@@ -28,8 +29,8 @@ class Conditions:
     # The tags in each header, which may be "*", or None without the header.
     if_match: frozenset[str] | None = None
     if_none_match: frozenset[str] | None = None
-    # The study as the request last read or left it.
-    seen: State | None = None
+    # The study as the request last read or changed it, and when.
+    _seen: tuple[State, datetime] | None = None
 
     @property
     def any(self) -> bool:
@@ -50,10 +51,15 @@ class Conditions:
         """Once the request has had its effect, the study's new ETag is no reason to refuse it."""
         self.if_match = self.if_none_match = None
 
+    def saw(self, state: State) -> None:
+        self._seen = state, now()
+
     def etag(self) -> str | None:
-        if self.seen is None:
+        """The ETag from before the answer was computed. A later one could hide that a lease has run out."""
+        if self._seen is None:
             return None
-        return etag_of(self.seen.row, len(self.seen.open_reservations(now())))
+        state, time = self._seen
+        return etag_of(state.row, len(state.open_reservations(time)))
 
 
 # None outside a request. It is not an argument, so that no operation can forget to pass it on.

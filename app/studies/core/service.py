@@ -1,13 +1,11 @@
 """The database and the cache together: the current state of a study, and the one way to change it."""
 
 import itertools
-import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, replace
 from datetime import timedelta
 from typing import Any
-from weakref import WeakValueDictionary
 
 from app.errors import NotFound, shown
 from app.settings import Settings
@@ -19,6 +17,7 @@ from app.studies.core.conditions import current_conditions, etag_of
 from app.studies.core.ids import could_be_ours, now
 from app.studies.core.loading import caught_up, led_to
 from app.studies.core.state import State
+from app.studies.core.turns import Turns
 
 _OWNERLESS_RECEIPTS_KEPT = timedelta(days=7)
 
@@ -53,19 +52,10 @@ class Service:
         self.settings = settings
         self.database = Database(settings.database_url, settings.busy_seconds)
         self.cache = Cache(settings.cache_mb * 2**20)
-        self._turns: WeakValueDictionary[tuple[str, str], Any] = WeakValueDictionary()
-        self._turns_lock = threading.Lock()
+        self._turns = Turns()
 
-    @contextmanager
-    def turn(self, purpose: str, study_id: str) -> Iterator[None]:
-        """Let one of this process's threads at a time do this work on a study, so that none repeats it.
-
-        It saves time and memory only. Other processes do not wait for it.
-        """
-        with self._turns_lock:
-            lock = self._turns.setdefault((purpose, study_id), threading.RLock())
-        with lock:
-            yield
+    def turn(self, purpose: str, study_id: str) -> AbstractContextManager[None]:
+        return self._turns.take(purpose, study_id)
 
     def current(self, study_id: str) -> State:
         """The study as the database holds it now."""
@@ -99,7 +89,7 @@ class Service:
                     self.cache.drop(study_id)  # the database went back, and `put` would keep the later state
                 self.cache.put(state)
             if (conditions := current_conditions.get()) is not None:
-                conditions.seen = state
+                conditions.saw(state)
             yield transaction, state
 
     @contextmanager
@@ -129,7 +119,7 @@ class Service:
         self.cache.put(state)
         if (conditions := current_conditions.get()) is not None:
             conditions.lift()
-            conditions.seen = state
+            conditions.saw(state)
 
     def remove(self, study_id: str) -> None:
         """Delete the study without loading it, so that even a damaged one can go."""
