@@ -4,6 +4,7 @@ import ast
 import re
 import shutil
 import sys
+from functools import cache
 from importlib.metadata import packages_distributions
 
 import pytest
@@ -57,6 +58,7 @@ def test_the_installed_command_serves_from_any_folder(package_of, tmp_path):
     assert (folder / "nextmeasure.db").exists()
 
 
+@cache
 def imported_packages():
     nodes = [node for file in ROOT.glob("app/**/*.py") for node in ast.walk(ast.parse(file.read_text()))]
     modules = [node.module for node in nodes if isinstance(node, ast.ImportFrom)]
