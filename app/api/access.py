@@ -48,7 +48,7 @@ async def _study_addressed(call: Call) -> str | None:
 
 
 def check_sender(headers: Headers, settings: Settings) -> None:
-    """With no key, keep out other sites' pages, which a browser on this machine would send for."""
+    """With no key set, refuse a foreign Host or Origin: any web page can make a browser call loopback."""
     if settings.api_key is not None:
         return
     host, origin = headers.get("host", ""), headers.get("origin")

@@ -1,4 +1,4 @@
-"""Request bodies: limits that hold before memory is spent, and parsing."""
+"""Reading and parsing request bodies. Sizes are checked first, so that a huge one cannot fill the memory."""
 
 import codecs
 from collections.abc import AsyncIterator
@@ -49,7 +49,7 @@ class _List(NamedTuple):
 
 
 async def received(chunks: AsyncIterator[bytes], declared: str | None, limit: int) -> bytes:
-    """The whole body. One that passes the limit is refused as soon as it says so, or does."""
+    """The whole body. It is refused as soon as its Content-Length, or what has come, passes the limit."""
     if declared is not None and declared.isdecimal() and int(declared[:30]) > limit:
         raise _too_large(limit)
     parts, size = [], 0
@@ -80,6 +80,8 @@ def parsed(body: bytes, limit: int, field: str = "body") -> Any:
 
 
 def _check_size(body: bytes, limit: int) -> None:
+    """Refuse JSON with too long a list or too many values, from a scan that builds no objects."""
+
     def key(start: int, end: int) -> str:
         return body[start : min(end, start + limits.ID_LENGTH)].decode(errors="replace")
 
@@ -97,7 +99,11 @@ def _check_size(body: bytes, limit: int) -> None:
 
 
 def _check_list(one: _List, *, has_covariance: bool) -> None:
-    """An export has its lists under `definition`. Elsewhere the keys are the user's own."""
+    """Refuse a list that is longer than its field allows.
+
+    Its field is its own key at the top level and in an export's `definition`. Elsewhere keys are the
+    user's own, such as the names of factors, so the enclosing object's key is used.
+    """
     name = one.key if one.owner in ("", "definition") else one.owner
     if name not in _LONGEST:
         return

@@ -65,7 +65,10 @@ class Call(Request):
         return validated(schema, self.data())
 
     def key(self, *parts: bytes) -> RequestKey | None:
-        """The Idempotency-Key, if any. `parts` stand for a body whose bytes may differ between repeats."""
+        """The hashes of the request's Idempotency-Key and body, or None if it has no key.
+
+        `parts` are hashed in place of a body whose bytes differ between repeats, as a form's boundary does.
+        """
         key = self.headers.get("idempotency-key")
         if key is None:
             return None

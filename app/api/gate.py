@@ -1,4 +1,4 @@
-"""What every request passes through: its id, the sender's check, the log, metrics, and the last resort."""
+"""The outermost middleware: request ids, the Host and Origin check, the log, metrics and uncaught errors."""
 
 import logging
 import re
@@ -78,7 +78,10 @@ class Gate:
 
 
 def _as_routed(scope: Scope, request_id: str) -> Scope:
-    """The request as the routes see it. It is a copy: the server drops a body only if its own says HEAD."""
+    """The request with HEAD turned into GET, and with no trailing slash.
+
+    It is a copy, since the server leaves out the answer's body only while its own scope says HEAD.
+    """
     return {
         **scope,
         "method": "GET" if scope["method"] == "HEAD" else scope["method"],

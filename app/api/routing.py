@@ -69,6 +69,8 @@ class Routes:
 
 
 class GuardedRoute(APIRoute):
+    """Wraps an endpoint in what all share: access, the body's limit, ETags and errors after a commit."""
+
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
         handle = super().get_route_handler()
         role: Role = (self.openapi_extra or {})["x-role"]
@@ -131,7 +133,7 @@ def _takes_many(annotation: Any) -> bool:
 
 
 def carries_etag(answer: Any, method: str) -> bool:
-    """Only the study and its advice do. Tokens and simulations change within one revision."""
+    """Whether such an answer has an ETag. Others, such as tokens, can change within one revision."""
     return answer is Study or (answer is Advice and method == "GET")
 
 

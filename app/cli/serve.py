@@ -129,7 +129,7 @@ def worker_app() -> "FastAPI":
 
 
 def _end_with_supervisor() -> None:
-    """A worker that outlived a killed supervisor would keep the port from the next server."""
+    """Stop this worker when its supervisor dies, or it would keep the port from the next server."""
     if (supervisor := multiprocessing.parent_process()) is not None:
         supervisor.join()
         os.kill(os.getpid(), signal.SIGTERM)

@@ -80,7 +80,7 @@ def _outputs(out: Path) -> list[Path]:
 
 
 def _check_output(out: Path, inputs: list[Path]) -> None:
-    """Before the run, which may take hours."""
+    """Refuse an unusable output path before the run, which may take hours."""
     for path in _outputs(out):
         if any(path.exists() and one.exists() and path.samefile(one) for one in inputs):
             raise SetupError(f"The results would overwrite {path}. Give another name with --out.")

@@ -1,4 +1,4 @@
-"""What the request in hand has done to the database, which decides what it may be told if it fails."""
+"""Tracks whether the current request has committed, so that its error can say if a retry is safe."""
 
 import time
 from contextvars import ContextVar

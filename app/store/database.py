@@ -1,4 +1,4 @@
-"""Transactions on either database. Whatever it cannot do just now becomes `Unavailable`."""
+"""Transactions on SQLite or Postgres. Failures that may pass, such as a timeout, raise `Unavailable`."""
 
 import logging
 from collections.abc import Callable, Iterator
@@ -29,7 +29,7 @@ _PASSING_STATES = ("25", "53", "57")
 class Database:
     def __init__(self, url: str | URL, busy_seconds: float = 10) -> None:
         self.url = database_url(url) if isinstance(url, str) else url
-        # Safe to show.
+        # The URL without its password, for messages.
         self.address = address_of(self.url)
         self.is_sqlite = self.url.get_backend_name() == "sqlite"
         self._backend = (
@@ -39,7 +39,7 @@ class Database:
 
     @contextmanager
     def read(self) -> Iterator[Transaction]:
-        """A consistent view."""
+        """A read-only transaction, which sees the database as it stood at one moment."""
         try:
             with self._backend.read() as transaction:
                 yield transaction
@@ -49,7 +49,7 @@ class Database:
 
     @contextmanager
     def write(self, is_stored: Callable[[Transaction], bool] | None = None) -> Iterator[Transaction]:
-        """Changes that are durable, all together, once the block ends; an exception undoes them.
+        """A transaction that commits when the block ends, and is undone by an exception.
 
         If the commit gets no answer, `is_stored` is called in a later transaction, to say whether the changes
         are there. Where that cannot be established, `CommitUnknown` is raised.
@@ -69,13 +69,13 @@ class Database:
             raise unavailable() from error
 
     def cause_of(self, error: BaseException) -> str:
-        """The driver's own words, if they are safe to show."""
+        """The driver's error message, unless it might quote the password."""
         if may_show_password(self.url):
             return "the cause is hidden, as it may quote the password (in which @ must be written %40)"
         return str(getattr(error, "orig", error)).strip()
 
     def allow_for(self, transaction: Transaction, rows: int) -> None:
-        """Wait longer for this transaction's statements, which may work on many rows before they answer."""
+        """Lengthen this transaction's timeout, for statements that work on about `rows` rows."""
         if not isinstance(self._backend, Sqlite):
             self._backend.allow_for(transaction, rows)
 
@@ -127,6 +127,7 @@ def _postgres(url: URL, busy_seconds: float) -> "Postgres":
 
 
 def _may_pass(error: Exception) -> bool:
+    """Whether the error is about the database's availability, so that a later try may work."""
     if isinstance(error, exc.OperationalError | exc.InterfaceError | exc.TimeoutError):
         return True
     if getattr(error, "connection_invalidated", False):

@@ -1,4 +1,4 @@
-"""The log of observations, and the tallies that are stored with it."""
+"""The log of observations, and the tallies: each target's running sums, saved with every change."""
 
 from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime
@@ -74,6 +74,7 @@ def page(
 
 
 def counting_for(transaction: Transaction, study_id: str, target: str) -> list[ObservationRow]:
+    """A target's observations that have not been retracted."""
     return _rows(transaction, study_id, _log.c.target == target, _log.c.retracted_at.is_(None))
 
 
@@ -96,7 +97,7 @@ def retract(transaction: Transaction, study_id: str, sequence: int, now: datetim
 def save_tallies(
     transaction: Transaction, study_id: str, revision: int, tallies: Mapping[str, Tally]
 ) -> None:
-    """An emptied tally keeps its row, so that other workers' caches learn of it."""
+    """Store tallies by target. An emptied one keeps its row, so that other workers' caches learn of it."""
     if tallies:
         shared = {"study_id": study_id, "revision": revision}
         rows = [{**shared, "target": target, **tally._asdict()} for target, tally in tallies.items()]

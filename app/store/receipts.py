@@ -1,4 +1,4 @@
-"""What a request with an Idempotency-Key did, kept for as long as its study."""
+"""Receipts: what each request with an Idempotency-Key did, so that a repeat can be given the same ids."""
 
 from collections.abc import Sequence
 from datetime import datetime
@@ -46,4 +46,5 @@ def named(transaction: Transaction, keys: Sequence[str]) -> list[ReceiptRow]:
 
 
 def remove_ownerless(transaction: Transaction, before: datetime) -> None:
+    """Delete old receipts that belong to no study, such as those of previews."""
     transaction.execute(delete(_table).where(_table.c.study_id.is_(None), _table.c.created_at < before))

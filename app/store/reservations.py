@@ -1,4 +1,4 @@
-"""Reservations. They stay after they close, so that a late result is recognised and counts once."""
+"""Queries for reservations. Closed ones are kept, so that a late result is recognised and counts once."""
 
 from collections.abc import Sequence
 from datetime import datetime

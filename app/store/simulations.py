@@ -81,7 +81,7 @@ def next_due(transaction: Transaction, now: datetime) -> str | None:
 def claim(
     transaction: Transaction, simulation_id: str, holder: str, now: datetime, until: datetime
 ) -> Lease | None:
-    """None if another server was first."""
+    """Take the job's lease until the given time. None if another server was first."""
     query = (
         update(_jobs)
         .where(_jobs.c.id == simulation_id, _jobs.c.due_at <= now)
@@ -93,7 +93,7 @@ def claim(
 
 
 def renew(transaction: Transaction, lease: Lease, until: datetime) -> bool:
-    """False if the job was cancelled, deleted or taken over."""
+    """Extend the lease. False if the job was cancelled, deleted or taken over."""
     return _change(transaction, _held(lease), due_at=until)
 
 
@@ -102,7 +102,7 @@ def save_progress(transaction: Transaction, lease: Lease, replications_done: int
 
 
 def release(transaction: Transaction, lease: Lease, due_at: datetime, *, blameless: bool) -> None:
-    """Put the job back in the queue. A blameless claim does not count as an attempt."""
+    """Put the job back in the queue. With `blameless`, its count of failed attempts starts again."""
     attempts = 0 if blameless else _jobs.c.attempts
     _change(transaction, _held(lease), state="queued", holder=None, due_at=due_at, attempts=attempts)
 
@@ -116,7 +116,7 @@ def fail(transaction: Transaction, lease: Lease, error: str, now: datetime) -> N
 
 
 def cancel(transaction: Transaction, simulation_id: str, now: datetime) -> None:
-    """A job that has ended stays as it is."""
+    """Cancel a job, unless it has ended already."""
     _end(
         transaction,
         simulation_id,

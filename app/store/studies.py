@@ -1,4 +1,4 @@
-"""A study's own row, its entries and its retired targets."""
+"""Queries for a study's own row, its entries (alternatives, edges or items) and its retired targets."""
 
 import secrets
 from collections.abc import Collection
@@ -31,7 +31,7 @@ class StudyRow(NamedTuple):
 
     @property
     def stamp(self) -> str:
-        """Tells this revision from another of the same number, which a restored database may reach."""
+        """This revision's random id. Its number alone can come again after a restore or a failover."""
         return self.stamps[:_STAMP_LENGTH]
 
     def follows(self, earlier: "StudyRow") -> bool:
@@ -43,7 +43,7 @@ class StudyRow(NamedTuple):
         return (self.entries_revision, self.entries_stamp) == (other.entries_revision, other.entries_stamp)
 
     def before_advance(self, logged: int) -> "StudyRow":
-        """The row as `advance` found it."""
+        """The row as it was before `advance` raised its revision and set aside `logged` places."""
         return self._replace(
             revision=self.revision - 1,
             log_length=self.log_length - logged,

@@ -40,7 +40,10 @@ def database_url(text: str) -> URL:
 
 
 def may_show_password(url: URL) -> bool:
-    """`user:a@b/c@d` may mean the password `a@b/c`, whose parts would then pass for a host and a name."""
+    """Whether parts of the password may have been taken for the host and the database's name.
+
+    `user:a@b/c@d` is read as the database `c@d` on the host `b`, but may mean the password `a@b/c`.
+    """
     return url.drivername == _DRIVER and "@" in (url.database or "")
 
 

@@ -16,7 +16,7 @@ _MOST_MEMBERS = 10_000
 
 
 def is_compressed(body: bytes, content_encoding: str | None) -> bool:
-    """The body's own start counts for more than the header, which clients and proxies get wrong."""
+    """Whether to unpack the body. Its first bytes outrank the header, which clients and proxies get wrong."""
     if body.startswith(_GZIP_START):
         return True
     if content_encoding is None or not body or re.match(rb'\s*(\{\s*["}]|\[\s*\{)', body):
@@ -29,7 +29,7 @@ def is_compressed(body: bytes, content_encoding: str | None) -> bool:
 
 
 def decompressed(body: bytes, limit: int) -> bytes:
-    """The limit holds for the result, and no more than that is ever unpacked."""
+    """The unpacked body. Unpacking stops, with a 413, as soon as the result passes `limit` bytes."""
     parts: list[bytes] = []
     place, room = 0, limit
     for _ in range(_MOST_MEMBERS):

@@ -58,7 +58,7 @@ def _after_unknown_commit(call: Call, error: CommitUnknown) -> NextmeasureError:
 
 
 def _after_commit(call: Call, error: Exception) -> NextmeasureError:
-    """For a failure in making the answer, such as in computing the advice."""
+    """The error for a request that was stored and then failed, such as in computing the advice."""
     if isinstance(error, Unavailable):
         fault = "The change was stored, but the database went away before the answer was made."
         if _is_safe_to_repeat(call):

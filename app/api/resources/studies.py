@@ -1,4 +1,4 @@
-"""Routes for studies as wholes."""
+"""Routes that create, list, read, change, delete, export and import studies."""
 
 from fastapi import Response
 from pydantic_core import to_json

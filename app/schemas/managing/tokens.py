@@ -1,4 +1,4 @@
-"""Keys to one study."""
+"""Tokens, each of which gives access to one study."""
 
 from datetime import datetime
 from typing import Literal

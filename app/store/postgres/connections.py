@@ -40,6 +40,8 @@ def giving_up_at(deadline: float) -> Iterator[None]:
 
 
 class TimedConnection(psycopg.Connection[Any]):
+    """A connection that closes itself, and raises `NoAnswer`, when the server is silent for too long."""
+
     # How long nothing may be sent or received. A long transfer that keeps moving is not cut off.
     silent_seconds = inf
 
@@ -51,7 +53,10 @@ class TimedConnection(psycopg.Connection[Any]):
             raise
 
     def _timed(self, steps: PQGen[RV]) -> PQGen[RV]:
-        """Relay psycopg's waits for the socket. Each ends within 0.1 s, and says if the socket is ready."""
+        """Wrap psycopg's generator of socket waits, to check the time between them.
+
+        Each wait ends within 0.1 s, and sends back whether the socket became ready.
+        """
         deadline, heard = _deadline.get(), time.monotonic()
         try:
             wanted = next(steps)
@@ -71,8 +76,8 @@ class Connector:
 
     def __init__(self, silent_seconds: float) -> None:
         self._silent_seconds = silent_seconds
-        # Attempts that outlasted their request. The next request takes one over, so none piles up, and a
-        # host late in the list is reached even if no single request can wait that long.
+        # Attempts to connect that outlasted their request. The next request takes one over, so that they do
+        # not pile up, and the last of several hosts is reached even if no single request waits that long.
         self._unclaimed: list[Future[TimedConnection]] = []
 
     def connect(self, options: dict[str, Any]) -> TimedConnection:

@@ -31,6 +31,8 @@ _SESSION_AGE = (
 
 
 class Begun(NamedTuple):
+    """A connection with an open transaction."""
+
     connection: Connection
     # The server's names for a writing transaction and its process, to ask about it on another connection.
     transaction_id: str | None
@@ -57,7 +59,7 @@ class Pool:
 
     @contextmanager
     def transaction(self, deadline: float, *, writing: bool) -> Iterator[Begun]:
-        """It begins by the deadline or not at all, and is undone unless the block commits it."""
+        """Begin a transaction, or raise at the deadline. It is undone unless the block commits it."""
         if not self._free.acquire(timeout=max(deadline - time.monotonic(), 0)):
             raise exc.TimeoutError(f"all {_MOST_CONNECTIONS} connections stayed in use")
         try:
@@ -74,7 +76,7 @@ class Pool:
             self._free.release()
 
     def _begin(self, deadline: float, writing: bool) -> Begun:
-        # Shorter than our own patience, so that a wait for a lock does not cost the connection.
+        # The lock timeout is shorter than our own, which would close the connection.
         milliseconds = min(max(int(900 * self._silent_seconds), 1), 2**31 - 1)
         statements = (_BEGIN_WRITING if writing else _BEGIN_READING).format(milliseconds=milliseconds)
         started, tried_before = time.monotonic(), False
@@ -98,7 +100,10 @@ class Pool:
             tried_before = True
 
     def _discard_with_its_peers(self, connection: Connection) -> None:
-        """Closing it in mid-transaction makes a pooler close its own session too."""
+        """Close a bad connection, and the idle ones, which are likely to be bad too.
+
+        It is closed in mid-transaction, which makes a pooler close its own connection to the server.
+        """
         connection.invalidate()
         connection.close()
         self.engine.pool.dispose()
@@ -119,13 +124,16 @@ def driver_of(connection: Connection) -> TimedConnection:
 
 
 def _last_row(connection: Connection, statements: str) -> tuple[Any, ...]:
-    """Run them in one round trip. SQLAlchemy would give the result of the first."""
+    """The first row from the last of several statements, run in one round trip.
+
+    It goes to the driver, since SQLAlchemy would give the result of the first statement.
+    """
     with driver_of(connection).execute(statements.encode()) as cursor:
         return tuple(cursor.set_result(-1).fetchall()[0])
 
 
 def _give_back(connection: Connection) -> None:
-    """If the rollback fails, the connection is closed, which undoes as much. The first error is the news."""
+    """Roll back and return the connection to the pool. A failed rollback must not hide an earlier error."""
     try:
         connection.close()
     except exc.DBAPIError:

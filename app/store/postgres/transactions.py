@@ -1,4 +1,4 @@
-"""Transactions on Postgres, and what to make of a commit that gets no answer."""
+"""Transactions on Postgres, and finding out whether a commit that got no answer took effect."""
 
 import logging
 import time
@@ -81,7 +81,7 @@ class Postgres:
     def _was_committed(
         self, lost: Begun, is_stored: Callable[[Connection], bool] | None, deadline: float
     ) -> bool:
-        """Ask on other connections, until the transaction is known to have ended."""
+        """Ask on other connections how the `lost` transaction ended. At the deadline, `CommitUnknown`."""
         while time.monotonic() < deadline:
             with (
                 suppress(exc.DBAPIError, exc.TimeoutError),
@@ -118,6 +118,7 @@ class Postgres:
 
 
 def _status(asking: Begun, lost: Begun) -> str | None:
+    """'committed', 'aborted' or 'in progress'. A transaction that waits for its lost COMMIT is ended."""
     if int(lost.transaction_id or 0) >= int(asking.transaction_id or 0):
         return "aborted"  # this server, recovered or promoted, never heard of it
     status: str | None = asking.connection.scalar(_STATUS, {"id": lost.transaction_id})
@@ -127,6 +128,9 @@ def _status(asking: Begun, lost: Begun) -> str | None:
 
 
 def _make_commit_wait_for_standbys(connection: Connection) -> None:
-    """Only a commit that wrote something waits for them. They then have all earlier commits as well."""
+    """Make a write that changes nothing, since only a commit that wrote waits for synchronous standbys.
+
+    Once they have that commit, they have all earlier ones too.
+    """
     if connection.scalar(_HAS_STANDBYS):
         connection.execute(_WRITE_NOTHING_NEW)

@@ -24,7 +24,7 @@ def etag_of(row: StudyRow, open_reservations: int) -> str:
 
 @dataclass
 class Conditions:
-    """The request's side of it. `Service` checks them whenever it reads or locks the study."""
+    """A request's If-Match and If-None-Match. `Service` checks them whenever it reads or locks the study."""
 
     # The tags in each header, which may be "*", or None without the header.
     if_match: frozenset[str] | None = None
@@ -48,7 +48,7 @@ class Conditions:
             raise PreconditionFailed.at("If-None-Match", message)
 
     def lift(self) -> None:
-        """Once the request has had its effect, the study's new ETag is no reason to refuse it."""
+        """Stop checking. Once the request has had its effect, the new ETag is no reason to refuse it."""
         self.if_match = self.if_none_match = None
 
     def saw(self, state: State) -> None:

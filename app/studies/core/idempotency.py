@@ -19,7 +19,7 @@ Answer = TypeVar("Answer")
 
 
 class RequestKey(NamedTuple):
-    """What tells one request from another."""
+    """Hashes by which a request is recognised as the repeat of an earlier one."""
 
     # A hash of the Idempotency-Key, the route and, for a short key, the caller.
     key: str
@@ -76,7 +76,7 @@ def exactly_once(
 def leave_only_receipt(
     service: Service, key: RequestKey | None, study_id: str | None, result: Any = None
 ) -> None:
-    """For a request that has nothing else to store."""
+    """Store a receipt in a transaction of its own, for a request that has nothing else to store."""
     if key is not None:
         with service.database.write() as transaction:
             if study_id is not None:

@@ -29,7 +29,7 @@ def caught_up(transaction: Transaction, row: StudyRow, known: State | None) -> S
 
 
 def led_to(transaction: Transaction, earlier: StudyRow, row: StudyRow) -> bool:
-    """True only if `earlier` is certainly part of the history of `row`."""
+    """Whether the revision `earlier` is part of the history of `row`. False if that cannot be proved."""
     if row.follows(earlier):
         return True
     # The row has the latest stamps only. An older one lives on in the ids of the observations it added.

@@ -1,4 +1,4 @@
-"""From posted observations to readings, and from readings to tallies."""
+"""Checks posted observations, splits them into readings (one per log entry), and adds those to tallies."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -28,6 +28,7 @@ class Reading(NamedTuple):
 def readings_of(
     form: Form, given: NewObservation | Sequence[NewObservation]
 ) -> list[tuple[Reading, NewObservation]]:
+    """Each reading in a request, with the observation that it came from. Bad input is refused here."""
     places = (
         [("", given)]
         if isinstance(given, NewObservation)
@@ -87,7 +88,10 @@ def check_outcome(form: Form, reading: Reading, field: str) -> None:
 
 
 def tallied(form: Form, tallies: Tallies, readings: Sequence[Reading]) -> tuple[Tallies, dict[Target, Tally]]:
-    """The tallies after these readings, and those that changed. Refuses what would break a later read."""
+    """All tallies after these readings, and those that changed.
+
+    Readings from which no belief could be computed, such as contradictory exact ones, are refused.
+    """
     changed: dict[Target, Tally] = {}
     exact: dict[Target, Reading] = {}
     for reading in readings:

@@ -24,9 +24,9 @@ _OWNERLESS_RECEIPTS_KEPT = timedelta(days=7)
 
 @dataclass
 class Change:
-    """A transaction that holds a study's lock.
+    """A transaction that holds a study's lock, with the study's state.
 
-    Whoever writes to the database through it must keep `state` in step, since that is cached on commit.
+    Code that writes through the transaction must update `state` to match, since that is cached on commit.
     """
 
     transaction: Transaction
@@ -48,6 +48,8 @@ class Change:
 
 
 class Service:
+    """What every use case is given: the settings, the database and this process's cache."""
+
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self.database = Database(settings.database_url, settings.busy_seconds)

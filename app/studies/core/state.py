@@ -22,7 +22,7 @@ from app.studies.definition.rules import plan_of
 
 @dataclass(frozen=True)
 class Steering:
-    """The settings, and what they mean to the engine."""
+    """A study's settings, with the plan (budget and stopping rules) and the policy built from them."""
 
     settings: StudySettings
     plan: Plan
@@ -50,6 +50,8 @@ class Basis:
 
 @dataclass(frozen=True)
 class State:
+    """All that advice is computed from. The log itself is not held, only its tallies."""
+
     row: StudyRow
     steering: Steering
     basis: Basis

@@ -1,4 +1,4 @@
-"""A whole study out as one document, and back in."""
+"""Exporting a whole study as one document, and making a new study from such a document."""
 
 import json
 import secrets

@@ -1,4 +1,4 @@
-"""Work that a server does between requests."""
+"""A background thread that closes idle connections, and drops deleted studies and old receipts."""
 
 import threading
 import time

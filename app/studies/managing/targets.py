@@ -49,7 +49,7 @@ def _extended(state: State, given: Entries) -> Form:
 def set_retired(
     service: Service, study_id: str, given: TargetList, key: RequestKey | None = None, *, retired: bool
 ) -> Advice:
-    """Open reservations of a retired target stay: its measurement may be under way."""
+    """Retire or restore targets. Their open reservations stay, since measuring may be under way."""
 
     def act() -> Advice:
         known = service.current(study_id)

@@ -1,4 +1,4 @@
-"""Tokens that open one study."""
+"""Issuing, checking and revoking tokens, each of which gives access to one study."""
 
 import hashlib
 import hmac
@@ -62,7 +62,7 @@ def id_of(token: str) -> str:
 
 
 def grant_of(service: Service, token: str) -> Grant | None:
-    """Asks the database each time, so that a revoked token stops at once on every worker."""
+    """What a token may do, or None if it is not valid. Never cached, so that revoking works at once."""
     parts = token.split("_")
     if len(parts) != 3 or parts[0] != "nm" or not could_be_ours(parts[1]):
         return None

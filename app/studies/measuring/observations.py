@@ -40,6 +40,7 @@ def record(service: Service, study_id: str, given: Posted, key: RequestKey | Non
 
 
 def store(service: Service, study_id: str, given: Posted, key: RequestKey | None) -> Recorded:
+    """Store a request that is not a repeat. The log, the tallies and the receipt commit together."""
     known, pairs = _resolved(service, study_id, given)
     with service.changing(known, logged=len(pairs)) as change:
         before, first = change.state.basis, change.state.row.log_length - len(pairs) + 1

@@ -1,4 +1,7 @@
-"""Sheets are posted again as they fill. Their reservation or observation ids show what is in the log."""
+"""Finds the rows of a posted sheet that are stored already, by their reservation or observation ids.
+
+People post the same sheet again as they fill it in, and its earlier rows must not count twice.
+"""
 
 import math
 from collections.abc import Sequence
@@ -15,7 +18,7 @@ from app.tables.table import listed
 
 
 def recorded_before(service: Service, state: State, given: list[NewObservation]) -> set[str]:
-    """The reservations whose posted results need no storing."""
+    """The ids of the reservations whose posted results are in the log already."""
     if not any(one.reservation_id for one in given):
         return set()
     posted: dict[str, list[Reading]] = {}
@@ -32,7 +35,10 @@ def recorded_before(service: Service, state: State, given: list[NewObservation])
 def logged_before(
     service: Service, state: State, given: list[NewObservation], ids: Sequence[str]
 ) -> set[int]:
-    """The places of the rows of a downloaded log that this study's log holds. `ids` has one for each row."""
+    """The indexes in `given` of the rows that are in the log already, as when a downloaded log is posted.
+
+    `ids` has each row's observation id, or empty text.
+    """
     if not any(ids):
         return set()
     with service.database.read() as transaction:

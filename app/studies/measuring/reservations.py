@@ -36,18 +36,20 @@ _SEQUENCES_PER_REVISION = 10_000
 
 
 class _Overtaken(Exception):
-    """Undoes the transaction, so that the batch is chosen again."""
+    """The study changed while a batch was chosen. This undoes the transaction, to choose again."""
 
 
 @dataclass(frozen=True)
 class _Batch:
+    """The measurements to reserve, the state they were chosen in, and why there are fewer than asked for."""
+
     state: State
     picks: list[tuple[Target, Recommendation]]
     stop: Stop | None
 
     @classmethod
     def chosen(cls, state: State, count: int) -> "_Batch":
-        """One at a time, each as if the earlier ones were under way."""
+        """Choose up to `count` measurements one at a time, each as if the earlier ones were under way."""
         pending = state.pending(now())
         picks: list[tuple[Target, Recommendation]] = []
         while len(picks) < count:
@@ -60,7 +62,10 @@ class _Batch:
         return cls(state, picks, None)
 
     def holds_in(self, later: State) -> bool:
-        """Other targets' results may have come meanwhile; new reservations, targets and settings may not."""
+        """Whether the batch may still be reserved in a later state.
+
+        It may after results for other targets, but not after new reservations, targets or settings.
+        """
         earlier, held, budget = self.state, later.open_reservations(now()), later.steering.plan.budget
         return (
             {row.id for row in held} <= {row.id for row in earlier.reservations}
@@ -129,6 +134,7 @@ def reserve(
 def _reserve(
     service: Service, study_id: str, wanted: NewReservations, key: RequestKey | None, *, insist: bool
 ) -> Reserved:
+    """Choose a batch without the study's lock, then store it. With `insist`, a stale one is chosen anew."""
     batch = _Batch.chosen(service.current(study_id), wanted.count)
     if not batch.picks:
         leave_only_receipt(service, key, study_id, batch.receipt([]))

@@ -124,7 +124,10 @@ class SimulationJobs:
 
     @contextmanager
     def _renewing(self, lease: Lease) -> Iterator[threading.Event]:
-        """Renew from another thread, since a large study is slow to build. The event is the lease's loss."""
+        """Keep renewing the lease while the block runs, and yield an event that is set if it is lost.
+
+        It takes a thread of its own, since building a large study can outlast a lease.
+        """
         ended = threading.Event()
 
         def renew() -> None:

@@ -1,4 +1,4 @@
-"""From a study and a request to an experiment, by way of plain data that a job can store."""
+"""Turns a study and a simulation request into an experiment, by way of plain data that a job can store."""
 
 import json
 from collections import defaultdict
@@ -83,7 +83,7 @@ def _table(form: Form, replay: ReplayTable) -> dict[str, list[tuple[float, int]]
 
 
 def inputs_of(state: State, order: Order) -> InputsRow:
-    """All that the figures depend on."""
+    """A copy of the study and the request, from which any server can run the simulation."""
     form, entries = state.form, state.form.listing.to_row()
     document = {
         "order": vars(order),
@@ -105,7 +105,7 @@ def experiment_from(inputs: InputsRow) -> Experiment:
 
 
 def experiment_of(settings: StudySettings, basis: Basis, order: Order) -> Experiment:
-    """A checked experiment."""
+    """The experiment to run. A request that does not fit the study is refused here."""
     form = basis.form
     plan = replace(plan_of(settings), budget=basis.tallies.measurements + order.budget)
     policies = tuple(
