@@ -169,7 +169,7 @@ def _levels(table: Table, column: Column, numbers: Numbers | None) -> Sequence[s
     values = numbers.read(column, _NOT_A_LEVEL)
     words = (at for at, value in enumerate(values) if value is None and column.cells[at])
     table.refuse(column, ((at, f"{shown(column.cells[at])} is not a number. {_NOT_A_LEVEL}") for at in words))
-    naming.note_exponents(table, column)
+    naming.note_numbers(table, column, values)
     # 90 and 90.0 must make the same id.
     return [int(v) if v.is_integer() and abs(v) < 2**53 else v for v in values if v is not None]
 

@@ -108,7 +108,7 @@ def _skip_extra_rows(table: Table, kept: Collection[int], targets: Collection[st
         row = shown([column.cells[index] for column in table.columns[:4]])
         table.warn(
             "possible_total",
-            f"Row {table.rows[index]}, {row}, is read as data, since its numbers do not sum up the others. "
-            "Put it in ignore_rows if it is a summary, or else in keep_rows.",
+            f"Row {table.rows[index]}, {row}, is read as data, but may sum up the others. "
+            "Put it in ignore_rows if it does, or else in keep_rows.",
         )
     skip(found, "total_row", "of totals or other summaries")

@@ -25,9 +25,19 @@ def kind_of(roles: Roles, options: StudyTableOptions, settings: Mapping[str, Any
     if given in ("alternatives", "graph", "portfolio"):
         return given
     words = {word(column.name) for column in roles.table.columns} | set(options.columns)
-    if "source" in settings or words >= {"from", "to"} or words >= {"source", "target"}:
+    if "source" in settings or words >= {"from", "to"} or _links_nodes(roles.table.columns, settings):
         return "graph"
     return "portfolio" if "size" in settings or words & {"items", "portfolio"} else "alternatives"
+
+
+def _links_nodes(columns: list[Column], settings: Mapping[str, Any]) -> bool:
+    """Whether "source" and "target" are the ends of edges. Beside a result they may be two factors."""
+    ends = {word(column.name): column.cells for column in columns}
+    if not ends.keys() >= {"source", "target"}:
+        return False
+    is_design = set(ends["source"]).isdisjoint(ends["target"])
+    is_design = is_design and any(headings.is_outcome(c.name) for c in columns)
+    return not is_design or bool(settings.keys() & {"destination", "steps", "directed"})
 
 
 def lay_out(roles: Roles, kind: Kind, options: StudyTableOptions, settings: Mapping[str, Any]) -> str:
@@ -43,6 +53,8 @@ def lay_out(roles: Roles, kind: Kind, options: StudyTableOptions, settings: Mapp
         root = _portfolios(roles, generated="size" in settings)
         if "max_price" in settings and roles.having("id"):
             roles.claim("price", ["cost"])
+        if (ids := roles.one("id")) and not options.id_column:
+            portfolios.check_items(roles.table, ids)
     else:
         root = _alternatives(roles, options, settings)
     _claim_count(roles, settings)

@@ -14,18 +14,9 @@ _DATE = re.compile(
     r"\d{4}[-/.]\d\d?[-/.]\d\d?\b|\d\d?[-/.]\d\d?[-/.](\d{4}|\d\d)\b|\d\d?[ -][A-Za-z]{3,9}[ -]\d\d"
 )
 _WHEN = {"date", "time", "timestamp", "day", "on", "at", "of"}
-_DONE = {
-    "run",
-    "measured",
-    "measurement",
-    "tested",
-    "test",
-    "experiment",
-    "exp",
-    "analysis",
-    "recorded",
-    "done",
-}
+_DONE = {"run", "done", "test", "tested", "exp", "experiment", "analysis"}
+_DONE |= {"measured", "measurement", "recorded"}
+_RECORDS = {"barcode", "notebook", "eln", "filename"}
 
 
 def is_counter(column: Column, *, is_first: bool) -> bool:
@@ -56,10 +47,13 @@ def _labels_runs(column: Column, levelled: Sequence[Column]) -> bool:
         return True
     if not _is_unique(column):
         return False
+    if words & _RECORDS:
+        return bool(levelled)
     if (numbered := headings.counts(column.name)) and not evidence.is_quantity(column):
         return numbered == "runs" or bool(levelled)
-    # Under any other heading: 1, 2, 3 and so on, beside factors that need no help to tell the runs apart.
-    counts_on = all(cell == str(number) for number, cell in enumerate(column.cells, 1))
+    # Under any other heading: numbers that count on, beside factors that need no help to tell the runs apart.
+    start = int(column.cells[0]) if column.cells[0].isdecimal() and len(column.cells[0]) < 16 else 1
+    counts_on = all(cell == str(number) for number, cell in enumerate(column.cells, start))
     is_unknown = not headings.is_condition(column.name) and not headings.is_outcome(column.name)
     return counts_on and is_unknown and column.letter == "A" and evidence.is_design(levelled)
 

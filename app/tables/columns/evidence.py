@@ -42,6 +42,12 @@ def may_be_ids(column: Column) -> bool:
     return not holds_numbers(column) or not (is_quantity(column) or all(map(str.isdigit, sample(column))))
 
 
+def starts_with_numbers(column: Column) -> bool:
+    """Whether it holds numbers, perhaps with a remark after them, as in "12.1 (0.4)"."""
+    present = sample(column)
+    return 2 * sum(is_amount(cell.partition(" ")[0]) or is_amount(cell) for cell in present) > len(present)
+
+
 def holds_spreads(column: Column) -> bool:
     """Whether most of its cells read like "12.3 ± 0.4"."""
     present = sample(column)
@@ -105,6 +111,14 @@ def agree(columns: Sequence[Column]) -> bool:
     values = first_values(columns)
     values = values[~np.isnan(values).any(axis=1)]
     return len(values) > 2 and 0 < values.var(axis=1, ddof=1).mean() < values.var() / 4
+
+
+def trend(columns: Sequence[Column]) -> bool:
+    """Whether every row rises from column to column, or every row falls, as a time course does."""
+    values = first_values(columns)
+    steps = np.diff(values[~np.isnan(values).any(axis=1)], axis=1)
+    # Among fewer steps, chance would often do that.
+    return steps.size >= 8 and bool((steps > 0).all() or (steps < 0).all()) and not agree(columns)
 
 
 def differ(columns: Sequence[Column]) -> bool:

@@ -39,7 +39,11 @@ def claim(roles: Roles, *, id_is_named: bool) -> None:
         f"Taken as features: {names(candidates)}. "
         "If one holds results or notes, name it in value_column or ignore_columns.",
     )
-    _note_doubts(roles, candidates)
+    if result := roles.one("result"):
+        _note_measured(roles, _like_results(roles, result, candidates))
+        _note_replicates(roles, candidates)
+    elif not roles.having("mean", "sd"):
+        _note_measured(roles, _like_the_result(roles, candidates))
 
 
 def _candidates(roles: Roles) -> list[Column]:
@@ -80,16 +84,13 @@ def _is_factor(ids: Column, features: list[Column]) -> bool:
     return combined >= 2 * count > 2 and any(map(evidence.repeats, features))
 
 
-def _note_doubts(roles: Roles, features: list[Column]) -> None:
-    """Tells of features that behave or stand as results do, though not plainly enough to be taken so."""
-    result = roles.one("result")
-    if result is None:
-        return
+def _like_results(roles: Roles, result: Column, features: list[Column]) -> list[Column]:
+    """The features that behave or stand as results do, though not plainly enough to be taken so."""
     later = roles.after(result, free=False)
     design = [column for column in features if evidence.repeats(column)]
     earlier = [column for column in features if column not in later]
     has_design = evidence.is_design(design)
-    doubtful = [
+    return [
         column
         for column in features
         if not headings.is_condition(column.name)
@@ -98,6 +99,32 @@ def _note_doubts(roles: Roles, features: list[Column]) -> None:
             or (earlier and column in later and not evidence.is_crossed(column, earlier))
         )
     ]
+
+
+def _like_the_result(roles: Roles, features: list[Column]) -> list[Column]:
+    """Where no result was found: features that are called one, or else the last and only varied numbers."""
+    varied = [c for c in features if not evidence.repeats(c) and evidence.starts_with_numbers(c)]
+    is_last = varied == features[-1:] and varied[0] is not roles.table.columns[0]
+    called = [column for column in varied if headings.is_outcome(column.name)]
+    return called or (varied if is_last and not headings.is_condition(varied[0].name) else [])
+
+
+def _note_replicates(roles: Roles, features: list[Column]) -> None:
+    """Tells of a name for each row that is all that keeps the runs of one setting apart."""
+    count = len(roles.table.rows)
+    named = [c for c in (*roles.having("id"), *features) if len(set(c.cells)) == count]
+    design = [column for column in features if column not in named]
+    if len(named) != 1 or (named[0] in features and holds_amounts(named[0])):
+        return
+    if evidence.is_design(design) and evidence.distinct_rows(design) < count:
+        roles.table.warn(
+            "possible_replicates",
+            f"Some rows differ only in {names(named)}, and count as different targets. If they are "
+            "replicates, put it in ignore_columns.",
+        )
+
+
+def _note_measured(roles: Roles, doubtful: list[Column]) -> None:
     if doubtful:
         roles.table.warn(
             "doubtful_features",

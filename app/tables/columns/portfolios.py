@@ -42,6 +42,18 @@ def lists_portfolios(column: Column) -> bool:
     return any(map(_array, texts)) or (all(items) and 4 * len(set(items)) <= 3 * len(items))
 
 
+def check_items(table: Table, column: Column) -> None:
+    """Among the ids of items, "A + B" may be a portfolio. Where such cells share their parts, it is one."""
+    joined = [index for index, cell in enumerate(column.cells) if " + " in cell]
+    if not joined:
+        return
+    example = shown(column.cells[joined[0]])
+    remedy = f"If it is one item, set id_column to {shown(column.name)}. If not, give each item a row."
+    if lists_portfolios(column):
+        table.refuse(column, [(joined[0], f"{example} looks like a portfolio. {remedy}")])
+    table.warn("assumed_items", f"{example} is taken as one item, though it may be a portfolio. {remedy}")
+
+
 def claim_lists(roles: Roles) -> list[Column]:
     """The column that lists each row's items, or the columns "item 1", "item 2" and so on."""
     if roles.claim("items", (*headings.FIELDS["items"], "target")) is None:

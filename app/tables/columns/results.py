@@ -15,21 +15,7 @@ from app.tables.table import Column, names
 from app.tables.values.numbers import holds_amounts, is_amount, is_missing
 
 # Numbered columns that are coordinates or descriptors, however alike their values.
-_DESCRIPTORS = (
-    "x",
-    "z",
-    "f",
-    "d",
-    "p",
-    "pc",
-    "dim",
-    "feature",
-    "factor",
-    "desc",
-    "descriptor",
-    "param",
-    "var",
-)
+_DESCRIPTORS = (*"xzfdp", "pc", "dim", "feature", "factor", "desc", "descriptor", "param", "var")
 
 
 def by_heading(roles: Roles) -> list[Column]:
@@ -53,7 +39,7 @@ def by_company(roles: Roles, *, any_heading: bool) -> list[Column]:
         for group in replicates.numbered(free)
         if _are_replicates(roles, group) and all(spreads.sums_up(mean, group) for mean in priors)
     ]
-    found = [column for group in groups for column in group]
+    found = [column for group in groups for column in group] or spreads.averaged(roles)
     found = found or [c for c in free if c not in priors and evidence.holds_spreads(c)]
     means = [c for c in free if headings.statistic(c.name)[0] == "mean"]
     found = found or [c for c in means[:1] if len(means) == 1 and spreads.counts_beside(roles, c)]
@@ -106,7 +92,16 @@ def among_features(roles: Roles, candidates: list[Column]) -> list[Column]:
             found = [column, *found]
         elif not is_after or not split:
             break
+    if not found and not known:
+        found = _amid_factors(roles, candidates)
     return [column for column in candidates if column in found]
+
+
+def _amid_factors(roles: Roles, candidates: list[Column]) -> list[Column]:
+    """A column such as "GC yield" that stands before the last factor, where all the others are a design."""
+    called = [column for column in candidates if headings.is_result(column.name) and holds_amounts(column)]
+    others = [column for column in candidates if column not in called]
+    return called if evidence.is_design(others) and not any(map(evidence.repeats, called)) else []
 
 
 def _is_measured(roles: Roles, column: Column, left: Sequence[Column], *, is_after: bool) -> bool:
@@ -160,12 +155,25 @@ def take(roles: Roles, guessed: list[Column], remedy: str) -> None:
 def quantities(roles: Roles) -> list[list[Column]]:
     """The columns that have the role of a result, with each quantity's replicates together."""
     results = roles.having("result")
+    if len(results) > 2 and results == spreads.averaged(roles):
+        return [results]
     unknown = [column for column in results if headings.result_stem(column.name) is None]
     return [*roles.result_groups(results), *replicates.numbered(unknown)]
 
 
 def to_record(roles: Roles) -> list[Column]:
     """The one quantity in a table of observations, with its replicates. None or several are refused."""
+    found = _one_quantity(roles)
+    if len(found) > 1 and not replicates.are_called_replicates(found):
+        roles.table.warn(
+            "assumed_replicates",
+            f"{names(found)} are taken as replicates of one result. If they are not, as times are not, name "
+            "one in value_column.",
+        )
+    return found
+
+
+def _one_quantity(roles: Roles) -> list[Column]:
     groups = roles.result_groups()
     filled = [group for group in groups if any(not is_missing(c) for column in group for c in column.cells)]
     filled = [group for group in filled if not all(map(_holds_categories, group))] or [
@@ -198,6 +206,8 @@ def to_record(roles: Roles) -> list[Column]:
 
 def _unknown_quantities(roles: Roles) -> list[list[Column]]:
     """The numeric columns with no other meaning; or just those called a result, as "Final yield" is."""
+    if averaged := spreads.averaged(roles):
+        return [averaged]
     aside = roles.counters()
     numeric = [c for c in roles.free() if c not in aside and holds_amounts(c)]
     unknown = [column for column in numeric if word(column.name) not in headings.KNOWN]

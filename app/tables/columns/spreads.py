@@ -72,6 +72,25 @@ def _is_exact_mean(mean: Column, replicates: list[Column]) -> bool:
     return whole.sum() > 1 and bool((abs(values[:, 1:].mean(axis=1) - values[:, 0]) <= slack)[whole].all())
 
 
+def averaged(roles: Roles) -> list[Column]:
+    """The replicates, under any headings, from which the mean and the sd to their right are worked out."""
+    mean, sd = (
+        next((c for c in roles.table.columns if headings.statistic(c.name) == (kind, "")), None)
+        for kind in ("mean", "sd")
+    )
+    if mean is None or sd is None or roles.of.get(mean) == "mean":
+        return []
+    before = roles.before(mean)[1:][-_USUAL_REPLICATES:]
+    for group in (before[start:] for start in range(len(before) - 2)):
+        if all(roles.of.get(c, "result") == "result" for c in group) and _is_exact_mean(mean, group):
+            values = evidence.first_values([sd, *group])
+            slack = np.array([numbers.rounding(cell) for cell in sd.cells[: len(values)]])
+            for ddof in (0, 1):
+                if not (abs(values[:, 1:].std(axis=1, ddof=ddof) - values[:, 0]) > slack).any():
+                    return group
+    return []
+
+
 def claim_spread(roles: Roles) -> None:
     """An sd or a standard error right of a single result is its noise, unless it belongs to a prior mean."""
     results = roles.having("result")

@@ -17,7 +17,7 @@ _MOST_UNIT_ROWS = 3
 _MOST_REMARKS = 3
 _TYPE = re.compile(
     r"(?i)u?int(eger)?\d*|float\d*|[if]64|double|dbl|real|num(ber|eric)?|decimal|str(ing)?|chr|text|"
-    r"bool(ean)?|date(time)?|categor(y|ical)|factor|object|units?:?"
+    r"bool(ean)?|date(time)?|categor(y|ical)|factor|object|units?:?|name|node|label"
 )
 _BRACKETED = re.compile(r"\((.*)\)|\[(.*)\]|<(.*)>")
 _RULE = re.compile(r"[-=:+ ]{3,}")

@@ -4,6 +4,7 @@ A label alone proves nothing, since Total may be a company and max a setting. Th
 or the row must lack what names a target in the other rows.
 """
 
+import math
 import re
 from collections.abc import Callable, Collection, Sequence
 from itertools import dropwhile
@@ -29,8 +30,10 @@ _STATISTICS: dict[str, Callable[[Floats], Sequence[Any]]] = {
     "var(?:iance)?": lambda x: [x.var(ddof=1), x.var()],
     "cv|rsd": lambda x: [scale * x.std(ddof=1) / x.mean() for scale in (1, 100)],
     "median": lambda x: [np.median(x)],
-    "min(?:imum)?": lambda x: [x.min()],
-    "max(?:imum)?": lambda x: [x.max()],
+    "min(?:imum)?|lowest": lambda x: [x.min()],
+    "max(?:imum)?|highest": lambda x: [x.max()],
+    "best|worst": lambda x: [x.min(), x.max()],
+    r"all(?: \w+)?|combined|[Σ∑]": lambda x: [x.sum(), x.mean()],
     "range": lambda x: [np.ptp(x)],
     "n|count": lambda x: [len(x)],
 }
@@ -49,7 +52,7 @@ class Summaries(NamedTuple):
     """Indexes of rows."""
 
     found: list[int]
-    # Labelled as a total or a mean, with numbers that do not bear it out.
+    # Labelled as a total or a mean, with numbers that do not bear it out; or the reverse.
     doubtful: list[int]
 
 
@@ -62,8 +65,11 @@ class _Label(NamedTuple):
 def find(table: Table, targets: Collection[str]) -> Summaries:
     """A label that is among `targets`, the ids of a study, is that target's."""
     labels = {index: label for index, label in _labels(table).items() if label.text not in targets}
-    if len(table.rows) < 3 or len(table.columns) < 2 or not (labels or not table.columns[0].cells[-1]):
+    if len(table.rows) < 3 or len(table.columns) < 2:
         return Summaries([], [])
+    if not labels and (name := table.columns[0].cells[-1]):
+        is_doubtful = name not in targets and _ends_in_sum(table)
+        return Summaries([], [len(table.rows) - 1] if is_doubtful else [])
     sums = _Arithmetic(table, labels)
     by_text: dict[str, list[int]] = {}
     for index, label in labels.items():
@@ -80,6 +86,14 @@ def find(table: Table, targets: Collection[str]) -> Summaries:
         found.add(len(table.rows) - 1)
     lone = (at for at, label in labels.items() if label.statistic <= _MEAN and len(by_text[label.text]) == 1)
     return Summaries(sorted(found), [at for at in lone if at not in found and sums.has_numbers(at)])
+
+
+def _ends_in_sum(table: Table) -> bool:
+    """Whether the last cell of a short table is the sum of those above it, under a label unknown here."""
+    if not 3 < len(table.rows) <= _MOST_LABELLED or numbers.is_number(table.columns[0].cells[-1]):
+        return False
+    *parts, last = (_value(cell) or 0 for cell in table.columns[-1].cells)
+    return sum(map(bool, parts)) > 2 and math.isclose(sum(parts), last)
 
 
 def _labels(table: Table) -> dict[int, _Label]:

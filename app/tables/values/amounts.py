@@ -9,7 +9,8 @@ _CURRENCY = r"[A-Z]{0,2}\$|[€£¥₹₩₽]|USD|EUR|GBP|CHF|JPY|CNY|CAD|AUD|IN
 _ONE_UNIT = (
     r"(?:[pnμumcdkMG]?(?:mol|Pa|Hz|Da|bar|Wh|[gLmsMVWJN])|[nμumcd]l|[μumk]A|[°o] ?[CF]|deg ?[CF]?|°|[CK]|"
     r"(?:mol|wt|vol|at)\.? ?%|%|(?i:h|hrs?|hours?|mins?|minutes?|secs?|seconds?|days?|weeks?|months?|years?|"
-    r"rpm|ppm|ppb|psi|atm|torr|eq\.?|equiv\.?|kcal|cal|ha|lbs?|oz|ft|mph|cfu|cells|a\.?u\.?|rfu|[kmg]b)|I?U|Å)"
+    r"rpm|ppm|ppb|psi|atm|torr|eq\.?|equiv\.?|kcal|cal|ha|lbs?|oz|ft|mph|cfu|cells|a\.?u\.?|rfu|[kmg]b|"
+    r"degrees?|celsius|percent|inch(?:es)?|lux|px)|I?U|Å|[kM]?(?:eV|Ω|[Oo]hm)|[mk]?Gy|[nμm][TSF]|dB|cP|mmHg)"
     r"(?:\^?[-\u2212]?[123])?"
 )
 _UNIT = rf"{_ONE_UNIT}(?:[/ ·]{_ONE_UNIT}){{0,2}}|{_CURRENCY}"

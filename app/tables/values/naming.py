@@ -40,11 +40,21 @@ def _merge_as_numbers(distinct: set[str]) -> bool:
     return len(set(values)) < len(values)
 
 
-def note_exponents(table: Table, column: Column) -> None:
-    """A column of nothing but 2E3 and 4E2 that is read as numbers may be one of names."""
-    if all(map(_WELL_LIKE.fullmatch, column.cells)) and not headings.is_condition(column.name):
+def note_numbers(table: Table, column: Column, values: Sequence[float | None]) -> None:
+    """A column that is read as these values may be one of names: all like 2E3, or with both 1.1 and 1.10."""
+    if headings.is_condition(column.name):
+        return
+    remedy = "If these are names, list the column in text_columns."
+    if all(map(_WELL_LIKE.fullmatch, column.cells)):
         message = f"In {shown(column.name)}, {shown(column.cells[0])} is read as a number."
-        table.warn("assumed_numbers", f"{message} If these are names, list the column in text_columns.")
+        table.warn("assumed_numbers", f"{message} {remedy}")
+        return
+    first: dict[float, str] = {}
+    for cell, value in dict(zip(column.cells, values, strict=True)).items():
+        if value and not value.is_integer() and (twin := first.setdefault(value, cell)) != cell:
+            message = f"In {shown(column.name)}, {shown(twin)} and {shown(cell)} are read as one number."
+            table.warn("assumed_numbers", f"{message} {remedy}")
+            return
 
 
 def check(table: Table, columns: Sequence[Column], what: str) -> None:

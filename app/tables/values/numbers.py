@@ -236,7 +236,8 @@ class Numbers:
                 continue
             readings, percent = _spelling(text)
             if not readings:
-                units = " If this row holds units, put it in ignore_rows." if index == 0 else ""
+                may_be_units = index == 0 and not any(is_amount(c.cells[0]) for c in self._table.columns)
+                units = " If this row holds units, put it in ignore_rows." if may_be_units else ""
                 yield index, f"{shown(cell)} is not a number. {remedy}{units}"
                 continue
             mark: str | None = next(iter(readings))

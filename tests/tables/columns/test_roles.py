@@ -94,6 +94,8 @@ def test_a_feature_that_may_be_an_outcome_is_told():
         ("Date run", "2026-03-0{}"),
         ("Datum", "0{}.03.2026"),
         ("Versuch", "{}"),
+        ("Batch", "10{}"),
+        ("Notebook page", "JD-12-{}"),
     ],
 )
 def test_a_label_of_each_run_keeps_no_replicates_apart(heading, cell):
@@ -224,3 +226,59 @@ def test_results_of_portfolios_and_edges():
 def test_with_a_size_portfolios_give_their_items():
     assert entries("target\nA + B\nA + C\nB + C\n", size=2) == [{"id": name} for name in "ABC"]
     assert entries("target\nSalt + pepper\nOil\n", size=1) == [{"id": "Salt + pepper"}, {"id": "Oil"}]
+    assert "'A + B' looks like a portfolio" in refusal(entries, "id\nA + B\nA + C\nB + C\n", size=2)
+    assert len(entries("id\nA + B\nA + C\nB + C\n", size=2, id_column="id")) == 3
+    assert "'A + B'" in warnings(drafted("target\nA + B\nC + D\n", size=2))["assumed_items"]
+
+
+@pytest.mark.parametrize("heading", ["OD600_1,OD600_2,OD600_3", "A,B,C,Mean,SD", "score1,score2,score3"])
+def test_replicates_under_other_headings_are_pooled_and_told(heading):
+    summaries = ",{1},1" if "SD" in heading else ""
+    text = grid(heading, *(("{0},{2},{1}" + summaries).format(n, n + 1, n + 2) for n in (10, 20, 30, 40)))
+    assert entries(text) == entries(CLEAN)
+    assert "several_results" not in warnings(drafted(text))
+    study = outline(*GRID_IDS, traits={"solvent": ["water", "water", "oil", "oil"], "temp": [60, 80] * 2})
+    found = sheet(text, study)
+    assert found.observations[0]["values"] == [10, 12, 11]
+    assert "value_column" in warnings(found)["assumed_replicates"]
+
+
+def test_three_estimates_are_no_replicates_of_their_prior():
+    text = "id,low,likely,high,mean,sd\na,1,2,6,3,0.8\nb,2,3,7,4,0.8\n"
+    assert [entry["mean"] for entry in entries(text)] == [3, 4]
+
+
+def test_numbered_results_that_rise_in_every_row_are_asked_about():
+    text = grid("score1,score2,score3", "10,14,19", "12,17,22", "11,15,21", "14,19,25")
+    assert "Set value_column" in refusal(both, text)
+
+
+def test_a_result_amid_the_factors():
+    text = "solvent,GC yield,temp\nwater,12.5,60\nwater,30.1,80\noil,44.2,60\noil,51.7,80\n"
+    assert both(text) == both(CLEAN)
+
+
+@pytest.mark.parametrize(
+    "text", ["id,gloss\na,11.1\nb,12.2\nc,5.1\n", grid("gloss", "1.1 (0.4)", "2 (1)", "3 (1)", "4 (2)")]
+)
+def test_a_feature_that_may_be_the_result_is_told(text):
+    assert "'gloss'" in warnings(drafted(text))["doubtful_features"]
+
+
+@pytest.mark.parametrize("heading", ["id", "Book"])
+def test_a_name_that_alone_keeps_rows_apart_is_told(heading):
+    lines = grid("yield", *YIELDS, 13, 29).splitlines()
+    text = "".join(f"{name},{line}\n" for name, line in zip([heading, *"pqrstu"], lines, strict=True))
+    assert heading in warnings(drafted(text))["possible_replicates"]
+    assert both(text, ignore_columns=heading) == both("\n".join(lines))
+
+
+def test_a_source_and_a_target_that_are_factors():
+    assert both(CLEAN.replace("solvent,temp", "Source,Target")) == both(CLEAN)
+    assert entries("source,target,value\na,b,1\nb,c,2\n")[1] == {"from": "b", "to": "c"}
+
+
+def test_names_that_merge_as_numbers_are_told():
+    text = "version,score\n1.1,1\n1.10,2\n1.2,3\n"
+    assert "'1.1' and '1.10'" in warnings(drafted(text))["assumed_numbers"]
+    assert both(text, text_columns="version")[0] == ["1.1", "1.10", "1.2"]

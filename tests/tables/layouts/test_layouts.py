@@ -147,3 +147,19 @@ def test_the_study_or_the_option_tells_a_plate_from_replicates():
     assert sheet(text, outline("A01")).observations[0] == {"target": "A01", "value": 0.1}
     assert "several plates" in refusal(entries, PLATE.format("") * 2)
     assert refusal(entries, CLEAN, layout="plate").startswith("layout: 'plate' needs numbers")
+
+
+@pytest.mark.parametrize("row", ["All,63", "Σ,63", "All runs,21", "Best,33"])
+def test_a_summary_under_a_weaker_label(row):
+    assert entries(f"id,yield\nA,10\nB,20\nC,33\n{row}\n") == [{"id": name} for name in "ABC"]
+
+
+def test_a_sum_under_an_unknown_label_is_told():
+    made = drafted("id,yield\nA,10\nB,20\nC,33\nYhteensä,63\n")
+    assert made.target_count == 4
+    assert "Row 5" in warnings(made)["possible_total"]
+
+
+def test_a_target_of_the_study_is_no_summary():
+    found = sheet("id,yield\nA,10\nB,20\nTotal,30\n", outline("A", "B", "Total"))
+    assert [row["value"] for row in found.observations] == [10, 20, 30]
