@@ -7,6 +7,7 @@ import openpyxl
 from playwright.sync_api import expect
 
 from tests.service import StudyOn
+from tests.tables.workbooks import ods, xls
 from tests.web.visitor import ALLOYS, PHONE
 
 PICTURES = {
@@ -117,3 +118,34 @@ def test_two_quantities_are_not_recorded_as_replicates_and_an_upload_settles_its
         (50, "2026-02-01"),
         (40, "2026-02-01"),
     ]
+
+
+def test_an_untidy_ods_is_settled_on_the_page_and_an_xls_is_uploaded(user, client):
+    rows = [["solvent", "temp", "yield", "Count"], ["water", 60, 1, 30], [None, 80, 2, 40]]
+    rows += [["oil", 60, 3, 50], ["test", 80, 4, 60], ["spilt", 80, 5, 70]]
+    user.go("new").choose_file("runs.ods", ods({"Data": rows}, hidden_rows=[5]))
+    assert {".ods", ".xls"} <= set(user.field("File").get_attribute("accept").split(","))
+    expect(user.alert).to_contain_text("count_column")
+    user.field("Role of Count").select_option("count")
+    user.settled().field("Empty cells").select_option("above")
+    user.settled().field("Hidden rows and columns").select_option("skip")
+    user.settled().field("Ignore rows").fill("5, 9")
+    user.field("Ignore rows").blur()
+    user.settled().button("Create study").click()
+    study = StudyOn(client, study_id=user.study_id)
+    counts = [(one["target"], one["count"]) for one in study.log()]
+    assert counts == [("water|60", 30), ("water|80", 40), ("oil|60", 50)]
+
+    user.press("Upload results").choose_file("more.xls", xls({"Data": [rows[0], ["oil", 60, 7, 500]]}))
+    user.page.get_by_text("How to read the file").click()
+    user.field("Ignore columns").fill("Count")
+    expect(user.press("Upload").rows("Log")).to_have_count(4)
+    assert (study.log()[-1]["value"], study.log()[-1]["count"]) == (7, 1)
+
+
+def test_levels_with_no_header(user, client):
+    user.go("new").choose_file("levels.csv", b"water,Pd\noil,Ni\n").field("Header row").fill("0")
+    user.field("Layout").select_option("levels")
+    user.settled().button("Create study").click()
+    targets = [belief["target"] for belief in StudyOn(client, study_id=user.study_id).beliefs()]
+    assert targets == ["water|Pd", "water|Ni", "oil|Pd", "oil|Ni"]

@@ -11,7 +11,15 @@ const OWN_ROLES = {
   portfolio: ["items", "price"],
 };
 const NAMED_IN_COLUMNS = [...FIELDS, ...OWN_ROLES.graph, ...OWN_ROLES.portfolio];
-const LABELS = { mean: "prior mean", sd: "prior sd", noise_sd: "noise sd", measurement_cost: "cost" };
+const LABELS = {
+  mean: "prior mean",
+  sd: "prior sd",
+  noise_sd: "noise sd",
+  measurement_cost: "cost",
+  count: "count of replicates",
+  spread: "sd of the result",
+  sem: "standard error",
+};
 // The table itself shows these, and their remedies name options that the menus stand for.
 const SHOWN_OTHERWISE = ["assumed_features", "assumed_id", "assumed_result", "results_not_recorded"];
 const MOST_COLUMNS = 100;
@@ -27,7 +35,7 @@ export function columnRoles() {
   return {
     show: (columns) => (shown = new Map(columns.map((column) => [column.name, roleOf(column)]))),
     choose(name, role) {
-      const isSingle = role === "id" || NAMED_IN_COLUMNS.includes(role);
+      const isSingle = ["id", "count"].includes(role) || NAMED_IN_COLUMNS.includes(role);
       if (isSingle) having(chosen, role).forEach((other) => chosen.delete(other));
       chosen.set(name, role);
     },
@@ -37,6 +45,7 @@ export function columnRoles() {
       return {
         id_column: having(chosen, "id")[0],
         value_column: having(chosen, "result"),
+        count_column: having(chosen, "count")[0],
         ignore_columns: having(chosen, "ignored"),
         text_columns: having(chosen, "category"),
         feature_columns: having(features, "feature", "category"),
@@ -49,6 +58,7 @@ export function columnRoles() {
       id_column: having(chosen, "id")[0],
       // Named together, two quantities that were only guessed to be results would count as replicates.
       value_column: having(chosen, "result").filter((name) => !/^(successes|trials)$/i.test(name)),
+      count_column: having(chosen, "count")[0],
       ignore_columns: having(shown, "ignored", ...FIELDS, "price"),
     }),
   };
@@ -77,7 +87,8 @@ export function previewOf(preview, roles) {
 }
 
 function roleMenu(column, kind, roles) {
-  const offered = new Set(["id", ...OWN_ROLES[kind], "result", ...FIELDS, "ignored", roleOf(column)]);
+  const usual = ["id", ...OWN_ROLES[kind], "result", "count", ...FIELDS, "ignored"];
+  const offered = new Set([...usual, roleOf(column)]);
   return select(
     [...offered].map((role) => [role, LABELS[role] ?? role]),
     {

@@ -61,7 +61,7 @@ function allFields(file) {
 const anyOf = (parts) => (Object.values(parts).some((part) => part !== undefined) ? parts : undefined);
 
 export function settingsFields(file) {
-  const [fields, reading] = [allFields(file), readingFields()];
+  const [fields, reading] = [allFields(file), readingFields({ isNewStudy: true })];
   const control = (name) => fields[name][0].querySelector("input, select");
   const touched = new Set();
   let sheets = [];

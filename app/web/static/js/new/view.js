@@ -4,6 +4,7 @@ import { post, postResults } from "../api.js";
 import { card, failure, fill, h, loader, note, warning } from "../dom.js";
 import { actions, field, submit } from "../forms.js";
 import { counted } from "../numbers.js";
+import { TABLE_FILES } from "../reading.js";
 import { openStudy } from "../study/view.js";
 import { warningOf } from "../study/words.js";
 import { columnRoles, previewOf } from "./preview.js";
@@ -16,12 +17,15 @@ const LAYOUTS = [
   ["Portfolio items", "id, price\nHeat pump, 12\nGlazing, 8", "Or a column, items, of whole portfolios."],
 ];
 // The preview has shown the other warnings.
-const ABOUT_RESULTS = ["wild_value", "split_number", "assumed_result"];
+const ABOUT_RESULTS = [
+  ...["wild_value", "split_number", "assumed_result", "assumed_replicates", "assumed_noise"],
+  ...["assumed_decimal", "units_in_cells"],
+];
 
 export function newStudyView() {
   const rest = h("div.stack", layouts());
   const choose = () => picker.files.length && fill(rest, startFrom(picker.files[0]));
-  const picker = h("input", { type: "file", accept: ".csv,.tsv,.txt,.xlsx,.json", onchange: choose });
+  const picker = h("input", { type: "file", accept: `${TABLE_FILES},.json`, onchange: choose });
   // So that choosing the same file again, once corrected, reads it again.
   picker.onclick = () => (picker.value = "");
   const ondrop = (event) => {
@@ -30,7 +34,7 @@ export function newStudyView() {
     choose();
   };
   const hint =
-    "CSV, TSV or xlsx, with one row for each thing that can be measured; or an exported study. Drop it here.";
+    "CSV, TSV, xlsx, xls or ods, with a row for each thing to measure; or an exported study. Drop it here.";
   const zone = h(
     "div.card.drop",
     { ondrop, ondragover: (event) => event.preventDefault() },

@@ -4,7 +4,7 @@ import { get, postResults, remove } from "../api.js";
 import { badge, card, empty, fill, h, loader, table, unseen } from "../dom.js";
 import { actions, field, input, openDialog } from "../forms.js";
 import { counted, moment } from "../numbers.js";
-import { readingFields } from "../reading.js";
+import { readingFields, TABLE_FILES } from "../reading.js";
 import { csvButton, moreButton } from "./lists.js";
 import { lineOf, resultOf } from "./words.js";
 
@@ -40,20 +40,29 @@ export function logCard(page) {
 
 export function uploadButton(page) {
   const onclick = () => {
-    const file = h("input", { type: "file", accept: ".csv,.tsv,.txt,.xlsx", required: true });
+    const file = h("input", { type: "file", accept: TABLE_FILES, required: true });
     const [column, sheet, reading] = [input(), input({ placeholder: "Detect" }), readingFields()];
+    const [counts, ignored] = [input(), input()];
     const content = [
       field("File", file, "A filled-in sheet of reservations, or any table of targets and results."),
       field("Column of results", column, "Only needed if it cannot be told from the headings."),
       h(
         "details",
         h("summary", "How to read the file"),
-        h("div.fields", field("Sheet", sheet), reading.elements),
+        h(
+          "div.fields",
+          field("Sheet", sheet),
+          field("Count column", counts, "How many replicates each result is the mean of."),
+          field("Ignore columns", ignored, "Their headings, with commas between."),
+          reading.elements,
+        ),
       ),
     ];
     openDialog("Upload results", content, "Upload", async () => {
       const answer = await postResults(page.study.id, file.files[0], {
         value_column: column.value.trim() || null,
+        count_column: counts.value.trim() || null,
+        ignore_columns: ignored.value.trim() || null,
         sheet: sheet.value.trim() || null,
         ...reading.read(),
       });
