@@ -48,6 +48,7 @@ _FORM = {
 }
 # Past any byte-order mark, and the quote that a Windows shell leaves on.
 _JSON_START = re.compile(rb"[\s\0\xef\xbb\xbf\xfe\xff']*([\[{]|\Z)")
+_PIECE_BYTES = 2**20
 _FORM_REMEDY = "Send a form with the parts file and settings, as curl -F file=@table.csv does."
 
 
@@ -110,7 +111,9 @@ def _parts(call: Call, *allowed: str) -> dict[str, bytes]:
         parser = FormParser(
             "multipart/form-data", keep, keep, lambda: ended.append(True), boundary, config=in_memory
         )
-        parser.write(call.content)
+        # In pieces, since the parser copies what it is given.
+        for start in range(0, len(call.content), _PIECE_BYTES):
+            parser.write(call.content[start : start + _PIECE_BYTES])
         parser.finalize()
     except FormParserError:
         raise InvalidInput.at("body", f"The form is damaged. {_FORM_REMEDY}") from None

@@ -13,7 +13,14 @@ from app.tables.files.workbooks import xls
 from app.tables.files.workbooks.archive import Archive
 from app.tables.files.workbooks.compound import CompoundFile
 from app.tables.files.workbooks.ods import Ods
-from app.tables.files.workbooks.worksheet import Workbook, Worksheet, check_count, check_limits, distinct
+from app.tables.files.workbooks.worksheet import (
+    Workbook,
+    Worksheet,
+    blocks,
+    check_count,
+    check_limits,
+    distinct,
+)
 from app.tables.files.workbooks.xlsx import Xlsx
 from app.tables.table import Source, listed
 from app.tables.values.numbers import is_number
@@ -33,8 +40,7 @@ _SAMPLE_SHEETS = 100
 _SAMPLE_ROWS = 30
 # Shared among the sheets, so that choosing is quick however many there are.
 _SAMPLE_CELLS = 20_000
-_SAMPLE_CELL_BYTES = 2_000
-_BLOCK_CELLS = 20_000
+_SAMPLE_CELL_BYTES, _USUAL_CELL_BYTES = 2_000, 50
 
 
 def is_workbook(data: bytes) -> bool:
@@ -76,7 +82,7 @@ def rows(data: bytes, sheet: str | None, known: Collection[str], source: Source)
 def _refusing_damage() -> Iterator[None]:
     try:
         yield
-    except NextmeasureError:
+    except (NextmeasureError, ImportError):
         raise
     except Exception as error:  # A damaged archive, XML or record raises errors of many kinds.
         cause = "This is not an xlsx workbook, nor xls or ods; or it is damaged."
@@ -130,6 +136,7 @@ def _likeliest(book: Workbook, known: Collection[str], source: Source, results: 
 def _first_rows(sheet: Worksheet, most_cells: int) -> list[dict[int, str]]:
     """The filled cells of each, by column."""
     which = np.flatnonzero(sheet.sizes < _SAMPLE_CELL_BYTES)[:most_cells]
+    which = which[np.cumsum(sheet.sizes[which]) <= most_cells * _USUAL_CELL_BYTES]
     which = which[np.isin(sheet.rows[which], np.unique(sheet.rows[which])[:_SAMPLE_ROWS])]
     found: dict[int, dict[int, str]] = {}
     for row, column, text in zip(sheet.rows[which], sheet.columns[which], sheet.texts(which), strict=True):
@@ -158,14 +165,14 @@ def _promise(start: list[dict[int, str]], known: Collection[str], results: bool)
 
 
 def _rows(sheet: Worksheet) -> Iterator[Row]:
-    """The rows that hold anything, without the columns that hold nothing. Texts are made block by block."""
+    """The rows that hold anything, without the columns that hold nothing."""
     places = np.searchsorted(distinct(sheet.columns), sheet.columns)
     order = np.lexsort((places, sheet.rows))
     current, row = 0, list[str]()
-    for start in range(0, len(order), _BLOCK_CELLS):
-        which = order[start : start + _BLOCK_CELLS]
-        with _refusing_damage():
-            texts = sheet.texts(which)
+    with _refusing_damage():
+        every = list(sheet.texts(np.arange(len(order))))
+    for which in blocks(order):
+        texts = map(every.__getitem__, which.tolist())
         for number, place, text in zip(
             sheet.rows[which].tolist(), places[which].tolist(), texts, strict=True
         ):

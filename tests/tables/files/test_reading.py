@@ -164,7 +164,7 @@ def refused_within(data, megabytes):
 
 
 def test_a_workbook_is_measured_before_it_is_parsed(monkeypatch):
-    crowded = with_sheet("<row>" + "<c/>" * worksheet.MOST_ELEMENTS + "</row>")
+    crowded = with_sheet("<row><c/></row>" * (worksheet.MOST_ELEMENTS // 2))
     assert "Save the sheet as CSV" in refused_within(crowded, 32)
     monkeypatch.setattr(worksheet, "MOST_UNPACKED_BYTES", 2**20)
     assert "more than 1 MB" in refused_within(with_sheet(" " * 2**21), 1)

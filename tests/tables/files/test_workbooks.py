@@ -9,6 +9,8 @@ from python_calamine import CalamineWorkbook
 from app.errors import TooLarge
 from app.schemas.tables import TableOptions
 from app.tables.files import workbook
+from app.tables.files.workbooks import archive
+from app.tables.files.workbooks import xlsx as xlsx_format
 from app.tables.reading import read_table
 from app.tables.table import Source
 from tests.tables.helpers import drafted, entries, outline, refusal, sheet, warnings
@@ -116,7 +118,19 @@ def test_a_date_among_names_is_told(write):
     assert "date_as_name" not in warnings(drafted(write({"Data": [rows[0], rows[2]]})))
 
 
-def test_xml_in_any_valid_spelling():
+@pytest.fixture(params=[2, 7, 50, 2**19])
+def pieces_of_any_size(request, monkeypatch):
+    monkeypatch.setattr(archive, "_CHUNK_BYTES", request.param)
+    monkeypatch.setattr(xlsx_format, "_EARLY_TEXT_BYTES", 4 * request.param)
+
+
+def test_a_sheet_reads_alike_wherever_its_xml_is_cut(pieces_of_any_size):
+    rows = [RUNS[0], RUNS[1], [None, 80, 2], *RUNS[3:]]
+    data = xlsx({"Data": rows}, merged=[(1, 2, 0, 0)], hidden_rows=[3])
+    assert entries(data, hidden="skip") == [*FEATURES[:2], FEATURES[3]]
+
+
+def test_xml_in_any_valid_spelling(pieces_of_any_size):
     strings = (
         "<si><r><t>ri</t></r>\n <r><rPr><b/></rPr><t>ch</t></r><rPh><t>guide</t></rPh></si><si><t/></si>"
     )
@@ -176,6 +190,10 @@ PAST_A_LIMIT = {
         f'<row><c t="str"><v>{"a" * 2**20}</v></c></row>' + f"<row><c/>{ONE}</row>" * 300,
         after='<mergeCell ref="A1:A301"/>',
     ),
+    "MB in one cell": lambda: xlsx_of(f"<row><c><v>{'1' * 5 * 2**20}</v></c></row>"),
+    "merged cells": lambda: xlsx_of("", after="<mergeCell/>" * 500_001),
+    "elements in content.xml": lambda: ods_of("<a/>" * 1_500_000),
+    "MB of XML in content.xml": lambda: ods_of(" " * 80 * 2**20),
     "parts": lambda: packed({str(number): "" for number in range(2001)}),
 }
 
@@ -196,6 +214,14 @@ def test_an_xls_whose_sectors_run_in_a_circle_is_refused():
     data = bytearray(xls({"Data": RUNS}))
     (table,) = struct.unpack_from("<I", data, 76)
     struct.pack_into("<I", data, 512 * (table + 1) + 4, 0)
+    assert "damaged" in refusal(entries, bytes(data))
+
+
+def test_an_xls_that_claims_an_endless_table_of_sectors_is_refused():
+    data = bytearray(xls({"Data": RUNS}))
+    data[512:1024] = bytes(512)
+    struct.pack_into("<I", data, 44, 109 + 127 * 10**7)
+    struct.pack_into("<II", data, 68, 0, 10**7)
     assert "damaged" in refusal(entries, bytes(data))
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 from xml.parsers import expat
 
 import numpy as np
@@ -15,6 +15,7 @@ from app.tables.files.workbooks.worksheet import Damaged, Indexes, Mask
 _ASIDES = ("rPh", "annotation", "frame", "custom-shape")
 _SPACES = {"s": " ", "tab": "\t", "line-break": "\n"}
 _MOST_SPACES = 20
+_LONGEST_NAME = 1_000
 
 
 @dataclass
@@ -55,6 +56,12 @@ class Spans:
     def texts(self) -> list[str]:
         return list(map(text_of, self.raw()))
 
+    def names(self) -> list[str]:
+        """As `texts`, for titles and paths, which no program writes long."""
+        if self.lengths.max(initial=0) > _LONGEST_NAME:
+            raise Damaged
+        return self.texts()
+
 
 @dataclass
 class Elements(Spans):
@@ -92,21 +99,37 @@ class Elements(Spans):
         return Spans(self.xml, starts[:-1], ends[:-1])
 
 
-def elements(xml: Bytes, most: int, names: Collection[str], *, whole: bool = True) -> dict[str, Elements]:
+class Scanned(NamedTuple):
+    """The elements of each name in a stretch of XML, and how far that stretch reaches."""
+
+    found: dict[str, Elements]
+    end: int
+    # How many elements are open at the end, and how many of any name there are before it.
+    depth: int
+    seen: int
+
+
+def scanned(
+    text: bytes | bytearray, names: Collection[str], *, level: int, depth: int = 0, most: int | None = None
+) -> Scanned:
     """The elements of each name, in any namespace. "a|b" gives both kinds together.
 
-    The XML holds no more than `most` elements. Unless it must be `whole`, it may break off anywhere.
+    The text starts inside `depth` open elements, and is read up to the last place where at most `level`
+    are open. It stops early once it has seen more than `most` elements.
     """
+    xml = np.frombuffer(memoryview(text).toreadonly(), np.uint8)
     groups = [name.split("|") for name in names]
     wanted = np.array([_hash(name) for group in groups for name in group])
-    kinds, found = np.empty(most + 1, np.uint8), np.empty((3, most + 1), np.int32)
-    count, is_whole = scanning.find_elements(xml, wanted, kinds, found)
-    if whole and not is_whole:
+    room = 1 + (len(text) // 2 if most is None else min(most, len(text) // 2))
+    kinds, found = np.empty(room, np.uint8), np.empty((3, room), np.int32)
+    end, depth, count, seen = scanning.find_elements(xml, depth, level, wanted, kinds, found)
+    if end < 0:
         raise Damaged
     kinds = np.repeat(np.arange(len(groups), dtype=np.uint8), list(map(len, groups)))[kinds[:count]]
     tags, starts, ends = found[:, :count]
-    masks = ((name, kinds == kind) for kind, name in enumerate(names))
-    return {name: Elements(xml, starts[mask], ends[mask], tags[mask]) for name, mask in masks}
+    places = ((name, np.flatnonzero(kinds == kind)) for kind, name in enumerate(names))
+    by_name = {name: Elements(xml, starts[at], ends[at], tags[at]) for name, at in places}
+    return Scanned(by_name, end, depth, seen)
 
 
 def _hash(name: str) -> int:
@@ -137,6 +160,7 @@ def text_of(content: bytes) -> str:
             add(_SPACES[path[-1]] * min(int(attributes.get("text:c", 1)), _MOST_SPACES))
 
     parser = expat.ParserCreate()
+    parser.buffer_text = True
     parser.StartElementHandler, parser.CharacterDataHandler = start, add
     parser.EndElementHandler = lambda name: path.pop()
     parser.Parse(b"<cell>" + content + b"</cell>", True)

@@ -1,6 +1,7 @@
 """OpenDocument spreadsheets, as LibreOffice saves them."""
 
 import re
+from collections.abc import Iterator
 from datetime import datetime, timedelta
 from functools import partial
 
@@ -12,12 +13,12 @@ from app.tables.files.workbooks.archive import Archive
 from app.tables.files.workbooks.markup import Elements, text_of
 from app.tables.files.workbooks.scanning import Offsets, count_on
 from app.tables.files.workbooks.worksheet import (
-    MOST_FILLED_CELLS,
     MOST_PARTS,
     Damaged,
     Indexes,
     Mask,
     Worksheet,
+    blocks,
     check_count,
     covered,
     repeated,
@@ -26,6 +27,7 @@ from app.tables.table import check_size
 
 # A cell that a merged one covers still takes up its column.
 _CELLS = "table-cell|covered-table-cell"
+_MOST_FILLED_CELLS = 1_500_000
 _START_CELLS = 5_000
 _START_REPEATS = 2
 _ERROR = re.compile(r"#[A-Z]|Err:\d")
@@ -36,13 +38,13 @@ _VALUES = ("value-type", "value", "date-value", "time-value", "boolean-value", "
 class Ods:
     def __init__(self, archive: Archive) -> None:
         names = ("table", "table-column", "table-row", _CELLS, "style", "table-properties")
-        self._found = found = archive.elements("content.xml", *names)
+        self._found = found = archive.whole("content.xml", *names)
         tables, properties = found["table"], found["table-properties"]
         check_count(max(len(tables), len(properties)), MOST_PARTS, "sheets")
         styles = properties[properties.attribute("display").among("false")].parents(found["style"])
-        hidden = set(found["style"][styles[styles >= 0]].attribute("name").texts())
-        self._titles = tables.attribute("name").texts()
-        looks = zip(self._titles, tables.attribute("style-name").texts(), strict=True)
+        hidden = set(found["style"][styles[styles >= 0]].attribute("name").names())
+        self._titles = tables.attribute("name").names()
+        looks = zip(self._titles, tables.attribute("style-name").names(), strict=True)
         self.visible = {title: style not in hidden for title, style in looks}
 
     def worksheet(self, title: str, *, only_start: bool = False) -> Worksheet:
@@ -95,7 +97,7 @@ def _check_repeats(tops: Offsets, heights: Offsets, lefts: Offsets, widths: Offs
     """A few bytes can repeat a cell a billion times, so the copies are counted before they are made."""
     check_size(rows=int(np.add(tops, heights, dtype=np.int64).max(initial=0)) - 1)
     check_size(columns=int(np.add(lefts, widths, dtype=np.int64).max(initial=0)) - 1)
-    check_count((heights * widths).sum(dtype=float), MOST_FILLED_CELLS, "filled cells")
+    check_count((heights * widths).sum(dtype=float), _MOST_FILLED_CELLS, "filled cells")
 
 
 def _has(elements: Elements, attribute: str) -> Mask:
@@ -106,11 +108,12 @@ def _is_hidden(elements: Elements) -> Mask:
     return elements.attribute("visibility").among("collapse", "filter")
 
 
-def _texts(filled: Elements, owners: Indexes, which: Indexes) -> list[str]:
-    originals, copies = np.unique(owners[which], return_inverse=True)
-    chosen = filled[originals]
-    texts = list(map(_cell, chosen.raw(), *(chosen.attribute(name).raw() for name in _VALUES)))
-    return [texts[index] for index in copies.tolist()]
+def _texts(filled: Elements, owners: Indexes, which: Indexes) -> Iterator[str]:
+    for block in blocks(which):
+        originals, copies = np.unique(owners[block], return_inverse=True)
+        chosen = filled[originals]
+        texts = list(map(_cell, chosen.raw(), *(chosen.attribute(name).raw() for name in _VALUES)))
+        yield from (texts[index] for index in copies.tolist())
 
 
 def _cell(

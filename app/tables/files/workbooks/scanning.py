@@ -1,4 +1,8 @@
-"""The compiled loops behind `markup`. Each makes one pass over bytes, and builds no Python object."""
+"""The compiled loops behind `markup`. Each makes one pass over bytes, and builds no Python object.
+
+The innermost loops index with unsigned numbers, which spares Numba its test for a negative index.
+They compare a byte twice, since `in` makes a loop of its own.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +14,7 @@ Offsets = NDArray[np.int32]
 
 BYTES = "Array(u1, 1, 'C', readonly=True)"
 LARGEST = 2**31 - 1
-_DEEPEST = 256
+DEEPEST = 256
 _OPEN, _CLOSE, _SLASH, _COLON, _EQUALS, _SPACE, _BANG, _QUERY, _DASH = b"<>/:= !?-"
 _QUOTE, _APOSTROPHE, _OPEN_BRACKET, _CLOSE_BRACKET, _ZERO, _NINE, _A, _Z = b"\"'[]09AZ"
 
@@ -20,7 +24,7 @@ def name_at(xml: Bytes, at: int) -> tuple[int, int]:
     """A hash of the name that starts here, without its namespace prefix; and where the name ends."""
     code = 0
     while at < len(xml):
-        byte = xml[at]
+        byte = xml[np.uint64(at)]
         if byte <= _SPACE or byte in (_CLOSE, _SLASH, _EQUALS):
             break
         code = 0 if byte == _COLON else (code * 131 + byte) & 0xFFFFFFFFFFFF
@@ -30,17 +34,22 @@ def name_at(xml: Bytes, at: int) -> tuple[int, int]:
 
 @compiled(f"i8({BYTES}, i8, u1)")
 def _next(xml: Bytes, at: int, byte: int) -> int:
-    while at < len(xml) and xml[at] != byte:
+    while at < len(xml) and xml[np.uint64(at)] != byte:
         at += 1
     return at
 
 
 @compiled(f"i8({BYTES}, i8)")
 def _end_of_tag(xml: Bytes, at: int) -> int:
-    while at < len(xml) and xml[at] != _CLOSE:
-        if xml[at] in (_QUOTE, _APOSTROPHE):
-            at = _next(xml, at + 1, xml[at])
+    while at < len(xml):
+        byte = xml[np.uint64(at)]
+        if byte == _CLOSE:
+            break
         at += 1
+        if byte == _QUOTE or byte == _APOSTROPHE:  # noqa: SIM109
+            while at < len(xml) and xml[np.uint64(at)] != byte:
+                at += 1
+            at += 1
     return at
 
 
@@ -53,34 +62,41 @@ def _end_of_aside(xml: Bytes, at: int, doubled: int) -> int:
     return at
 
 
-@compiled(f"Tuple((i8, b1))({BYTES}, i8[::1], u1[::1], i4[:, ::1])")
-def find_elements(xml: Bytes, wanted: NDArray[np.int64], kinds: Bytes, found: Offsets) -> tuple[int, bool]:
-    """Notes each element whose name has a wanted hash. Returns how many, and whether the XML is whole.
+@compiled(f"UniTuple(i8, 4)({BYTES}, i8, i8, i8[::1], u1[::1], i4[:, ::1])")
+def find_elements(
+    xml: Bytes, depth: int, level: int, wanted: NDArray[np.int64], kinds: Bytes, found: Offsets
+) -> tuple[int, int, int, int]:
+    """Notes each element whose name has a wanted hash, in XML that starts inside `depth` open elements.
 
     `kinds` gets each one's index in `wanted`. The rows of `found` get where its attributes start, and where
-    its content starts and ends. A document type makes the XML not whole: its entities could hide any size.
+    its content starts and ends. It stops once it has seen as many elements as `kinds` has room for.
+
+    Returns the last place at which no more than `level` elements were open, the depth there, and how many
+    elements were noted and seen before it. The place is -1 if the XML is damaged. A document type counts as
+    damage, since its entities could hide any size.
     """
-    count = depth = 0
-    opened = np.empty(_DEEPEST, np.int64)
+    count = seen = 0
+    opened = np.full(DEEPEST, -1, np.int64)
     at = _next(xml, 0, _OPEN)
+    reached = (at, depth, 0, 0)
     while at + 2 < len(xml):
-        sign = xml[at + 1]
+        sign, start = xml[at + 1], at
         if sign == _BANG:
             if xml[at + 2] not in (_DASH, _OPEN_BRACKET):
-                return count, False
+                return -1, 0, 0, 0
             at = _end_of_aside(xml, at, _DASH if xml[at + 2] == _DASH else _CLOSE_BRACKET)
-        elif sign == _SLASH:
-            if depth == 0:
-                return count, False
-            depth -= 1
-            if opened[depth] >= 0:
-                found[2, opened[depth]] = at
-        elif sign != _QUERY:
+        elif sign in (_SLASH, _QUERY):
+            at = _next(xml, at, _CLOSE)
+            if sign == _SLASH and at < len(xml):
+                depth -= 1
+                if depth >= 0 and opened[depth] >= 0:
+                    found[2, opened[depth]] = start
+        else:
+            if seen == len(kinds):
+                return reached[0], reached[1], reached[2], seen
             code, attributes = name_at(xml, at + 1)
             at = _end_of_tag(xml, attributes)
-            if at >= len(xml) or depth == _DEEPEST or count == len(kinds):
-                return count, False
-            opened[depth] = -1
+            seen, opened[depth] = seen + 1, -1
             for kind in range(len(wanted)):
                 if wanted[kind] == code:
                     kinds[count], opened[depth] = kind, count
@@ -88,8 +104,14 @@ def find_elements(xml: Bytes, wanted: NDArray[np.int64], kinds: Bytes, found: Of
                     count += 1
                     break
             depth += xml[at - 1] != _SLASH
+        if at >= len(xml):
+            break
+        if not 0 <= depth < DEEPEST:
+            return -1, 0, 0, 0
         at = _next(xml, at + 1, _OPEN)
-    return count, depth == 0
+        if depth <= level:
+            reached = (at, depth, count, seen)
+    return reached
 
 
 @compiled(f"void({BYTES}, i4[::1], i4[::1], i8, i4[::1], i4[::1])")
@@ -98,19 +120,23 @@ def find_attribute(
 ) -> None:
     """For each tag, from `firsts` to `lasts`, notes where the wanted attribute's value starts and ends."""
     for index in range(len(firsts)):
-        at, code = int(firsts[index]), 0
-        while at < lasts[index]:
-            byte = xml[at]
-            if byte in (_QUOTE, _APOSTROPHE):
-                end = _next(xml, at + 1, byte)
-                if code == wanted:
-                    starts[index], ends[index] = at + 1, end
+        at, last = int(firsts[index]), int(lasts[index])
+        while at < last:
+            code = byte = 0
+            while at < last:
+                byte = xml[np.uint64(at)]
+                if byte == _QUOTE or byte == _APOSTROPHE:  # noqa: SIM109
                     break
-                at = end + 1
-            elif byte <= _SPACE or byte in (_EQUALS, _SLASH, _CLOSE):
+                if byte > _SPACE and byte != _EQUALS:
+                    code = 0 if byte == _COLON else (code * 131 + byte) & 0xFFFFFFFFFFFF
                 at += 1
-            else:
-                code, at = name_at(xml, at)
+            start = at = at + 1
+            while at < last and xml[np.uint64(at)] != byte:
+                at += 1
+            if code == wanted and at < last:
+                starts[index], ends[index] = start, at
+                break
+            at += 1
 
 
 @compiled(f"i4[::1]({BYTES}, i4[::1], i4[::1], b1, i8)")

@@ -1,6 +1,6 @@
 """What a workbook format must provide, and the limits that hold for all of them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -16,9 +16,11 @@ Mask = NDArray[np.bool_]
 MOST_UNPACKED_BYTES = 256 * 2**20
 MOST_ELEMENTS = 5_000_000
 MOST_FILLED_CELLS = 2_500_000
-# Of sheets, of files in the archive, and of number formats.
+MOST_MERGED = 500_000
+# Of sheets, and of files in the archive.
 MOST_PARTS = 2_000
 MOST_FORMATS = 65_536
+_BLOCK_CELLS = 20_000
 
 
 class Damaged(Exception):
@@ -38,8 +40,8 @@ class Worksheet:
     in_hidden_column: Mask
     # A line for each merged cell: its first column, its top row and its bottom row.
     merged: Indexes
-    # The texts of the cells at these indexes.
-    texts: Callable[[Indexes], list[str]]
+    # The texts of the cells at these indexes, which ascend.
+    texts: Callable[[Indexes], Iterable[str]]
 
 
 class Workbook(Protocol):
@@ -70,13 +72,22 @@ def check_limits(sheet: Worksheet) -> None:
     check_count(text_bytes / 2**20, MOST_UNPACKED_BYTES // 2**20, "MB of text in its cells")
 
 
+def blocks(indexes: Indexes) -> Iterator[Indexes]:
+    """A few thousand at a time, so that what is made along the way stays small."""
+    return (indexes[start : start + _BLOCK_CELLS] for start in range(0, len(indexes), _BLOCK_CELLS))
+
+
 def distinct(numbers: Indexes) -> Indexes:
     """As `np.unique`, without sorting, for numbers that are known to be small."""
-    return np.flatnonzero(np.bincount(numbers))
+    is_present = np.zeros(numbers.max(initial=0) + 1, bool)
+    is_present[numbers] = True
+    return np.flatnonzero(is_present)
 
 
 def _merged_bytes(sheet: Worksheet, rows: Indexes) -> float:
     """An upper bound: each merged cell is taken to hold the longest text of its top row."""
+    if not len(sheet.merged):
+        return 0
     longest = np.zeros(rows[-1] + 2, sheet.sizes.dtype)
     np.maximum.at(longest, sheet.rows, sheet.sizes)
     _, top, bottom = np.clip(sheet.merged, 0, rows[-1] + 1).T

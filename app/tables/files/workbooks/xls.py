@@ -1,6 +1,7 @@
 """Excel's workbooks of 1997 to 2003 (MS-XLS): a stream of records, each with its kind and its length."""
 
 import struct
+from collections.abc import Callable, Iterator
 from functools import cache, partial
 
 import numpy as np
@@ -12,8 +13,9 @@ from app.tables.files.workbooks import display, worksheet
 from app.tables.files.workbooks.scanning import BYTES, Bytes, Offsets
 from app.tables.files.workbooks.worksheet import Damaged, Indexes, Worksheet, check_count, covered, repeated
 
-MOST_BYTES = 64 * 2**20
-MOST_TEXTS = 400_000
+MOST_BYTES = 24 * 2**20
+_MOST_RECORDS = _MOST_FILLED_CELLS = 1_500_000
+_MOST_TEXTS = 200_000
 
 _BEGIN, _END, _CONTINUE, _PASSWORD, _FROM_1904, _SHEET = 0x809, 0x0A, 0x3C, 0x2F, 0x22, 0x85
 _TEXTS, _FORMAT, _STYLE, _ROW, _COLUMNS, _MERGED = 0xFC, 0x41E, 0xE0, 0x208, 0x7D, 0xE5
@@ -71,9 +73,9 @@ class _Texts:
 class Xls:
     def __init__(self, stream: bytes) -> None:
         self._stream, self._bytes = stream, np.frombuffer(stream, np.uint8)
-        starts = np.empty(min(len(stream) // 4, worksheet.MOST_ELEMENTS + 1), np.int32)
+        starts = np.empty(min(len(stream) // 4, _MOST_RECORDS + 1), np.int32)
         self._starts = starts[: _find_records(self._bytes, starts)]
-        check_count(len(self._starts), worksheet.MOST_ELEMENTS, "records")
+        check_count(len(self._starts), _MOST_RECORDS, "records")
         self._kinds, self._lengths = self._words(self._starts - 4), self._words(self._starts - 2)
         if self._kinds[0] != _BEGIN or self._words(self._starts[:1])[0] != _EXCEL_97:
             raise Damaged
@@ -87,7 +89,6 @@ class Xls:
         self._breaks = np.flatnonzero(self._kinds != _CONTINUE)
         self._formula_texts = np.flatnonzero(self._kinds == _FORMULA_TEXT)
         self._read_globals(self._kinds[: self._ends[0]])
-        self._display = cache(self._display_of)
 
     def _words(self, offsets: Indexes) -> Offsets:
         """The 16-bit numbers at these offsets."""
@@ -95,7 +96,7 @@ class Xls:
 
     def _texts_in(self, record: int, at: int) -> _Texts:
         end = self._breaks[np.searchsorted(self._breaks, record, side="right")]
-        check_count(end - record, MOST_TEXTS, "texts")
+        check_count(end - record, _MOST_TEXTS, "texts")
         spans = zip(self._starts[record:end].tolist(), self._lengths[record:end].tolist(), strict=True)
         return _Texts([self._stream[start : start + length] for start, length in spans], at)
 
@@ -117,7 +118,7 @@ class Xls:
         self._strings: list[str] = []
         for record in np.flatnonzero(kinds == _TEXTS)[:1]:
             (count,) = struct.unpack_from("<I", self._stream, self._starts[record] + 4)
-            check_count(count, MOST_TEXTS, "different texts")
+            check_count(count, _MOST_TEXTS, "different texts")
             texts = self._texts_in(record, 8)
             self._strings = [texts.read() for _ in range(count)]
         self._string_sizes = np.array(list(map(len, self._strings)), np.int32)
@@ -139,7 +140,7 @@ class Xls:
         )
         if only_start:
             counts = counts[np.cumsum(counts) <= _START_RECORDS]
-        check_count(counts.sum(), worksheet.MOST_FILLED_CELLS, "filled cells")
+        check_count(counts.sum(), _MOST_FILLED_CELLS, "filled cells")
         owners, copies = repeated(counts)
         records = records[owners]
         offsets = self._starts[records]
@@ -162,20 +163,24 @@ class Xls:
 
     def _merged(self, records: Indexes) -> Indexes:
         counts = np.maximum(self._lengths[records] - 2, 0) // 8
-        check_count(counts.sum(), worksheet.MOST_FILLED_CELLS, "merged cells")
+        check_count(counts.sum(), worksheet.MOST_MERGED, "merged cells")
         owners, copies = repeated(counts)
         at = self._starts[records][owners] + 2 + 8 * copies
         return np.column_stack([self._words(at + 4), self._words(at) + 1, self._words(at + 2) + 1])
 
-    def _texts(self, records: Indexes, offsets: Indexes, which: Indexes) -> list[str]:
-        records, offsets = records[which], offsets[which]
-        described = (records, self._kinds[records], self._words(offsets), offsets + 2)
-        return list(map(self._cell, *(numbers.tolist() for numbers in described)))
+    def _texts(self, records: Indexes, offsets: Indexes, which: Indexes) -> Iterator[str]:
+        cell = partial(self._cell, cache(self._display_of))
+        for block in worksheet.blocks(which):
+            places = offsets[block]
+            described = (records[block], self._kinds[records[block]], self._words(places), places + 2)
+            yield from map(cell, *(numbers.tolist() for numbers in described))
 
-    def _cell(self, record: int, kind: int, style: int, at: int) -> str:
+    def _cell(
+        self, display_of: Callable[[int], display.Display], record: int, kind: int, style: int, at: int
+    ) -> str:
         value = self._stream[at : at + 8]
         if kind in (_SHORT_NUMBER, _SHORT_NUMBERS):
-            return self._display(style)(_short_number(value))
+            return display_of(style)(_short_number(value))
         if kind == _SHARED_TEXT:
             return cells.read(self._strings[int.from_bytes(value[:4], "little")])
         if kind in (_TEXT, _RICH_TEXT):
@@ -183,7 +188,7 @@ class Xls:
         if kind == _TRUTH_OR_ERROR:
             return _truth_or_error(value[0], is_error=bool(value[1]))
         if kind == _NUMBER or value[6:] != b"\xff\xff":
-            return self._display(style)(struct.unpack("<d", value)[0])
+            return display_of(style)(struct.unpack("<d", value)[0])
         return self._formula_without_number(record, value, at)
 
     def _formula_without_number(self, record: int, value: bytes, at: int) -> str:
