@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from math import inf
 
+from psycopg.errors import ConnectionTimeout
 from sqlalchemy import URL, Connection, exc, text
 
 from app.errors import CommitUnknown
@@ -36,7 +37,7 @@ class Postgres:
         self._seconds = _SHARE_WAITED * busy_seconds
         self.pool = Pool(url, self._seconds)
         self.engine = self.pool.engine
-        # When a wait for the server last ran out, unless it has answered since.
+        # When a wait for a connection or an answer last ran out, unless a transaction has begun since.
         self._gave_up_at = -inf
 
     @contextmanager
@@ -73,8 +74,8 @@ class Postgres:
             with self.pool.transaction(time.monotonic() + self._seconds, writing=writing) as begun:
                 self._gave_up_at = -inf
                 yield begun
-        except exc.DBAPIError as error:
-            if isinstance(error.orig, NoAnswer):
+        except (exc.DBAPIError, exc.TimeoutError) as error:
+            if isinstance(error, exc.TimeoutError) or isinstance(error.orig, NoAnswer | ConnectionTimeout):
                 self._gave_up_at = time.monotonic()
             raise
 

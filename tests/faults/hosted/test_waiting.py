@@ -2,11 +2,13 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
+from contextvars import Context
 
 import psycopg
 import pytest
 
 from app.errors import Unavailable
+from app.store.attempts import Attempt, current_attempt
 from app.store.database import Database
 from tests.faults.relay import Relay
 from tests.faults.studies import assert_beliefs_are_a_recount, definition
@@ -42,6 +44,29 @@ def test_a_server_that_stops_answering(hosted):
         assert_all_are_turned_away(study)
         relay.flowing.set()
         assert_recovers(study)
+
+
+@pytest.mark.parametrize("waiting_for", ["a new connection", "a free connection", "an answer"])
+def test_a_queued_request_does_not_wait_again_after_one_that_gave_up(own_postgres, waiting_for):
+    def read_in(attempt):
+        current_attempt.set(attempt)
+        with database.read() as transaction:
+            return transaction.exec_driver_sql("SELECT 7").scalar()
+
+    with Relay(own_postgres.new_database()) as relay, closing(Database(relay.url, 4)) as database:
+        with ExitStack() as in_use:
+            for _ in range(10 if waiting_for == "a free connection" else 0):
+                in_use.enter_context(database.read())
+            if waiting_for == "an answer":
+                Context().run(read_in, Attempt())
+            first, queued = Attempt(), Attempt()
+            relay.flowing.clear()
+            with pytest.raises(Unavailable):
+                Context().run(read_in, first)
+            relay.flowing.set()
+        with pytest.raises(Unavailable):
+            Context().run(read_in, queued)
+        assert Context().run(read_in, Attempt()) == 7
 
 
 def test_a_pooler_whose_pool_is_full(own_postgres):
