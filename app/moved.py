@@ -77,7 +77,7 @@ MOVED: dict[str, str | Gathered] = {
     "app.engine.portfolios.knowledge": Gathered(
         ["app.engine.models.stated.portfolios.knowledge"], {"Truth": "DrawnWorth"}
     ),
-    "app.engine.portfolios.learning": "app.engine.learning.noise",
+    "app.engine.portfolios.learning": "app.engine.models.stated.noise_estimate",
     "app.engine.portfolios.listed": "app.engine.models.portfolios",
     "app.engine.portfolios.own": "app.engine.learning.weights",
     "app.engine.portfolios.posterior": Gathered(

@@ -119,6 +119,7 @@ class SetFamily:
 SET_TABLES = {"pyoverdine": Pyoverdine("generated"), "pyoverdine-listed": Pyoverdine("listed")}
 SET_FAMILIES = {
     "sums": SetFamily(12, 4, 4, _sums),
+    "sums-any-size": SetFamily(9, 1, 9, _sums),
     "pairs": SetFamily(12, 4, 4, _pairs),
     "saturating": SetFamily(9, 1, 9, _saturating),
     "rugged": SetFamily(9, 1, 9, _rugged),

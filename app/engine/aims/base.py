@@ -9,7 +9,8 @@ from app.engine.types import Floats
 class Aim(ABC):
     """It knows nothing of points, kernels or readings. Immutable, and pickled by simulations."""
 
-    # 1 if the study seeks high readings, and -1 if low ones. Tallies hold each reading times this.
+    # 1 if the study seeks high readings, and -1 if low ones. Tallies hold each reading times this. Searches
+    # of sets follow it, and answers use it to turn a worth back into an outcome.
     sign: float
 
     @abstractmethod

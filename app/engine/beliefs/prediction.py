@@ -10,7 +10,7 @@ class Prediction(ABC):
 
     mean: Floats
     variance: Floats
-    # Of one measurement whose noise is not stated.
+    # Of one measurement whose noise is not stated. This and `scale` are in the units of `mean`.
     learned_noise_variance: float
     # How much the quantity varies from point to point.
     scale: float

@@ -25,7 +25,7 @@ class Evidence:
     stated_variance: Floats
     noise_share: Floats
     # Replicates of unstated noise: their squared deviations from their own means, and the degrees of freedom.
-    spread: float
+    squared_deviations: float
     freedom: float
     measurements: int
 
@@ -42,13 +42,13 @@ class Evidence:
         stated_variance = 1 / np.where(is_exact, np.inf, precision)[stated]
         targets = np.concatenate([stated, unstated])
         order = np.argsort(ranks[targets], kind="stable")
-        spread = float(tallies.column("unstated_spread").sum())
+        squares = float(tallies.column("unstated_spread").sum())
         return cls(
             points[targets[order]],
             sign * np.concatenate([stated_value[stated], mean[unstated]])[order],
             np.concatenate([stated_variance, np.zeros(len(unstated))])[order],
             np.concatenate([np.zeros(len(stated)), 1 / count[unstated]])[order],
-            spread if spread > count @ (_ROUNDING * mean) ** 2 else 0.0,
+            squares if squares > count @ (_ROUNDING * mean) ** 2 else 0.0,
             float((tallies.column("unstated_readings")[unstated] - 1).sum()),
             tallies.measurements,
         )

@@ -114,10 +114,10 @@ class FeatureKernel(Kernel):
         label_weights = 1.1 * (np.minimum(features.level_counts, 24) / 4) ** 0.6
         number_weights = 43 * (np.minimum(features.level_counts, 10) / 5) ** 1.8
         weights = np.where(features.is_category, label_weights, number_weights) / max(len(features), 1)
-        spreads = np.where(features.is_category, _LOG_SD_OF_LABEL_WEIGHT, _LOG_SD_OF_NUMBER_WEIGHT)
+        log_sds = np.where(features.is_category, _LOG_SD_OF_LABEL_WEIGHT, _LOG_SD_OF_NUMBER_WEIGHT)
         centres[EXTRAS:], widths[EXTRAS:] = (
             np.log(weights) * features.is_learned,
-            spreads * features.is_learned,
+            log_sds * features.is_learned,
         )
         # A study starts out expecting fine detail in a number. Clear readings can show that there is none.
         has_low_tail = np.append(np.zeros(EXTRAS, bool), features.is_learned & ~features.is_category)

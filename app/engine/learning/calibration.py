@@ -44,12 +44,12 @@ def calibrate(estimates: Floats, pilots: Mapping[int, Sequence[float]]) -> Calib
         raise InvalidInput.at("alternatives", message)
     errors = np.array([values.mean() - estimates[place] for place, values in readings.items()])
     counts = np.array([len(values) for values in readings.values()])
-    spreads = np.array([len(values) * values.var() for values in readings.values()])
+    squares = np.array([len(values) * values.var() for values in readings.values()])
     bias, variance = float(errors.mean()), float(errors.var(ddof=1))
     noise_sd, noise_part, warnings = None, 0.0, [_NO_REPLICATES]
     if counts.max() > 1:
-        pooled = float(spreads.sum() / (counts - 1).sum())
-        own = np.where(counts > 1, spreads / np.maximum(counts - 1, 1), pooled)
+        pooled = float(squares.sum() / (counts - 1).sum())
+        own = np.where(counts > 1, squares / np.maximum(counts - 1, 1), pooled)
         noise_sd, noise_part, warnings = math.sqrt(pooled), float((own / counts).mean()), []
     variance -= noise_part
     if variance <= 1e-12 * noise_part:

@@ -69,8 +69,8 @@ class _FromNormals:
 
     def __init__(self, kernel: Kernel, rows: Evidence) -> None:
         # Replicates that never vary may be equal by rounding, so they say nothing of the noise.
-        self._freedom = rows.freedom if rows.spread else 0.0
-        self._spread = max(rows.spread, 1e-12 * self._freedom)
+        self._freedom = rows.freedom if rows.squared_deviations else 0.0
+        self._squares = max(rows.squared_deviations, 1e-12 * self._freedom)
         centres, widths, self._has_low_tail = kernel.hyperprior
         self._centres, self._widths = centres.copy(), widths.copy()
         self._centres[NOISE_VARIANCE], self._widths[NOISE_VARIANCE] = self._noise_given_replicates()
@@ -83,16 +83,16 @@ class _FromNormals:
         centre, width = _NOISE_VARIANCE
 
         def slope(log: float) -> float:
-            return (centre - log) / width**2 + 0.5 * (self._spread * math.exp(-log) - self._freedom)
+            return (centre - log) / width**2 + 0.5 * (self._squares * math.exp(-log) - self._freedom)
 
         mode = float(brentq(slope, -60, 60))
-        return mode, (width**-2 + 0.5 * self._spread * math.exp(-mode)) ** -0.5
+        return mode, (width**-2 + 0.5 * self._squares * math.exp(-mode)) ** -0.5
 
     def correction(self, normal: float) -> float:
         """The log density of the noise given the replicates, less that of the normal that stands for it."""
         centre, width = _NOISE_VARIANCE
         log = float(self._centres[NOISE_VARIANCE] + self._widths[NOISE_VARIANCE] * normal)
-        misfit = ((log - centre) / width) ** 2 + self._spread * math.exp(-log) + self._freedom * log
+        misfit = ((log - centre) / width) ** 2 + self._squares * math.exp(-log) + self._freedom * log
         return 0.5 * (normal * normal - misfit)
 
     def sample(self, normals: Floats) -> Floats:

@@ -17,7 +17,7 @@ from app.engine.types import Floats, Ints, Notice, Points
 _MOST_SAMPLES = 8
 # About how many multiplications a step may spend on averaging over samples of the hyperparameters.
 _WORK = 2e9
-# Up to this many numbers of the points' spreads are kept; past it they are made again on demand.
+# Up to this many numbers of the points' projections are kept; past it they are made again on demand.
 _MOST_KEPT = 2**22
 # Without replicates, noise is told from signal once this many points are measured.
 _ENOUGH_FOR_NOISE = 12
@@ -45,10 +45,10 @@ class Posterior:
         self.warnings = (_STAND_IN_NOISE,) if learns_noise and not self._knows_noise() else ()
 
     def _knows_noise(self) -> bool:
-        rows = self.evidence
-        if rows.freedom and not rows.spread:
+        evidence = self.evidence
+        if evidence.freedom and not evidence.squared_deviations:
             return False
-        enough = rows.freedom >= 2 or np.count_nonzero(rows.noise_share) >= _ENOUGH_FOR_NOISE
+        enough = evidence.freedom >= 2 or np.count_nonzero(evidence.noise_share) >= _ENOUGH_FOR_NOISE
         return bool(enough) and self.scaled.varies
 
     def at(self, points: Points) -> Prediction:
@@ -56,19 +56,19 @@ class Posterior:
 
 
 def _solver(kernel: Kernel, scaled: Scaled, learns_noise: bool, size: int, seed: int) -> Solver:
-    rows = rank = len(scaled.rows)
+    row_count = rank = len(scaled.rows)
     if isinstance(kernel, SetKernel) and not kernel.has_joint_term:
-        rank = min(rows, kernel.width)
+        rank = min(row_count, kernel.width)
     samples = fixed_sample(kernel)
     if kernel.is_learned or learns_noise:
-        work = max(rank, 1) * (rank + 200) * (size + rows)
+        work = max(rank, 1) * (rank + 200) * (size + row_count)
         samples = draw_samples(kernel, scaled, int(np.clip(_WORK / work, 1, _MOST_SAMPLES)), seed)
     if not isinstance(kernel, SetKernel):
         return ByRows(kernel, scaled, samples)
-    if rank == rows:
+    if rank == row_count:
         return WeightsByRows(kernel, scaled, samples)
     solver = ByWeights(kernel, scaled, samples)
-    return with_corrected_scatter(solver) if rows > kernel.fitted_rows else solver
+    return with_corrected_scatter(solver) if row_count > kernel.fitted_rows else solver
 
 
 class _Mixture(Prediction):
@@ -85,9 +85,9 @@ class _Mixture(Prediction):
         shape = (count, solver.rank, size)
         self._kept = np.empty(shape) if count * solver.rank * size <= _MOST_KEPT else None
         for block in solver.blocks(solver.rank, size):
-            means[:, block], variance[block], spread = solver.moments(points[block])
+            means[:, block], variance[block], projection = solver.moments(points[block])
             if self._kept is not None:
-                self._kept[:, :, block] = spread
+                self._kept[:, :, block] = projection
         shift, (stated, has_level) = means.mean(axis=0), posterior.kernel.stated_mean(points)
         self._disagreement = means - shift
         variance += (self._disagreement**2).sum(axis=0)
@@ -105,20 +105,20 @@ class _Mixture(Prediction):
             )
             self.mean[rows >= 0], self.variance[rows >= 0] = evidence.values[is_exact][rows[rows >= 0]], 0.0
 
-    def _spread(self, columns: Ints) -> Floats:
-        """Every sample's spread for these points, stacked."""
+    def _projection(self, columns: Ints) -> Floats:
+        """Every sample's projection for these points, stacked."""
         solver, kept = self._solver, self._kept
-        spread = solver.moments(self._points[columns]).spread if kept is None else kept[:, :, columns]
-        return spread.reshape(len(solver.samples) * solver.rank, len(columns))
+        projection = solver.moments(self._points[columns]).projection if kept is None else kept[:, :, columns]
+        return projection.reshape(len(solver.samples) * solver.rank, len(columns))
 
     def covariance(self, rows: Ints, columns: Ints) -> Floats:
         solver, result = self._solver, np.empty((len(rows), len(columns)))
-        row_points, row_spread = self._points[rows], self._spread(rows).T
+        row_points, row_projection = self._points[rows], self._projection(rows).T
         row_disagreement = self._disagreement[:, rows].T
         for block in solver.blocks(max(len(rows), solver.rank), len(columns)):
             some = columns[block]
             result[:, block] = solver.covariance(
-                row_points, self._points[some], row_spread @ self._spread(some)
+                row_points, self._points[some], row_projection @ self._projection(some)
             )
             result[:, block] += row_disagreement @ self._disagreement[:, some]
         result *= self.scale**2 / len(solver.samples)

@@ -37,7 +37,7 @@ class Scaled:
         scale = float(np.sqrt((residuals @ residuals) / max(len(evidence) - int(has_level.any()), 1)))
         if scale <= _EQUAL * size:
             scale, residuals = 0.0, np.zeros(len(evidence))
-        scale = max(scale, float(np.sqrt(evidence.spread / max(evidence.measurements, 1))))
+        scale = max(scale, float(np.sqrt(evidence.squared_deviations / max(evidence.measurements, 1))))
         varies = scale > 0
         if len(evidence):
             scale = max(scale, float(np.sqrt(np.median(evidence.stated_variance))))
@@ -51,7 +51,7 @@ class Scaled:
             evidence,
             values=residuals / scale,
             stated_variance=evidence.stated_variance / scale**2,
-            spread=evidence.spread / scale**2,
+            squared_deviations=evidence.squared_deviations / scale**2,
         )
         return cls(rows, level, scale, varies)
 

@@ -38,11 +38,14 @@ def _factors(solver: ByWeights, index: int) -> tuple[float, float]:
     )
     own_part, noise_part = own.variance[index] / scatter, own.noise[index] ** 2 * precision / scatter
     # Replicates that never vary may be equal by rounding, so they say nothing of the noise.
-    replicates = rows.freedom if rows.spread else 0.0
+    replicates = rows.freedom if rows.squared_deviations else 0.0
     # One imagined degree of freedom in each keeps a variance as it is where the rows say nothing of it.
     return (
         float((own_part @ misfit + 1) / (own_part @ freedom + 1)),
-        float((noise_part @ misfit + rows.spread / learned + 1) / (noise_part @ freedom + replicates + 1)),
+        float(
+            (noise_part @ misfit + rows.squared_deviations / learned + 1)
+            / (noise_part @ freedom + replicates + 1)
+        ),
     )
 
 

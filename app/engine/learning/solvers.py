@@ -31,11 +31,11 @@ class Moments(NamedTuple):
     # Summed over the samples.
     variance: Floats
     # (samples, rank, points): what `Solver.covariance` needs to know of these points.
-    spread: Floats
+    projection: Floats
 
 
 class Solver(ABC):
-    # The second dimension of `Moments.spread`.
+    # The second dimension of `Moments.projection`.
     rank: int
 
     def __init__(self, kernel: Kernel, scaled: Scaled, samples: Floats) -> None:
@@ -46,7 +46,7 @@ class Solver(ABC):
 
     @abstractmethod
     def covariance(self, rows: Points, columns: Points, products: Floats) -> Floats:
-        """Summed over the samples. `products` holds the inner products of the points' spreads."""
+        """Summed over the samples. `products` holds the inner products of the points' projections."""
 
     @property
     @abstractmethod
@@ -60,7 +60,7 @@ class Solver(ABC):
 
 
 class ByRows(Solver):
-    """The covariance is K - V'V, with the spread V = L^-1 K[rows] and L L' = K[rows, rows] + noise."""
+    """The covariance is K - V'V, with the projection V = L^-1 K[rows] and L L' = K[rows, rows] + noise."""
 
     def __init__(self, kernel: Kernel, scaled: Scaled, samples: Floats) -> None:
         super().__init__(kernel, scaled, samples)
@@ -86,13 +86,13 @@ class ByRows(Solver):
         return self.kernel.between(rows, columns, self.scaled.scale)(self.samples)
 
     def moments(self, points: Points) -> Moments:
-        spread = self._prior(self.scaled.rows.points, points)
-        if spread.size:
-            for inverse_lower, part in zip(self.inverse_lowers, spread, strict=True):
+        projection = self._prior(self.scaled.rows.points, points)
+        if projection.size:
+            for inverse_lower, part in zip(self.inverse_lowers, projection, strict=True):
                 part[:] = blas.dtrmm(1.0, inverse_lower.T, part.T, side=1, overwrite_b=True).T
         variance = self.kernel.variance(self.samples, points, self.scaled.scale).sum(axis=0)
-        variance -= np.einsum("srm,srm->m", spread, spread)
-        return Moments((self.whitened_values[:, None, :] @ spread)[:, 0], variance, spread)
+        variance -= np.einsum("srm,srm->m", projection, projection)
+        return Moments((self.whitened_values[:, None, :] @ projection)[:, 0], variance, projection)
 
     def covariance(self, rows: Points, columns: Points, products: Floats) -> Floats:
         covariance: Floats = self._prior(rows, columns).sum(axis=0) - products

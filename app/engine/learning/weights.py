@@ -154,9 +154,9 @@ class ByWeights(WeightSolver):
 
     def moments(self, points: Points) -> Moments:
         loadings, (kept, offset) = self.kernel.loadings(points), self.own.given_shared(points)
-        spread = self._roots @ loadings.T * kept[:, None, :]
-        variance = np.einsum("srm,srm->m", spread, spread) + self.own.variance @ kept
-        return Moments(kept * (self._means @ loadings.T) + offset, variance, spread)
+        projection = self._roots @ loadings.T * kept[:, None, :]
+        variance = np.einsum("srm,srm->m", projection, projection) + self.own.variance @ kept
+        return Moments(kept * (self._means @ loadings.T) + offset, variance, projection)
 
     def covariance(self, rows: Points, columns: Points, products: Floats) -> Floats:
         is_same = self.kernel.identities(rows)[:, None] == self.kernel.identities(columns)

@@ -36,6 +36,7 @@ class Contenders(NamedTuple):
 
     points: Points
     # Where a search found them: the places of those that won draws from the belief, once for each win.
+    # Policies recommend winners, so each must be open: not retired, and within the constraints.
     winners: Ints | None = None
     # The same, with the winners of exaggerated draws added.
     drawn: Ints | None = None

@@ -26,6 +26,13 @@ def test_worth_is_given_point_by_point_and_the_unknown_stays_unknown(aim):
 
 
 @every_aim
+def test_worth_is_what_searches_and_answers_take_it_for(aim):
+    """CONTRIBUTING.md lists what must change before an aim may be more than a sign."""
+    outcomes = np.linspace(-1000, 1000, 41)
+    assert aim.worth(outcomes) == pytest.approx(aim.sign * outcomes)
+
+
+@every_aim
 def test_the_predicted_worth_has_the_moments_of_the_worth_of_drawn_outcomes(aim):
     knowledge = study_of("features", aim, steps=8).knowledge
     outcomes, places = knowledge.parts.posterior.at(knowledge.points), np.arange(len(knowledge.points))

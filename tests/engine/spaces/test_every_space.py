@@ -9,6 +9,7 @@ import pytest
 
 from app.engine.policies.registry import POLICIES
 from app.engine.spaces.base import Space
+from app.engine.spaces.listed import ListSpace
 from app.engine.steering.confidence import assess
 from tests.engine.spaces.studies import SPACES, outcome, study_of
 
@@ -131,3 +132,14 @@ def test_confidence_and_drawn_truths_are_in_range(name):
     assert figures.expected_regret > 0
     truth = study.knowledge.draw_truth(rng)
     assert max(map(truth.value, open_targets(study.knowledge))) <= truth.best_value
+
+
+def test_a_search_need_not_be_one_of_sets(monkeypatch):
+    listed = ListSpace.contenders
+    winners = np.array([0, 0, 3])
+    monkeypatch.setattr(ListSpace, "contenders", lambda *given: listed(*given)._replace(winners=winners))
+    knowledge, rng = study_of("features", steps=8).knowledge, np.random.default_rng(0)
+    assert sorted(np.concatenate(knowledge.sampled_choices(rng, 3))) == [0, 0, 3]
+    assert knowledge.sampled_regrets(rng, 50).min() >= 0
+    truth = knowledge.draw_truth(rng)
+    assert truth.best_value == max(map(truth.value, range(24)))

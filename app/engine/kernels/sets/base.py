@@ -31,6 +31,7 @@ from app.engine.types import Floats, Ints, Keys, Points
 # falls, and the odds of the blend effects against the item effects.
 _JOINT_ODDS, _DECAY, _BLEND_ODDS = range(EXTRAS, EXTRAS + 3)
 # The mean and the sd of a logarithm; see `Hyperprior`. benchmarks/decisions measures the effect of a change.
+# A long tail towards plain sums would learn sums sooner, but often miss a pair that works together.
 _HYPERPRIOR = {
     SD: (0.0, 0.4),
     OWN_SHARE: (-2.5, 1.5),
@@ -85,6 +86,7 @@ class SetKernel(Kernel):
         """NaN stands for an sd that is learned, and a `pair_sd` of 0 for no pair effects.
 
         `joint` allows the joint term and the blend effects. They are there only if the pairs' sd is learned.
+        A stated item effect rules out the blend, in which that item would also thin out the others.
         """
         count = self._count = len(item_sd)
         self._is_learned, self._stated_variance = np.isnan(item_sd), np.nan_to_num(item_sd) ** 2
@@ -103,10 +105,10 @@ class SetKernel(Kernel):
         # The chance that a typical set holds any one item.
         self._share = min(size, self._count - 0.5) / self._count
         # Dividing by these gives each part the variance 1 among sets whose items are drawn independently.
-        spread = self._share * (1 - self._share)
-        self._item_norm = spread * max(int(self._is_learned.sum()), 1)
-        self._pair_norm = spread**2 * max(math.comb(self._count, 2), 1)
-        self._distance_norm = 2 * spread * self._count
+        flag_variance = self._share * (1 - self._share)
+        self._item_norm = flag_variance * max(int(self._is_learned.sum()), 1)
+        self._pair_norm = flag_variance**2 * max(math.comb(self._count, 2), 1)
+        self._distance_norm = 2 * flag_variance * self._count
 
     @abstractmethod
     def held(self, points: Points) -> Any:
@@ -137,6 +139,7 @@ class SetKernel(Kernel):
             pair, none = np.full(len(samples), (self._pair_sd / scale) ** 2), np.zeros(len(samples))
             return PartVariances((main + several) / self._item_norm, pair, none, none, own)
         joint_odds, blend_odds = self.has_joint_term * samples[:, [_JOINT_ODDS, _BLEND_ODDS]].T
+        blend_odds *= self._is_learned.all()
         item, paired = main / (1 + blend_odds) / self._item_norm, several / (1 + joint_odds)
         return PartVariances(item, paired / self._pair_norm, item * blend_odds, paired * joint_odds, own)
 
@@ -171,7 +174,7 @@ class SetKernel(Kernel):
         parts = [learned.centred(share), self._shared_pairs(every), differing == 0]
         if self.has_joint_term:
             typical = share * self._count
-            parts.append(learned.scaled(typical / every.first, typical / every.second).centred(share))
+            parts.append(every.scaled(typical / every.first, typical / every.second).centred(share))
         stacked = np.stack(parts).reshape(len(parts), -1)
 
         def covariance(samples: Floats) -> Floats:
@@ -232,7 +235,7 @@ class SetKernel(Kernel):
             np.full(self._pair_count, parts.pair),
         ]
         if self.has_joint_term:
-            variances.append(parts.blend * self._is_learned[self._order])
+            variances.append(np.full(self._count, parts.blend))
         sds: Floats = np.sqrt(np.concatenate(variances))
         return sds
 

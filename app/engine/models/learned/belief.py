@@ -115,16 +115,16 @@ class LearnedBelief(StartingBelief, CorrelatedBelief):
             last = self._last_contenders = (decision.candidates, self._leaders(candidates, _CONTENDERS))
         return last[1]
 
-    def _awaited_spread(self, positions: Ints) -> Floats:
+    def _awaited_projection(self, positions: Ints) -> Floats:
         covariance = self._prediction.covariance(self._awaited, positions)
-        spread: Floats = solve_triangular(self._awaited_lower, covariance, lower=True, check_finite=False)
-        return spread
+        projection: Floats = solve_triangular(self._awaited_lower, covariance, lower=True, check_finite=False)
+        return projection
 
     def covariance_between(self, rows: Ints, columns: Ints | None = None) -> Floats:
         columns = np.arange(len(self.mean)) if columns is None else columns
         block = self._prediction.covariance(rows, columns)
         if len(self._awaited):
-            block -= self._awaited_spread(rows).T @ self._awaited_spread(columns)
+            block -= self._awaited_projection(rows).T @ self._awaited_projection(columns)
         block[self.variance[rows] == 0] = 0.0
         block[:, self.variance[columns] == 0] = 0.0
         return block
@@ -156,7 +156,9 @@ class LearnedBelief(StartingBelief, CorrelatedBelief):
         pool = self._pool = np.union1d(self._leaders(np.arange(len(before)), _BATCH_POOL), positions)
         self.variance = before.copy()
         if len(used):
-            self.variance[pool] = np.maximum(before[pool] - (self._awaited_spread(pool) ** 2).sum(axis=0), 0)
+            self.variance[pool] = np.maximum(
+                before[pool] - (self._awaited_projection(pool) ** 2).sum(axis=0), 0
+            )
         self.variance[positions[noise == 0]] = 0.0
 
     @lazy

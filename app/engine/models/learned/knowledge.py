@@ -141,9 +141,14 @@ class LearnedKnowledge(SpaceKnowledge):
             return np.full(len(mean), np.nan), np.full(len(mean), np.inf)
         return self.parts.aim.sign * mean, sd
 
+    @property
+    def _searches_sets(self) -> bool:
+        """Only then can a draw reach beyond the contenders, through the effects of items and pairs."""
+        return self.winners is not None and isinstance(self.space, SetSpace)
+
     def sampled_regrets(self, rng: np.random.Generator, count: int) -> Floats:
         """A search knows the effects only, so own terms are weighed among its finds and the contenders."""
-        if self.winners is None:
+        if not self._searches_sets:
             return super().sampled_regrets(rng, count)
         space, position, regrets = cast(SetSpace, self.space), cast(Ints, self.decision.choice)[0], []
         for first in range(0, count, DRAWS_AT_ONCE):
@@ -158,7 +163,7 @@ class LearnedKnowledge(SpaceKnowledge):
         return self.parts.aim.worth(self.parts.effects.values(draws, points, rng))
 
     def draw_truth(self, rng: np.random.Generator) -> DrawnWorth:
-        return self._truth_of_contenders(rng) if self.winners is None else self._truth_of_effects(rng)
+        return self._truth_of_effects(rng) if self._searches_sets else self._truth_of_contenders(rng)
 
     def _truth_of_contenders(self, rng: np.random.Generator) -> DrawnWorth:
         """A target that breaks a constraint is no contender. It gets a draw of its own, apart from theirs."""

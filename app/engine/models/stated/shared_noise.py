@@ -6,9 +6,9 @@ from app.engine.beliefs.conditioned import ConditionedBelief, Readings
 from app.engine.beliefs.covariance import Covariance
 from app.engine.evidence.rows import Evidence
 from app.engine.evidence.tallies import Tallies
-from app.engine.learning.noise import estimate_noise
 from app.engine.models.base import Traits
 from app.engine.models.stated.correlated import CorrelatedModel
+from app.engine.models.stated.noise_estimate import estimate_noise
 from app.engine.numerics.ties import priorities
 from app.engine.types import Floats, Keys, Notice
 

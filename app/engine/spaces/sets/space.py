@@ -98,7 +98,7 @@ class SetSpace(Space):
         )
 
     def contenders(self, guide: Guide) -> Contenders:
-        """Those that are searched for stand by falling mean."""
+        """Where a search finds them, they are sorted by their means, the highest first."""
         if self.listing is not None:
             return Contenders(self.listing)
         search, expected = self.search, guide.expected_effects()

@@ -85,3 +85,12 @@ def test_the_scatter_is_found_when_there_are_more_items_than_the_sampler_has_row
     own = posterior.solver.own.variance.mean() * posterior.scaled.scale**2
     assert (predicted.learned_noise_variance + own) ** 0.5 == pytest.approx(0.1, rel=0.15)
     assert np.mean(np.abs(predicted.mean - truths[untried]) < 1.96 * predicted.variance**0.5) > 0.9
+
+
+def test_a_stated_item_effect_stays_as_stated():
+    study = campaign(model_of("mixed", 4, (1, 3), NAN))
+    for target, value in {(0,): 4.0, (2,): 10.0, (3,): 2.0, (2, 3): 6.0, (1, 2): 6.5, (1, 3): 1.0}.items():
+        study.tell(target, value)
+    mean, sd = study.knowledge.item_effects()
+    assert (mean[1], sd[1]) == (0, 0)
+    assert sd[2:].min() > 0

@@ -6,7 +6,7 @@ import numpy as np
 
 from app.engine.evidence.rows import Evidence
 from app.engine.evidence.tallies import Contradiction, Tallies
-from app.engine.learning.noise import estimate_noise
+from app.engine.models.stated.noise_estimate import estimate_noise
 from app.engine.models.stated.portfolios.posterior import LowRankPosterior
 from app.engine.models.stated.portfolios.prior import LowRankPrior
 from app.engine.types import Floats, Ints, Notice, Points

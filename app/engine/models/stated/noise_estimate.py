@@ -43,11 +43,11 @@ def estimate_noise(
     """
     residuals, rows = evidence.values - prior_mean, slice(_MOST_ROWS)
     scale, varies = _scale(evidence, residuals, typical_sd)
-    never_vary = evidence.spread <= _SMALLEST_SCALE**2
+    never_vary = evidence.squared_deviations <= _SMALLEST_SCALE**2
     is_guessed = never_vary and evidence.freedom >= _ENOUGH_FREEDOM
     if is_guessed:
         # Equal replicates must not make a target certain, so one more is imagined, `scale` away.
-        evidence = replace(evidence, spread=scale**2, freedom=evidence.freedom + 1)
+        evidence = replace(evidence, squared_deviations=scale**2, freedom=evidence.freedom + 1)
     elif never_vary:
         evidence = replace(evidence, freedom=0.0)
     stated = prior_covariance(evidence.points[rows]) + np.diag(evidence.stated_variance[rows])
@@ -68,7 +68,7 @@ def _scale(evidence: Evidence, residuals: Floats, typical_sd: float) -> tuple[fl
     sd = float(residuals.std(ddof=1)) if freedom else 0.0
     if sd <= 1e-13 * size:
         sd = 0.0
-    sd = max(sd, math.sqrt(evidence.spread / max(evidence.freedom, 1)))
+    sd = max(sd, math.sqrt(evidence.squared_deviations / max(evidence.freedom, 1)))
     noise_sd = math.sqrt(np.median(evidence.stated_variance)) if len(residuals) else 0.0
     if sd < _SMALLEST_SCALE:
         return typical_sd or 3 * noise_sd or (size if size > _SMALLEST_SCALE else 1.0), False
@@ -85,7 +85,7 @@ class _Likelihood:
             residuals,
             evidence.noise_share[: len(residuals)],
         )
-        self._spread, self._freedom = evidence.spread / scale**2, evidence.freedom
+        self._squared_deviations, self._freedom = evidence.squared_deviations / scale**2, evidence.freedom
 
     def most_probable(self) -> tuple[float, float]:
         """The noise variance, and how much is known of it, counted in degrees of freedom of replicates."""
@@ -113,9 +113,13 @@ class _Likelihood:
         variance = _variance_at(float(np.nan_to_num(normal[0])))
         inverse, half_log_determinant = self._inverse(variance)
         solved = inverse @ self._residuals
-        misfit = solved @ self._residuals + self._spread / variance + self._freedom * math.log(variance)
+        misfit = (
+            solved @ self._residuals
+            + self._squared_deviations / variance
+            + self._freedom * math.log(variance)
+        )
         slope = variance * self._shares @ (inverse.diagonal() - solved**2)
-        slope += self._freedom - self._spread / variance
+        slope += self._freedom - self._squared_deviations / variance
         return float(0.5 * (misfit + normal @ normal) + half_log_determinant), _WIDTH * slope + normal
 
 
@@ -129,7 +133,7 @@ def corrected_on_all_rows(evidence: Evidence, variance: float, moments: RowMomen
     replicates = 1 / evidence.noise_share[unstated]
     for _ in range(2 if unstated.any() else 0):
         mean, uncertainty = moments(variance)
-        misfit = replicates @ (evidence.values - mean)[unstated] ** 2 + evidence.spread
+        misfit = replicates @ (evidence.values - mean)[unstated] ** 2 + evidence.squared_deviations
         freedom = np.clip(1 - replicates * uncertainty[unstated] / variance, 0, 1).sum() + evidence.freedom
         variance = float((misfit + variance) / (freedom + 1))
     return variance
