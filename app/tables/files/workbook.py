@@ -154,7 +154,11 @@ def _promise(start: list[dict[int, str]], known: Collection[str], results: bool)
         above_numbers = [text for column, text in texts.items() if last_number.get(column, -1) > at]
         recognised = headings.count_known(texts.values(), known)
         is_header = len(texts) > 1 and 2 * len(texts) > len(row)
+        # In a list of stock, "value" is money.
+        is_priced = headings.count_known(texts.values(), headings.FIELDS["price"])
         if is_header and any(map(headings.is_result, above_numbers)):
+            if is_priced:
+                return 4 if results else 3
             return 5 if results else 4
         if is_header and headings.count_known(texts.values(), headings.DEFINING) and recognised > 1:
             best = max(best, 4)

@@ -20,6 +20,7 @@ _TYPE = re.compile(
     r"bool(ean)?|date(time)?|categor(y|ical)|factor|object|units?:?|name|node|label"
 )
 _BRACKETED = re.compile(r"\((.*)\)|\[(.*)\]|<(.*)>")
+_DASHES = {"", "-", "\u2013", "\u2014"}
 _RULE = re.compile(r"[-=:+ ]{3,}")
 # A reading that is no number, or a word for a condition. It makes its row one of data.
 _NO_UNIT = re.compile(r"(?i)[<>~=#].*|n\.? ?d\.?|fail.*|trace|r\.?t\.?|blank|control")
@@ -40,6 +41,8 @@ def units(table: Table) -> list[int]:
 
 def _holds_units(row: list[str], below: list[Column]) -> bool:
     """Words stand where the numbers will, and nothing names a target."""
+    if len(row) > 1 and set(row) <= _DASHES:
+        return True
     if any(is_amount(cell) and not amounts.is_unit(cell) for cell in row):
         return False
     filled = [(cell, column) for cell, column in zip(row, below, strict=True) if not is_missing(cell)]

@@ -7,7 +7,7 @@ or the row must lack what names a target in the other rows.
 import math
 import re
 from collections.abc import Callable, Collection, Sequence
-from itertools import dropwhile
+from itertools import dropwhile, takewhile
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -64,7 +64,7 @@ class _Label(NamedTuple):
 
 def find(table: Table, targets: Collection[str]) -> Summaries:
     """A label that is among `targets`, the ids of a study, is that target's."""
-    labels = {index: label for index, label in _labels(table).items() if label.text not in targets}
+    labels = _labels(table)
     if len(table.rows) < 3 or len(table.columns) < 2:
         return Summaries([], [])
     if not labels and (name := table.columns[0].cells[-1]):
@@ -76,6 +76,7 @@ def find(table: Table, targets: Collection[str]) -> Summaries:
         by_text.setdefault(label.text, []).append(index)
     # A level called "mean" recurs, and may fit once by chance. So every row with a label must fit.
     found = {at for rows in by_text.values() if all(map(sums.bears_out, rows)) for at in rows}
+    found.update(_closing_block(labels, len(table.rows)))
     for index in labels:
         if index - 1 in found and len(by_text[labels[index].text]) <= len(found):
             found.add(index)
@@ -85,7 +86,18 @@ def find(table: Table, targets: Collection[str]) -> Summaries:
     if sums.is_bare_total(len(table.rows) - 1):
         found.add(len(table.rows) - 1)
     lone = (at for at, label in labels.items() if label.statistic <= _MEAN and len(by_text[label.text]) == 1)
-    return Summaries(sorted(found), [at for at in lone if at not in found and sums.has_numbers(at)])
+    doubtful = [at for at in lone if at not in found and sums.has_numbers(at)]
+    named = {index for index, label in labels.items() if label.text in targets}
+    return Summaries(sorted(found - named), [at for at in doubtful if at not in named])
+
+
+def _closing_block(labels: dict[int, _Label], count: int) -> list[int]:
+    """Below the data, "Total" with another statistic is no chance, even where their numbers are stale."""
+    rows = list(takewhile(labels.__contains__, reversed(range(count))))
+    has_total = any("total" in headings.words(labels[at].text) for at in rows)
+    is_varied = len({labels[at].statistic for at in rows}) > 1
+    is_plain = all(len(headings.words(labels[at].text)) == 1 for at in rows)
+    return rows if has_total and is_varied and is_plain and count - len(rows) > 1 else []
 
 
 def _ends_in_sum(table: Table) -> bool:

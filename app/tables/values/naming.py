@@ -83,13 +83,13 @@ def note_twins(table: Table, names: Iterable[str], columns: Sequence[Column], wh
 
 
 def note_dates(table: Table, column: Column) -> None:
-    """A column of nothing but dates is meant so. A date among names was one of them."""
+    """A date among names, or under a heading such as "gene", was once a name."""
     dates = [
         at
         for at, cell in enumerate(column.cells)
         if type(cell) is StoredDate or (4 < len(cell) < 7 and "-" in cell and _MANGLED.fullmatch(cell))
     ]
-    if dates and len(dates) < sum(map(bool, column.cells)):
+    if dates and (len(dates) < sum(map(bool, column.cells)) or headings.is_name(column.name)):
         table.warn(
             "date_as_name",
             f"In {table.where(dates[0], column)}, {shown(column.cells[dates[0]])} is a date among names. A "

@@ -37,7 +37,9 @@ def test_each_cell_reads_as_it_is_shown(write):
     assert read == ["a & <é>", "1.25", "-7", "true", "2026-03-14", "007", "45.5%", "", "水"]
 
 
-@pytest.mark.parametrize("code", ["0.0_%", "0.0*%", '0.0"%"', "0.0\\%", "0.0_%_);(0.0)_%", "[$%-409]0.0"])
+@pytest.mark.parametrize(
+    "code", ["0.0_%", "0.0*%", '0.0"%"', "0.0\\%", "0.0_%_);(0.0)_%", "[$%-409]0.0", "0.0*d", "0.0;0%"]
+)
 @pytest.mark.parametrize("writer", [xlsx, xls])
 def test_a_percent_sign_that_only_pads_or_prints_does_not_scale(writer, code):
     assert cells(writer({"Data": [[Shown(1.5, code)]]})) == [["1.5"]]
@@ -92,6 +94,8 @@ def test_the_sheet_with_results_is_chosen(write):
     for runs in (RUNS, [["solvent", "temp", "gloss"], *RUNS[1:]]):
         data = write({"Old": RUNS, "Reagents": PRICES, "Screen": runs}, hidden_sheets=["Old"])
         assert "'Screen', of 'Reagents', 'Screen'" in warnings(drafted(data))["assumed_sheet"]
+    stock = [["id", "price", "value"], ["water", 1, 20]]
+    assert entries(write({"Stock": stock, "Screen": RUNS})) == FEATURES
     data = write({"Priors": priors, "Results": [["id", "value"], ["a", 3]]})
     assert entries(data) == [{"id": "a", "mean": 1, "sd": 2}]
     assert sheet(data, outline("a")).observations == [{"target": "a", "value": 3}]
@@ -115,7 +119,8 @@ def test_formulas_give_their_saved_values_unless_a_library_wrote_zeros():
 def test_a_date_among_names_is_told(write):
     rows = [["gene", "value"], ["TP53", 1], [datetime(2026, 3, 1), 2]]
     assert "row 3, column 'gene'" in warnings(drafted(write({"Data": rows})))["date_as_name"]
-    assert "date_as_name" not in warnings(drafted(write({"Data": [rows[0], rows[2]]})))
+    assert "date_as_name" in warnings(drafted(write({"Data": [rows[0], rows[2]]})))
+    assert "date_as_name" not in warnings(drafted(write({"Data": [["sown", "value"], rows[2]]})))
 
 
 @pytest.fixture(params=[2, 7, 50, 2**19])

@@ -163,3 +163,12 @@ def test_a_sum_under_an_unknown_label_is_told():
 def test_a_target_of_the_study_is_no_summary():
     found = sheet("id,yield\nA,10\nB,20\nTotal,30\n", outline("A", "B", "Total"))
     assert [row["value"] for row in found.observations] == [10, 20, 30]
+
+
+def test_stale_summaries_below_the_data_are_skipped():
+    assert both("id,yield\nA,10\nB,20\nC,5\nTotal,30\nAverage,15\n")[0] == ["A", "B", "C"]
+    assert both("pooling,score\nfirst,1\nlast,2\nsum,7\nmean,9\n")[0] == ["first", "last", "sum", "mean"]
+
+
+def test_dashes_for_units():
+    assert both(f"{HEAD},-,-\n{BODY}") == both(CLEAN)

@@ -12,8 +12,9 @@ from app.tables.cells import StoredDate, StoredNumber
 
 Display = Callable[[float], str]
 
-# Quoted and escaped signs are only printed. After _ or * a sign only pads, and brackets hold a colour.
-_LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')
+# Quoted and escaped signs are only printed. After _ or * a sign only pads. Brackets hold a colour or a
+# locale, unless they count hours, minutes or seconds.
+_LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]', re.IGNORECASE)
 _LONGEST_FORMAT = 255
 # Excel's built-in dates for East Asia, which a file does not spell out.
 _LOCAL_DATES = (*range(27, 37), *range(50, 59))
@@ -24,10 +25,12 @@ def display_for(number: int, code: str | None, *, from_1904: bool) -> Display:
     if code is None:
         code = "yyyy-mm-dd" if number in _LOCAL_DATES else BUILTIN_FORMATS.get(number, "General")
     code = code[:_LONGEST_FORMAT]
-    if is_date_format(code):
+    # Later sections are for negative numbers, zero and text.
+    signs = _LITERALS.sub("", code).partition(";")[0]
+    if is_date_format(signs):
         epoch = CALENDAR_MAC_1904 if from_1904 else CALENDAR_WINDOWS_1900
-        return partial(_as_serial_date, epoch, is_timedelta_format(code))
-    if "%" in _LITERALS.sub("", code):
+        return partial(_as_serial_date, epoch, is_timedelta_format(signs))
+    if "%" in signs:
         return as_percentage
     return partial(as_number, width=len(code)) if not code.strip("0") and len(code) < 50 else as_number
 
