@@ -11,11 +11,9 @@ import time
 from pathlib import Path
 
 import psutil
-from xlwt.CompoundDoc import XlsDoc
 
-from app.tables.files.workbooks.compound import CompoundFile
 from tests.processes import Server
-from tests.tables.workbooks import ods_of, packed, unpacked, xls, xlsx_of
+from tests.tables.workbooks import ods_of, packed, unpacked, xls_of, xlsx_of
 
 ONE = "<c><v>1</v></c>"
 PADDED = "<c" + ' a=""' * 18 + "><v>1</v></c>"
@@ -29,18 +27,6 @@ ODS_FAR = (
 
 def ods_sheet(rows):
     return ods_of(f'<table:table table:name="a">{rows}</table:table>')
-
-
-def xls_of(records):
-    """A workbook whose one sheet holds these records. Its one shared text has 30,000 characters."""
-    stream, end = (
-        CompoundFile(xls({"Data": [["a" * 30_000]]})).read("workbook").rstrip(b"\0")[:-1],
-        b"\n\0\0\0",
-    )
-    with tempfile.TemporaryFile() as file:
-        XlsDoc().save(file, stream + records + end)
-        file.seek(0)
-        return file.read()
 
 
 def xls_numbers(row, first, count):

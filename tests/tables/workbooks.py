@@ -8,6 +8,9 @@ from xml.sax.saxutils import escape, quoteattr
 
 import openpyxl
 import xlwt
+from xlwt.CompoundDoc import XlsDoc
+
+from app.tables.files.workbooks.compound import CompoundFile
 
 
 @dataclass(frozen=True)
@@ -150,6 +153,17 @@ def xlsx_of(rows, before="", after="", strings=""):
     page = f"{before}<worksheet {space}><sheetData>{rows}</sheetData>{after}</worksheet>"
     own = {"xl/worksheets/sheet1.xml": page, "xl/sharedStrings.xml": f"<sst {space}>{strings}</sst>"}
     return packed(unpacked(xlsx({"Data": []})) | own)
+
+
+def xls_of(records):
+    """A workbook whose one sheet holds these records. Its one shared text has 30,000 characters."""
+    stream, end = (
+        CompoundFile(xls({"Data": [["a" * 30_000]]})).read("workbook").rstrip(b"\0")[:-1],
+        b"\n\0\0\0",
+    )
+    file = io.BytesIO()
+    XlsDoc().save(file, stream + records + end)
+    return file.getvalue()
 
 
 WRITERS = {"xlsx": xlsx, "xls": xls, "ods": ods}

@@ -14,7 +14,18 @@ from app.tables.files.workbooks import xlsx as xlsx_format
 from app.tables.reading import read_table
 from app.tables.table import Source
 from tests.tables.helpers import drafted, entries, outline, refusal, sheet, warnings
-from tests.tables.workbooks import WRITERS, Formula, Shown, ods_of, packed, unpacked, xls, xlsx, xlsx_of
+from tests.tables.workbooks import (
+    WRITERS,
+    Formula,
+    Shown,
+    ods_of,
+    packed,
+    unpacked,
+    xls,
+    xls_of,
+    xlsx,
+    xlsx_of,
+)
 
 RUNS = [["solvent", "temp", "yield"], ["water", 60, 1], ["water", 80, 2], ["oil", 60, 3], ["oil", 80, 4]]
 PRICES = [["Name", "Price", "Notes"], ["water", 1, "x"], ["oil", 5, "y"]]
@@ -228,6 +239,11 @@ def test_an_xls_that_claims_an_endless_table_of_sectors_is_refused():
     struct.pack_into("<I", data, 44, 109 + 127 * 10**7)
     struct.pack_into("<II", data, 68, 0, 10**7)
     assert "damaged" in refusal(entries, bytes(data))
+
+
+def test_an_xls_whose_text_breaks_off_is_refused():
+    records = struct.pack("<6HB", 0x204, 9, 1, 0, 15, 50, 0) + b"ab"
+    assert "damaged" in refusal(entries, xls_of(records))
 
 
 def renamed_stream(name):

@@ -43,11 +43,11 @@ class _Texts:
 
     def __init__(self, records: list[bytes], at: int) -> None:
         self._rest = iter(records)
-        self._record, self._at = next(self._rest), at
+        self._record, self._at = self._next(), at
 
     def read(self, length_bytes: int = 2) -> str:
         if self._at >= len(self._record):
-            self._record, self._at = next(self._rest), 0
+            self._record, self._at = self._next(), 0
         length, flags = self._number(length_bytes), self._number(1)
         extra = (4 * self._number(2) if flags & 8 else 0) + (self._number(4) if flags & 4 else 0)
         units = b""
@@ -58,12 +58,18 @@ class _Texts:
             units += part if width == 2 else part.decode("latin-1").encode("utf-16-le")
             if not length:
                 break
-            self._record, self._at = next(self._rest), 1
+            self._record, self._at = self._next(), 1
             flags = self._record[0]
         self._at += extra
         while self._at > len(self._record):
-            self._at, self._record = self._at - len(self._record), next(self._rest)
+            self._at, self._record = self._at - len(self._record), self._next()
         return units.decode("utf-16-le", "replace")
+
+    def _next(self) -> bytes:
+        # A StopIteration would only end the caller's loop over the cells, in silence.
+        if (record := next(self._rest, None)) is None:
+            raise Damaged
+        return record
 
     def _number(self, size: int) -> int:
         self._at += size
