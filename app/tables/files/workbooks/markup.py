@@ -74,9 +74,14 @@ class Elements(Spans):
         return type(self)(self.xml, self.starts[which], self.ends[which], self.tags[which])
 
     def attribute(self, name: str) -> Spans:
-        starts, ends = np.zeros(len(self), np.int32), np.zeros(len(self), np.int32)
-        scanning.find_attribute(self.xml, self.tags, self.starts, _hash(name), starts, ends)
-        return Spans(self.xml, starts, ends)
+        return self.attributes(name)[0]
+
+    def attributes(self, *names: str) -> list[Spans]:
+        """The values of several attributes, found in one pass."""
+        starts, ends = (np.zeros((len(names), len(self)), np.int32) for _ in range(2))
+        wanted = np.array(list(map(_hash, names)))
+        scanning.find_attributes(self.xml, self.tags, self.starts, wanted, starts, ends)
+        return [Spans(self.xml, *bounds) for bounds in zip(starts, ends, strict=True)]
 
     def within(self, parent: "Elements") -> Self:
         """Those inside the first of `parent`."""

@@ -112,7 +112,7 @@ def _texts(filled: Elements, owners: Indexes, which: Indexes) -> Iterator[str]:
     for block in blocks(which):
         originals, copies = np.unique(owners[block], return_inverse=True)
         chosen = filled[originals]
-        texts = list(map(_cell, chosen.raw(), *(chosen.attribute(name).raw() for name in _VALUES)))
+        texts = list(map(_cell, chosen.raw(), *(values.raw() for values in chosen.attributes(*_VALUES))))
         yield from (texts[index] for index in copies.tolist())
 
 

@@ -114,14 +114,14 @@ def find_elements(
     return reached
 
 
-@compiled(f"void({BYTES}, i4[::1], i4[::1], i8, i4[::1], i4[::1])")
-def find_attribute(
-    xml: Bytes, firsts: Offsets, lasts: Offsets, wanted: int, starts: Offsets, ends: Offsets
+@compiled(f"void({BYTES}, i4[::1], i4[::1], i8[::1], i4[:, ::1], i4[:, ::1])")
+def find_attributes(
+    xml: Bytes, firsts: Offsets, lasts: Offsets, wanted: NDArray[np.int64], starts: Offsets, ends: Offsets
 ) -> None:
-    """For each tag, from `firsts` to `lasts`, notes where the wanted attribute's value starts and ends."""
+    """For each tag, from `firsts` to `lasts`, notes where each wanted attribute's value starts and ends."""
     for index in range(len(firsts)):
-        at, last = int(firsts[index]), int(lasts[index])
-        while at < last:
+        at, last, missing = int(firsts[index]), int(lasts[index]), len(wanted)
+        while at < last and missing:
             code = byte = 0
             while at < last:
                 byte = xml[np.uint64(at)]
@@ -133,9 +133,10 @@ def find_attribute(
             start = at = at + 1
             while at < last and xml[np.uint64(at)] != byte:
                 at += 1
-            if code == wanted and at < last:
-                starts[index], ends[index] = start, at
-                break
+            for kind in range(len(wanted)):
+                if code == wanted[kind] and at < last:
+                    starts[kind, index], ends[kind, index] = start, at
+                    missing -= 1
             at += 1
 
 

@@ -192,18 +192,19 @@ class _Cursor:
     def filled(self, found: dict[str, Elements]) -> _Cells:
         # Each array starts with the row or the cell that the last piece ended in.
         rows, every = found["row"], found["c"]
-        numbers = np.insert(rows.attribute("r").numbers(), 0, self._row)
+        (stated, hides), (references, kinds) = rows.attributes("r", "hidden"), every.attributes("r", "t")
+        numbers = np.insert(stated.numbers(), 0, self._row)
         count_on(numbers, np.ones_like(numbers), np.zeros_like(numbers))
-        hidden = np.insert(rows.attribute("hidden").among(*_YES), 0, self._is_hidden)
+        hidden = np.insert(hides.among(*_YES), 0, self._is_hidden)
         parents = np.insert(np.searchsorted(rows.tags, every.tags).astype(np.int32), 0, 0)
-        columns = np.insert(every.attribute("r").numbers(letters=True), 0, self._column)
+        columns = np.insert(references.numbers(letters=True), 0, self._column)
         count_on(columns, np.ones_like(columns), parents)
         self._row, self._is_hidden = numbers[-1], hidden[-1]
         self._column = columns[-1] if parents[-1] == len(rows) else 0
         self.widest = max(self.widest, columns.max())
         used = np.flatnonzero(every.lengths > 0)
         every, parents, columns = every[used], parents[used + 1], columns[used + 1]
-        kinds, values, formulas = every.attribute("t"), every.child(found["v|is"]), every.child(found["f"])
+        kinds, values, formulas = kinds[used], every.child(found["v|is"]), every.child(found["f"])
         # A formula with no value is one that no spreadsheet has worked out, unless it gave an empty text.
         kept = (values.lengths > 0) | ((formulas.starts > 0) & ~kinds.among("str"))
         parents = parents[kept]
