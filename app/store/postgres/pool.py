@@ -22,7 +22,7 @@ _BEGIN_READING = f"BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; {_SETTINGS} 
 _BEGIN_WRITING = (
     f"BEGIN ISOLATION LEVEL READ COMMITTED; {_SETTINGS}"
     "SELECT set_config('synchronous_commit', 'on', true) WHERE current_setting('synchronous_commit') = 'off';"
-    "SELECT CASE current_setting('transaction_read_only') WHEN 'off' THEN pg_current_xact_id()::text END,"
+    "SELECT CASE current_setting('transaction_read_only') WHEN 'off' THEN txid_current()::text END,"
     " pg_backend_pid()"
 )
 _SESSION_AGE = (

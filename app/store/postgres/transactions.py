@@ -22,11 +22,14 @@ _SHARE_WAITED = 0.85
 _ROWS_PER_SECOND = 10_000
 _POLL_SECONDS = 0.05
 
-_STATUS = text("SELECT pg_xact_status(CAST(:id AS xid8))")
+# The same as pg_xact_status, which servers before Postgres 13 lack.
+_STATUS = text("SELECT txid_status(CAST(:id AS bigint))")
 # The commit may never have arrived. The session would then hold its locks until it noticed that we left.
 _END_IF_ABANDONED = text(
     "SELECT pg_terminate_backend(pid) FROM pg_stat_get_activity(:process)"
-    " WHERE backend_xid = CAST(CAST(:id AS xid8) AS xid) AND state = 'idle in transaction'"
+    # A session shows only the low 32 bits of its transaction's id.
+    " WHERE CAST(backend_xid AS text) = CAST(CAST(:id AS bigint) & 4294967295 AS text)"
+    " AND state = 'idle in transaction'"
 )
 _HAS_STANDBYS = text("SELECT current_setting('synchronous_standby_names') <> ''")
 _WRITE_NOTHING_NEW = text(f"UPDATE {VERSION_TABLE} SET version_num = version_num")
