@@ -36,15 +36,22 @@ export async function studyView(signal, id) {
   const page = { path, signal, study: await get(path), isAdmin: !credential.isToken() };
   page.advise = (advice, messages = []) => {
     if (signal.aborted) return;
-    // Answers can overtake each other.
     if (advice.revision >= page.study.revision) page.study = { ...page.study, ...advice };
+    // Either a later answer overtook this one, or the database was restored. The service knows which.
+    else page.reload(messages).catch(() => fill(stale, changedElsewhere(page, stale)));
     fill(title, titleOf(page.study));
     fill(news, messages, advice.warnings.filter((one) => !isStanding(one)).map(warningOf));
     fill(standing, advice.warnings.filter(isStanding).map(warningOf));
     fill(stale);
     for (const one of cards) one.update();
   };
-  page.reload = async (messages) => page.advise(await get(path), messages);
+  page.reload = async (messages) => {
+    const before = page.study;
+    const study = await get(path);
+    // With no other answer in between, this is the latest, whatever its revision.
+    if (page.study === before) page.study = study;
+    page.advise(study, messages);
+  };
   const next = nextCard(page);
   page.enter = next.enter;
   const makers = [
@@ -86,16 +93,23 @@ function titleOf(study) {
   ];
 }
 
+// After a restore, a revision's number can stand for other results.
+const gist = ({ revision, remaining, best }) => JSON.stringify([revision, remaining, best?.mean?.toPrecision(6)]);
+
+function changedElsewhere(page, area) {
+  const onclick = () => page.reload().catch(() => fill(area));
+  const refresh = h("button", { type: "button", onclick }, "Show the latest");
+  return h("div.message.row", h("span", "This study has changed elsewhere."), refresh);
+}
+
 /** Tells of others' changes. The advice is not swapped, or a result might be typed for the wrong target. */
 function watch(page, area) {
   const look = async () => {
     if (document.hidden) return;
+    const shown = page.study;
     const advice = await get(`${page.path}/recommendation`).catch(() => null);
-    if (!advice || advice.revision < page.study.revision || area.childElementCount) return;
-    if (advice.revision === page.study.revision && advice.remaining === page.study.remaining) return;
-    const onclick = () => page.reload().catch(() => fill(area));
-    const refresh = h("button", { type: "button", onclick }, "Show the latest");
-    fill(area, h("div.message.row", h("span", "This study has changed elsewhere."), refresh));
+    if (!advice || page.study !== shown || area.childElementCount) return;
+    if (gist(advice) !== gist(shown)) fill(area, changedElsewhere(page, area));
   };
   const timer = setInterval(look, WATCH_MS);
   document.addEventListener("visibilitychange", look, { signal: page.signal });
