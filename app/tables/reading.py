@@ -37,6 +37,8 @@ def read_table(
         _skip_extra_rows(table, set(options.keep_rows), targets)
     if not table.rows:
         raise table.header_error("There is nothing below this header. Add a row for each entry.")
+    if not options.id_column:
+        header.refuse_undivided(table)
     if options.header_row is None:
         header.note_doubt(table, known)
     return table

@@ -19,6 +19,7 @@ from app.tables.values.numbers import is_number
 _DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": " "}
 _SEP_LINE = re.compile(rb'"?sep=([\t;,|])"?[\t;, ]*(?=[\r\n])', re.IGNORECASE)
 _FENCE = re.compile(rb"\A```\w*(?=[\r\n])")
+_GAP = re.compile(rb" {2,}")
 _SAMPLE_BYTES = 200_000
 _SAMPLE_ROWS = 60
 _MOST_TITLES = 3
@@ -43,7 +44,16 @@ def rows(data: bytes, options: TableOptions, known: Collection[str], source: Sou
     mark = _DELIMITERS[source.delimiter]
     lines = max(text.count(b"\n"), text.count(b"\r"))
     check_size(rows=lines, cells=lines + text.count(mark.encode()))
+    if mark == " " and _is_aligned(text[:_SAMPLE_BYTES]):
+        return _parsed(b"\n".join(_GAP.sub(b"\t", line.strip()) for line in text.splitlines()), "\t")
     return _parsed(text, mark)
+
+
+def _is_aligned(sample: bytes) -> bool:
+    """Whether wider gaps alone give rows of one width. A single space is then part of a name."""
+    lines = list(islice(filter(None, map(bytes.strip, sample.splitlines())), _SAMPLE_ROWS))
+    gaps = {len(_GAP.findall(line)) for line in lines}
+    return len(gaps) == 1 and gaps != {0} and len({len(line.split()) for line in lines}) > 1
 
 
 def _parsed(text: bytes, mark: str) -> Iterator[list[str]]:
@@ -93,7 +103,10 @@ def _sample_rows(sample: str, delimiter: str) -> list[list[str]]:
 def _makes_table(sample: str, delimiter: str, usual: str, known: Collection[str]) -> bool:
     """Pipes and spaces also stand inside names, so they must give a header that no usual delimiter does."""
     split = [[cell.strip() for cell in row] for row in _sample_rows(sample, delimiter)]
-    if delimiter == "space":
+    if delimiter == "space" and _is_aligned(sample.encode()):
+        lines = islice(filter(None, map(str.strip, sample.splitlines())), _SAMPLE_ROWS)
+        split = [re.split(" {2,}", line) for line in lines]
+    elif delimiter == "space":
         split = [list(filter(None, row)) for row in split]
     width = max(Counter(map(len, split)).items(), key=lambda pair: pair[::-1], default=(0, 0))[0]
     at = next((at for at, row in enumerate(split[: _MOST_TITLES + 1]) if len(row) == width > 1), None)

@@ -13,6 +13,10 @@ from app.tables.table import Table
 from app.tables.values import amounts
 from app.tables.values.numbers import holds_amounts, is_number
 
+_TWO_WAY = (
+    " If these numbers are the levels of a second factor, give it a column, and a row to each combination."
+)
+
 
 class Header(NamedTuple):
     titles: list[str]
@@ -35,9 +39,15 @@ def find(top: Sequence[Row], known: Collection[str]) -> Header:
         raise InvalidInput.at(
             f"row {number}",
             f"{shown(row)} looks like data, and no row above names all its columns. Set header_row to 0 if "
-            "the table has no headings, or else to their row.",
+            f"the table has no headings, or else to their row.{_TWO_WAY if _is_two_way(row) else ''}",
         )
     return Header(row, best, best)
+
+
+def _is_two_way(row: list[str]) -> bool:
+    """Whether a heading, or an empty corner, is followed by a factor's levels: "solvent, 40, 60, 80"."""
+    is_corner = not row[0] or headings.is_name(row[0]) or headings.is_condition(row[0])
+    return is_corner and len(row) > 2 and all(map(is_number, row[1:]))
 
 
 def stated(top: Sequence[Row], at: int) -> Header:
@@ -118,6 +128,20 @@ def _under(group: str, part: str) -> str:
     """The unit stays last: "Yield (%)" and "rep1" give "Yield rep1 (%)"."""
     name = cells.without_unit(group)
     return f"{name} {part}{group[len(name) :]}".strip()
+
+
+def refuse_undivided(table: Table) -> None:
+    """A spreadsheet that opens CSV with the wrong delimiter keeps each whole line in one cell."""
+    column, *others = table.columns
+    for mark in "" if others else ",;\t|:":
+        parts = column.heading[:2000].split(mark)
+        is_named = any(headings.is_outcome(p) or cells.word(p) in headings.DEFINING for p in parts)
+        lines = column.cells[:20]
+        if len(parts) > 1 and is_named and all(line.count(mark) >= len(parts) - 1 for line in lines):
+            raise table.header_error(
+                f"Each row is one cell, and {shown(column.heading)} looks like several headings. Split the "
+                f"cells at {shown(mark)} into columns, or if each is one name, set id_column to this heading."
+            )
 
 
 def note_doubt(table: Table, known: Collection[str]) -> None:

@@ -1,7 +1,7 @@
 """A plate as a reader prints it: lettered rows, numbered columns, and a value in each well."""
 
 from collections.abc import Collection, Sequence
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from string import ascii_uppercase
 
 from app.errors import InvalidInput
@@ -39,6 +39,8 @@ def unfold(table: Table, layout: str | None, targets: Collection[str] | None = N
 
     "ID, 1, 2, 3" above A, B and C may as well be three targets with three replicates each.
     """
+    if layout in (None, "plate"):
+        _trim(table)
     first, *others = table.columns
     titles = [column.heading for column in others]
     if layout == "plate" and not (titles and all(map(str.isdecimal, titles)) and all(first.cells)):
@@ -62,6 +64,21 @@ def unfold(table: Table, layout: str | None, targets: Collection[str] | None = N
         Column("well", first.letter, [wells[at][place] for at, place in filled]),
         Column("value", others[0].letter, [others[place].cells[at] for at, place in filled]),
     ]
+
+
+def _trim(table: Table) -> None:
+    """A reader prints its wavelength right of each row, and a time or a temperature below the plate."""
+    first, *others = table.columns
+    wells = others[:-1] if others and not others[-1].heading else others
+    if first.heading.casefold() not in _CORNERS or not _are_numbered([column.heading for column in wells]):
+        return
+    end = sum(1 for _ in takewhile(lambda label: label.upper() in _LETTERS, first.cells))
+    below = range(end, len(table.rows))
+    if not _are_lettered(first.cells[:end]) or any(any(c.cells[end:]) for c in wells[2:] or wells):
+        return
+    table.skip(below, "rows_below_table", "of remarks below the plate")
+    if wells != others and len(set(others[-1].cells)) == 1:
+        table.columns.pop()
 
 
 def _well(label: str, number: str, targets: Collection[str]) -> str:

@@ -6,8 +6,9 @@ or the row must lack what names a target in the other rows.
 
 import math
 import re
+from collections import Counter
 from collections.abc import Callable, Collection, Sequence
-from itertools import dropwhile, takewhile
+from itertools import dropwhile, groupby, takewhile
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,16 +20,15 @@ from app.tables.values import amounts, numbers
 
 # Each statistic by its labels, in the languages whose spreadsheets write them, with the ways to work it out.
 _STATISTICS: dict[str, Callable[[Floats], Sequence[Any]]] = {
-    "totals?|grand ?total|sub-?total|sum|summe|gesamt|somme|suma|totale|totaal|合计|合計": lambda x: [
-        x.sum()
-    ],
-    "mean|average|avg|overall|mittelwert|durchschnitt|moyenne|promedio|m[eé]dia|平均值?": lambda x: [
-        x.mean()
-    ],
-    r"s\.?d|stdev|std|(?:std?|standard)\.? ?dev(?:iation)?": lambda x: [x.std(ddof=1), x.std()],
+    "totals?|grand ?total|sub-?total|sum|summe|gesamt|insgesamt|somme|suma|soma|summa|totale|totaal|totalt|"
+    "razem|celkem|toplam|итого|всего|сумма|合计|合計|总计|総計|합계": lambda x: [x.sum()],
+    "mean|average|avg|overall|mittel(?:wert)?|durchschnitt|moyenne|promedio|m[eé]dia|gemiddelde?|średnia|"
+    "ortalama|среднее|平均[值値]?|평균": lambda x: [x.mean()],
+    r"s\.?d|stdev|std|(?:std?|standard)\.? ?dev(?:iation)?|stabw|standardabweichung|[eé]cart[- ]type|"
+    r"desviaci[oó]n \w+|desvio[- ]padrão|标准差|標準偏差": lambda x: [x.std(ddof=1), x.std()],
     r"sem?|(?:std|standard)\.? ?err(?:or)?": lambda x: [x.std(ddof=1) / len(x) ** 0.5],
     "var(?:iance)?": lambda x: [x.var(ddof=1), x.var()],
-    "cv|rsd": lambda x: [scale * x.std(ddof=1) / x.mean() for scale in (1, 100)],
+    r"c\.?v|rsd": lambda x: [scale * x.std(ddof=1) / x.mean() for scale in (1, 100)],
     "median": lambda x: [np.median(x)],
     "min(?:imum)?|lowest": lambda x: [x.min()],
     "max(?:imum)?|highest": lambda x: [x.max()],
@@ -36,9 +36,12 @@ _STATISTICS: dict[str, Callable[[Floats], Sequence[Any]]] = {
     r"all(?: \w+)?|combined|[Σ∑]": lambda x: [x.sum(), x.mean()],
     "range": lambda x: [np.ptp(x)],
     "n|count": lambda x: [len(x)],
+    "q[13]|iqr": lambda x: [*(ends := np.percentile(x, [25, 75])), np.ptp(ends)],
+    # A trial's tests cannot be worked out from its means.
+    r"(?:l\.?s\.?d|hsd|s\.?e\.?d|mse|[pf][- ]?(?:value|test))[ .,%=<p\d]*|(?:95 ?% ?)?ci": lambda x: [],
 }
 _WORK_OUT = list(_STATISTICS.values())
-_SUM, _MEAN = 0, 1
+_SUM, _MEAN, _CV, _TEST = 0, 1, 5, len(_STATISTICS) - 1
 _WHOLE = re.compile("|".join(f"({labels})" for labels in _STATISTICS), re.IGNORECASE)
 # "Total yield" and "water mean" count too, but a weaker word counts only by itself.
 _WITHIN = re.compile("|".join(rf"\b({labels})(?!\w)" for labels in list(_STATISTICS)[:2]), re.IGNORECASE)
@@ -77,6 +80,10 @@ def find(table: Table, targets: Collection[str]) -> Summaries:
     # A level called "mean" recurs, and may fit once by chance. So every row with a label must fit.
     found = {at for rows in by_text.values() if all(map(sums.bears_out, rows)) for at in rows}
     found.update(_closing_block(labels, len(table.rows)))
+    for run in _runs(labels):
+        # Two weaker labels that both fit bear each other out.
+        fitting = [at for at in run[:_LAST_ROWS] if run[0] > 2 and sums.fits(at, labels[at].statistic)]
+        found.update(fitting if len({labels[at].statistic for at in fitting}) > 1 else ())
     for index in labels:
         if index - 1 in found and len(by_text[labels[index].text]) <= len(found):
             found.add(index)
@@ -87,17 +94,36 @@ def find(table: Table, targets: Collection[str]) -> Summaries:
         found.add(len(table.rows) - 1)
     lone = (at for at, label in labels.items() if label.statistic <= _MEAN and len(by_text[label.text]) == 1)
     doubtful = [at for at in lone if at not in found and sums.has_numbers(at)]
+    doubtful += [at for at in _stragglers(found, len(table.rows)) if sums.is_like_a_summary(at)]
     named = {index for index, label in labels.items() if label.text in targets}
     return Summaries(sorted(found - named), [at for at in doubtful if at not in named])
 
 
+def _runs(labels: dict[int, _Label]) -> list[list[int]]:
+    """The labelled rows, with those that follow each other together."""
+    steps = groupby(enumerate(labels), lambda pair: pair[1] - pair[0])
+    return [[index for _, index in run] for _, run in steps]
+
+
+def _stragglers(found: Collection[int], count: int) -> range:
+    """The few rows below the last summary, which may be statistics under labels unknown here."""
+    start = max(found, default=0) + 1
+    return range(start, count) if count - start < min(start - len(found), _LAST_ROWS) else range(0)
+
+
 def _closing_block(labels: dict[int, _Label], count: int) -> list[int]:
-    """Below the data, "Total" with another statistic is no chance, even where their numbers are stale."""
-    rows = list(takewhile(labels.__contains__, reversed(range(count))))
+    """Below the data, "Total" with another statistic is no chance, even where their numbers are stale.
+
+    Nor is a mean with a CV or an LSD.
+    """
+    rows = sorted(takewhile(labels.__contains__, reversed(range(count))))
+    # The last entry may be called Max.
+    rows = list(dropwhile(lambda at: labels[at].statistic > _MEAN, rows))
+    kinds = {labels[at].statistic for at in rows}
     has_total = any("total" in headings.words(labels[at].text) for at in rows)
-    is_varied = len({labels[at].statistic for at in rows}) > 1
     is_plain = all(len(headings.words(labels[at].text)) == 1 for at in rows)
-    return rows if has_total and is_varied and is_plain and count - len(rows) > 1 else []
+    is_block = (has_total and len(kinds) > 1 and is_plain) or (_MEAN in kinds and kinds & {_CV, _TEST})
+    return rows if is_block and count - len(rows) > 1 else []
 
 
 def _ends_in_sum(table: Table) -> bool:
@@ -120,8 +146,18 @@ def _labels(table: Table) -> dict[int, _Label]:
         statistics = {text: kind for text in texts if text > "9" and (kind := _statistic(text)) is not None}
         for index in range(start, len(table.rows)) if statistics else ():
             if (text := column.cells[index]) in statistics and not any(c.cells[index] for c in ours):
-                labels.setdefault(index, _Label(text, statistics[text], column))
-    return dict(sorted(labels.items())[-_MOST_LABELLED:])
+                label = _Label(text, statistics[text], column)
+                if labels.setdefault(index, label).statistic > _MEAN >= label.statistic:
+                    labels[index] = label
+    labels = dict(sorted(labels.items())[-_MOST_LABELLED:])
+    for run in _runs(labels):
+        # A weaker label is a name, as the site N is, where it recurs at once or stands alone amid the data.
+        times = Counter(labels[at].text for at in run)
+        is_alone = len(run) == 1 and run[0] < len(table.rows) - 1
+        for at in run:
+            if labels[at].statistic > _MEAN and (is_alone or times[labels[at].text] > 1):
+                del labels[at]
+    return labels
 
 
 def _statistic(text: str) -> int | None:
@@ -147,6 +183,11 @@ class _Arithmetic:
 
     def has_numbers(self, index: int) -> bool:
         return bool(self._filled(index))
+
+    def is_like_a_summary(self, index: int) -> bool:
+        """Whether a row has numbers, and a name that no other row has."""
+        name = self._naming[0].cells if self._naming else []
+        return bool(name) and name.count(name[index]) == 1 and self.has_numbers(index)
 
     def bears_out(self, index: int) -> bool:
         _, statistic, column = self._labels[index]
@@ -198,6 +239,8 @@ class _Arithmetic:
             end -= 1
         start = max((at + 1 for at in self._labels if at < end), default=0)
         expected = [*self._overall[column, statistic], *_worked_out(statistic, values[start:end])]
+        if statistic <= _MEAN and end < index and self._labels[index - 1].statistic > _MEAN:
+            expected += _worked_out(statistic, values[start:index])
         slack = (0 if exactly else numbers.rounding(column.cells[index])) + 1e-3 * abs(values[index])
         return any(abs(one - float(values[index])) <= slack for one in expected)
 

@@ -172,3 +172,55 @@ def test_stale_summaries_below_the_data_are_skipped():
 
 def test_dashes_for_units():
     assert both(f"{HEAD},-,-\n{BODY}") == both(CLEAN)
+
+
+@pytest.mark.parametrize(
+    "block",
+    [
+        "Min,4\nMax,7.3\nMedian,5.7\nStd Dev,1.43\nCV (%),25.3\nLSD (0.05),0.8\nn,4\n",
+        "Trial mean,6.9\nLSD 5%,0.8\nC.V.%,12.3\n",
+        "Mean,5.7\nSED,0.3\nP-value,0.02\n",
+        "Moyenne,5.7\nÉcart-type,1.4\n",
+        "Итого,22.7\n",
+    ],
+)
+def test_a_block_of_statistics_is_skipped_whole(block):
+    assert both(f"variety,yield\nA,5.1\nB,6.3\nC,7.3\nD,4\n{block}")[0] == list("ABCD")
+
+
+@pytest.mark.parametrize("block", ["Mean,6.2\n", "Min,5.1\nMax,7.3\n"])
+def test_a_row_below_the_summaries_is_told(block):
+    made = drafted(f"variety,yield\nA,5.1\nB,6.3\nC,7.3\n{block}Grenzdifferenz,9\n")
+    assert made.target_count == 4
+    assert "'Grenzdifferenz'" in warnings(made)["possible_total"]
+
+
+def test_names_that_sound_like_statistics_count_towards_the_summaries():
+    sites = "site,variety,yield\nN,A,5\nN,B,6\nN,Mean,5.5\nS,A,7\nS,B,9\nS,Mean,8\n"
+    assert both(sites)[0] == ["N|A", "N|B", "S|A", "S|B"]
+    assert both("treatment,yield\nP,2\nN,9\nK,4\nMean,5\n")[0] == ["P", "N", "K"]
+    assert both("name,score\nAnn,3\nBob,4\nMax,5\nTotal,12\n")[0] == ["Ann", "Bob", "Max"]
+
+
+def test_what_a_reader_prints_around_a_plate():
+    clean = both(PLATE.format(""))
+    assert both(PLATE.format("<>") + "\nEnd time:,12:00\nTemperature,25.1\n") == clean
+    assert both(",1,2,3,\nA,0.1,0.2,0.3,600\nB,0.4,,0.6,600\n") == clean
+    assert len(entries(PLATE.format("") + "control,1,2,3\n")) == 3
+
+
+def test_a_two_way_table_is_named():
+    assert "second factor" in refusal(entries, "solvent,40,60,80\nwater,1,2,3\noil,4,5,6\n")
+    assert "second factor" not in refusal(entries, BODY)
+
+
+def test_whole_lines_in_one_cell_are_no_ids():
+    text = "".join(f'"{line}"\n' for line in CLEAN.splitlines())
+    assert "Split the cells at ','" in refusal(entries, text)
+    assert len(entries(text, id_column=HEAD.strip())) == 4
+    assert len(entries('"Surname, name"\n"Lee, Ann"\n"Roe, Bob"\n')) == 2
+
+
+def test_aligned_columns_may_hold_spaces():
+    text = "solvent        temp   yield (%)\nwater            60   1.5\nethyl acetate    80   2.5\n"
+    assert both(text)[0] == ["water|60", "ethyl acetate|80"]
