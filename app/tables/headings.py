@@ -68,9 +68,15 @@ def _set(text: str) -> frozenset[str]:
 
 
 # Words within a heading.
-_RESULT_WORDS = _set("yield result results response outcome objective score")
-_HIGHER_IS_BETTER = _set(
-    "yield score success conversion selectivity purity efficiency accuracy auc f1 titer titre activity "
+_YIELDS = _set(
+    "yield ertrag ausbeute rendement rendimiento rendimento resa opbrengst урожай выход 产量 产率 收率 収率"
+)
+_RESULT_WORDS = _YIELDS | _set(
+    "result results response outcome objective score ergebnis messwert messung résultat resultat resultado "
+    "risultato resultaat результат 结果 結果"
+)
+_HIGHER_IS_BETTER = _YIELDS | _set(
+    "score success conversion selectivity purity efficiency accuracy auc f1 titer titre activity "
     "growth viability ee recovery fitness throughput potency pic50 biomass turnover toughness profit "
     "revenue reward"
 )
@@ -87,9 +93,14 @@ _CONDITIONS = _set(
 )
 _NAMES = _set(
     "id name label code clone strain well sample lot plate variety compound antibody line gene solvent "
-    "ligand catalyst base additive material treatment condition option candidate"
+    "ligand catalyst base additive material treatment condition option candidate "
+    "hybridoma mutant isolate genotype cultivar"
 )
-_NOTE_WORDS = frozenset((*NOTES, "observation", "observations", "appearance", "analyst", "initials"))
+_NOTE_WORDS = frozenset(NOTES) | _set(
+    "observation observations appearance analyst initials bemerkung bemerkungen kommentar notiz notizen "
+    "remarque remarques commentaire commentaires observaciones comentarios notas opmerking opmerkingen "
+    "примечание 备注 備考"
+)
 _RUN_WORDS = _set("run runs trial experiment expt entry rep replicate repeat row serial")
 _SAMPLE_WORDS = _set("exp sample test reaction rxn vial tube well record measurement observation obs")
 _NUMBER_WORDS = _set("no nr num number id index idx order code")
@@ -98,10 +109,13 @@ Statistic = Literal["mean", "sd", "sem", "count", "other"]
 # Tried in this order, since "std error" is no "std".
 _STATISTICS: dict[Statistic, re.Pattern[str]] = {
     "sem": re.compile(r"\b(sem|se|s e m|stderr|(std|standard) err(or)?)\b"),
-    "sd": re.compile(r"\b((std?|standard) dev(iation)?|sd|s d|std|stdev|stddev|uncertainty)\b"),
-    "mean": re.compile(r"\b(mean|avg|average)\b"),
+    "sd": re.compile(
+        r"\b((std?|standard) dev(iation)?|sd|s d|std|stdev|stddev|uncertainty|stabw|standardabweichung|"
+        r"[eé]cart type|desviaci[oó]n (estándar|típica))\b"
+    ),
+    "mean": re.compile(r"\b(mean|avg|average|mittelwert|durchschnitt|moyenne|promedio|gemiddelde)\b"),
     "count": re.compile(r"^(n|count|((n|no|num|number)( of)? ?)?(reps|replicates|repeats))$"),
-    "other": re.compile(r"\b(cv|rsd|var|variance|median|min|max|range|sum|total|ci)\b"),
+    "other": re.compile(r"\b(cv|rsd|var|variance|median|min|max|range|sum|summe|total|ci)\b"),
 }
 _WORD = re.compile(r"[^\W_]+")
 _HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")

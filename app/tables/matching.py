@@ -7,7 +7,7 @@ from app.errors import shown
 from app.schemas.fields import TargetName
 from app.schemas.settings import Kind
 from app.tables import cells, headings
-from app.tables.columns import evidence, gaps, portfolios, rows
+from app.tables.columns import evidence, gaps, portfolios, results, rows
 from app.tables.columns.roles import Roles
 from app.tables.table import Column, Table, listed, names
 from app.tables.values import amounts, naming, numbers
@@ -113,11 +113,14 @@ class Matcher:
 
     def _claim_id(self) -> None:
         roles = self._roles
-        if roles.claim("id", ["target"]):
+        measured = [
+            c for c in results.called_target(roles) if self._outline.places.keys().isdisjoint(c.cells)
+        ]
+        if roles.claim("id", [] if measured else ["target"]):
             return
         # A column "id" or "name" may also hold the lab's own sample numbers.
         complete = bool(self._traits) and len(self._traits) == len(self._outline.traits)
-        named = [column for word in headings.IDS for column in roles.among([word])]
+        named = [c for word in headings.IDS for c in roles.among([word]) if c not in measured]
         others = [] if self._traits else [c for c in roles.free() if evidence.may_be_ids(c)]
         first = [] if self._traits or roles.table.columns[0] in roles.of else roles.table.columns[:1]
         for column in named or [*others, *first]:

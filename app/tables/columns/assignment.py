@@ -97,6 +97,9 @@ def _claim_results_and_priors(
             found = results.by_company(roles, any_heading=kind == "alternatives")
             results.take(roles, found, "name it in feature_columns or, for priors, in columns")
         spreads.drop_summaries(roles)
+        if isinstance(prior := settings.get("prior"), dict) and "mean" in prior and "sd" not in prior:
+            # That mean needs the table's sd.
+            roles.claim("sd")
         if kind != "graph" or not roles.among(headings.EDGE_MEANS):
             spreads.claim_spread(roles)
         _claim_count(roles, settings)
@@ -201,6 +204,12 @@ def _alternatives(roles: Roles, options: StudyTableOptions, settings: Mapping[st
         roles.claim("alpha")
         roles.claim("beta")
         roles.give("result", roles.among(["successes", "trials"]))
+    if not binary and len(roles.among(["target", "recordedat", "retracted"])) == 3:
+        # Our own log, whose other columns are about the observations.
+        of_each = roles.among(["id", "reservationid", "observedat", "retracted", *headings.COMPUTED])
+        roles.give("ignored", [*of_each, *roles.having("noise_sd", "metadata")])
+    if not binary and not roles.having("result", "mean", "id"):
+        results.take(roles, results.called_target(roles), "name it in id_column")
     roles.claim("id", headings.IDS)
     has_sd = any(any(column.cells) for column in roles.having("sd"))
     independent = (

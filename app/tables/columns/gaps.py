@@ -6,6 +6,7 @@ from app.errors import shown
 from app.tables.table import Column, Table, counted, listed
 
 NONE = "none"
+_DITTO = frozenset(('"', "''", "\u201d", "\u2033", "\u3003", "ditto"))
 
 
 def fill(table: Table, columns: Iterable[Column], categories: Iterable[Column], choice: str | None) -> None:
@@ -13,8 +14,16 @@ def fill(table: Table, columns: Iterable[Column], categories: Iterable[Column], 
     if choice == "above":
         for column in columns:
             for index in range(1, len(column.cells)):
-                column.cells[index] = column.cells[index] or column.cells[index - 1]
+                if not column.cells[index] or column.cells[index] in _DITTO:
+                    column.cells[index] = column.cells[index - 1]
         return
+    for column in columns:
+        if marks := sorted(_DITTO.intersection(column.cells)):
+            table.warn(
+                "ditto_marks",
+                f"In {shown(column.name)}, {shown(marks[0])} is read as a name. If it means the cell "
+                "above, set empty_cells to 'above'.",
+            )
     for column in categories:
         # With its first cell empty, a column cannot mean "as above".
         if choice is None and column.cells[0]:

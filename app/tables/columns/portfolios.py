@@ -16,6 +16,7 @@ _SEPARATORS = (";", "|", " + ", ", ", "+", ",", " ")
 # As Python and pandas write a list.
 _SINGLE_QUOTED = re.compile(r"\['[^'\"\\]*'(, ?'[^'\"\\]*')*\]")
 _PLAIN_ID = re.compile(r"\w([\w.\- ]*\w)?")
+_JOINED = re.compile(r"\w ?(?:[+;|]|, ) ?\w")
 _PLACE = re.compile(r"(item|member)\d+")
 
 
@@ -45,6 +46,9 @@ def lists_portfolios(column: Column) -> bool:
 def check_items(table: Table, column: Column) -> None:
     """Among the ids of items, "A + B" may be a portfolio. Where such cells share their parts, it is one."""
     joined = [index for index, cell in enumerate(column.cells) if " + " in cell]
+    # Other signs stand in many names, so they count only if every cell has one.
+    if not joined and all(map(_JOINED.search, column.cells)) and lists_portfolios(column):
+        joined = [0]
     if not joined:
         return
     example = shown(column.cells[joined[0]])

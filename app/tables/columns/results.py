@@ -4,6 +4,7 @@ The evidence, from the strongest: `value_column`; a heading such as "value" or "
 measurement has, such as "± 0.4" or an sd beside it; a word such as "purity"; and last the cells' pattern.
 """
 
+import re
 from collections.abc import Sequence
 
 from app.tables import headings
@@ -12,10 +13,14 @@ from app.tables.columns import evidence, replicates, spreads
 from app.tables.columns.roles import Roles
 from app.tables.columns.rows import OUTCOMES
 from app.tables.table import Column, names
-from app.tables.values.numbers import holds_amounts, is_amount, is_missing
+from app.tables.values.numbers import holds_amounts, holds_numbers, is_amount, is_missing, rough, sample
 
 # Numbered columns that are coordinates or descriptors, however alike their values.
 _DESCRIPTORS = (*"xzfdp", "pc", "dim", "feature", "factor", "desc", "descriptor", "param", "var")
+# Headings with another meaning, which are the result only if nothing else can be.
+_KNOWN_OUTCOMES = ("count", "target")
+# "12.3 (0.4)" holds a result, whatever its second number is.
+_BRACKETED = re.compile(r"-?[\d.,]+%? ?\([\d.,]+%?\)")
 
 
 def by_heading(roles: Roles) -> list[Column]:
@@ -27,6 +32,7 @@ def _holds_categories(column: Column) -> bool:
     """A microscope's "objective" is a factor and "observations" are notes, whatever the heading."""
     present = {cell for cell in column.cells if not is_missing(cell)}
     is_text = not any(is_amount(cell) or cell.casefold() in OUTCOMES for cell in present)
+    is_text = is_text and not any(map(_BRACKETED.fullmatch, present))
     return is_text and len(present) > (0 if headings.is_note(column.name) else 1)
 
 
@@ -45,6 +51,16 @@ def by_company(roles: Roles, *, any_heading: bool) -> list[Column]:
     found = found or [c for c in means[:1] if len(means) == 1 and spreads.counts_beside(roles, c)]
     found = found or ([] if priors else _before_spread(roles, free))
     return found if any_heading or all(headings.is_outcome(column.name) for column in found) else []
+
+
+def called_target(roles: Roles) -> list[Column]:
+    """In machine learning the last column, "target", is what is predicted. Its fractions are no ids."""
+    *others, last = roles.table.columns
+    if not others or last not in roles.among(["target"]) or not holds_numbers(last):
+        return []
+    present = sample(last)
+    has_fractions = 2 * sum(not (rough(cell) or 0.0).is_integer() for cell in present) > len(present)
+    return [last] if has_fractions and not roles.result_groups() else []
 
 
 def _are_replicates(roles: Roles, group: list[Column]) -> bool:
@@ -212,9 +228,10 @@ def _unknown_quantities(roles: Roles) -> list[list[Column]]:
     numeric = [c for c in roles.free() if c not in aside and holds_amounts(c)]
     unknown = [column for column in numeric if word(column.name) not in headings.KNOWN]
     groups = replicates.numbered(unknown)
-    for group in groups[:2]:
+    for group in [one for one in groups if headings.statistic(one[0].name)[0] in (None, "mean")][:3]:
         kinds = ("sd", "sem", "count", "other", *(["mean"] if len(group) > 1 else []))
         summaries = spreads.statistics_of(roles, group, *kinds)
+        summaries += spreads.summaries_before(roles, group) if len(group) > 1 else []
         groups = [other for other in groups if other[0] not in summaries]
     called = [group for group in groups if headings.is_result(group[0].name)]
-    return called or groups or [[column] for column in numeric if word(column.name) == "count"]
+    return called or groups or [[column] for column in numeric if word(column.name) in _KNOWN_OUTCOMES]

@@ -14,9 +14,10 @@ _PADDED = re.compile(r"0[0-9]+")
 # Longer than a float can hold, as a barcode is.
 _LONG = re.compile(r"[0-9]{17,}")
 _WELL_LIKE = re.compile(r"[0-9]+[A-Za-z][0-9]+")
-# Spaces and inner hyphens, but not between digits: 1-12 is not 11-2. And a stop at the end.
-_SLIPS = re.compile(r"(?<=[^\W\d_])[ _-]+(?=[^\W_])|(?<=\d)[ _-]+(?=[^\W\d_])| (?= )|[.,;:]+(?=\0|\Z)")
-_INVISIBLE = re.compile("[\u00ad\u200b-\u200d\u2060\ufeff]")
+# Spaces and inner hyphens, but not between digits: 1-12 is not 11-2. So with stops, also at the end.
+_SLIPS = re.compile(r"(?<=[^\W\d_])[ ._-]+(?=[^\W_])|(?<=\d)[ _-]+(?=[^\W\d_])| (?= )|[.,;:]+(?=\0|\Z)")
+# Accents too, once they are split off.
+_INVISIBLE = re.compile("[\u0300-\u036f\u00ad\u200b-\u200d\u2060\ufeff]")
 _MONTH = "Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec"
 # What a spreadsheet writes to CSV for a name, such as MARCH1, that it took for a date.
 _MANGLED = re.compile(rf"\d\d?-(?:{_MONTH})|(?:{_MONTH})-\d\d")
@@ -72,7 +73,7 @@ def note_twins(table: Table, names: Iterable[str], columns: Sequence[Column], wh
     """Oil and oil are likely one name, but CO and Co are not, so this only warns."""
     distinct = [name for name in dict.fromkeys(names) if "\0" not in name]
     # Folded as one text, which is many times quicker for a million names.
-    folded = _INVISIBLE.sub("", unicodedata.normalize("NFKC", "\0".join(distinct)).casefold())
+    folded = _INVISIBLE.sub("", unicodedata.normalize("NFKD", "\0".join(distinct)).casefold())
     first: dict[str, str] = {}
     for name, plain in zip(distinct, _SLIPS.sub("", folded).split("\0"), strict=False):
         if (twin := first.setdefault(plain, name)) != name:

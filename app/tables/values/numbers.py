@@ -237,6 +237,7 @@ class Numbers:
             readings, percent = _spelling(text)
             if not readings:
                 may_be_units = index == 0 and not any(is_amount(c.cells[0]) for c in self._table.columns)
+                may_be_units = may_be_units and not re.search(r"^#|[0-9]{2}|[0-9][.,]", cell)
                 units = " If this row holds units, put it in ignore_rows." if may_be_units else ""
                 yield index, f"{shown(cell)} is not a number. {remedy}{units}"
                 continue

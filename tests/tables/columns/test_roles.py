@@ -69,6 +69,7 @@ def test_several_outcomes_are_neither_features_nor_replicates(text):
         beside_yields("Diameter", 822, 640, 410, 388),
         beside_yields("purity", 95, 95, 95, 99),
         beside_yields("Appearance", "clear", "brown", "clear", "red"),
+        grid("Bemerkung,Ertrag", "trüb,12.5", ",30.1", ",44.2", ",51.7"),
         beside_yields("Seen", "", "brown", "", ""),
         beside_yields("Observations", "", "brown", "", ""),
         grid("conversion,yield", *(f"99,{one}" for one in YIELDS)),
@@ -129,6 +130,8 @@ def test_a_factor_with_the_heading_of_an_id(heading):
         ),
         grid("mean,sd,rep1,rep2", *(f"{n + 1},1.4,{n},{n + 2}" for n in (10, 20, 30, 40))),
         grid("Height 1,Height 2,Mean,SD", *(f"{n},{n + 2},{n + 1},1.4" for n in (10, 20, 30, 40))),
+        grid("avg,sem,R1,R2", *(f"{n + 1},1,{n},{n + 2}" for n in (10, 20, 30, 40))),
+        grid("Messung 1,Messung 2,Mittelwert", *(f"{n},{n + 2},{n + 1}" for n in (10, 20, 30, 40))),
         grid("Yield 1,Yield 2,Mean yield", *(f"{n},{n + 2},{n + 1}" for n in (10, 20, 30, 40))),
     ],
 )
@@ -160,6 +163,12 @@ def test_priors_beside_results_stay_priors():
         ("yield,±", "{},2", None),
         ("Average,SD,N", "{},2,4", 4),
         ("n,mean,sd", "4,{},2", 4),
+        ("n,sd,mean", "4,2,{}", 4),
+        ("sd,n,mean", "2,4,{}", 4),
+        ("SEM,Average,N", "1,{},4", 4),
+        ("n,yield_sd,yield_mean", "4,2,{}", 4),
+        ("sd,yield", "2,{}", None),
+        ("Ausbeute,Stabw", "{},2", None),
         ("Mean gloss,SEM,Replicates", "{},1,4", 4),
         ("yield,sd,count", "{},2,4", 4),
     ],
@@ -282,3 +291,51 @@ def test_names_that_merge_as_numbers_are_told():
     text = "version,score\n1.1,1\n1.10,2\n1.2,3\n"
     assert "'1.1' and '1.10'" in warnings(drafted(text))["assumed_numbers"]
     assert both(text, text_columns="version")[0] == ["1.1", "1.10", "1.2"]
+
+
+def test_blocks_with_their_total_and_mean_are_replicates():
+    text = "variety,I,II,III,Total,Mean\nA,10,12,14,36,12\nB,20,23,26,69,23\n"
+    assert entries(text) == [{"id": "A"}, {"id": "B"}]
+    assert both(text)[1][0] == {"target": "A", "values": [10, 12, 14]}
+
+
+def test_the_quartiles_of_a_measured_mean_are_no_features():
+    text = "variety,count,mean,std,min,25%,50%,75%,max\nA,3,12,2,10,11,12,13,14\nB,3,23,3,20,21,23,25,26\n"
+    assert both(text)[1][0] == {"target": "A", "value": 12, "count": 3, "noise_sd": 2}
+
+
+@pytest.mark.parametrize("text", ["id,sd,value\na,2,5\n", "id,sd,yield\na,2,5\n", "id,yield,sd\na,5,2\n"])
+def test_an_sd_completes_a_prior_mean_in_the_settings(text):
+    assert entries(text, prior={"mean": 0}) == [{"id": "a", "sd": 2}]
+
+
+def test_fractions_under_target_are_the_result():
+    assert both(grid("target", *YIELDS)) == both(CLEAN)
+
+
+def test_targets_that_are_fractions_stay_ids():
+    assert sheet("gloss,target\n3,0.5\n", outline("0.5")).observations == [{"target": "0.5", "value": 3}]
+
+
+def test_a_second_number_in_brackets_is_named():
+    text = grid("yield", *(f"{one} (0.4)" for one in YIELDS))
+    assert entries(text) == entries(CLEAN)
+    assert "'12.5 (0.4)' is not a number" in refusal(both, text)
+
+
+@pytest.mark.parametrize("sign", ["+", "; ", "|"])
+def test_portfolios_are_no_items_whatever_joins_them(sign):
+    text = "name,mean\nA&B,1\nA&C,2\nB&C,3\n".replace("&", sign)
+    assert "looks like a portfolio" in refusal(entries, text, size=2)
+
+
+def test_our_own_log_gives_its_targets():
+    head = "id,target,value,count,noise_sd,observed_at,recorded_at,retracted\n"
+    rows = [f"o{n},{name},{n},1,{n},2026-01-0{n},2026-01-0{n},false\n" for n, name in enumerate("ABAB", 1)]
+    assert entries(head + "".join(rows)) == [{"id": "A"}, {"id": "B"}]
+
+
+def test_ditto_marks():
+    text = CLEAN.replace("water,80", '"""",80').replace("oil,80", "\u3003,80")
+    assert "empty_cells" in warnings(drafted(text))["ditto_marks"]
+    assert both(text, empty_cells="above") == both(CLEAN)

@@ -94,3 +94,12 @@ def test_a_point_between_semicolons():
     assert "assumed_decimal" in warnings(sheet("id;value\na;12.500\n", study))
     assert warnings(sheet("conc;value\n0.5;12.500\n", study)) == {}
     assert sheet("id\tvalue\na\t12.500\na\t1.200.000\n", study).observations[0]["value"] == 12500
+
+
+@pytest.mark.parametrize("pair", [("St. Mary", "St Mary"), ("Zürich", "Zurich")])
+def test_an_inner_stop_or_an_accent_is_a_likely_slip(pair):
+    assert "similar_categories" in warnings(drafted("\n".join(["id", *pair])))
+
+
+def test_an_error_in_the_first_row_is_no_unit():
+    assert "units" not in refusal(both, "id,value\nA,#DIV/0!\nB,2\nC,3\n")

@@ -32,6 +32,7 @@ _START_CELLS = 5_000
 _START_REPEATS = 2
 _ERROR = re.compile(r"#[A-Z]|Err:\d")
 _DURATION = re.compile(r"PT(\d+)H(\d+)M([\d.]+)S")
+_TRUTHS = {"TRUE": b"1", "FALSE": b"0"}
 _VALUES = ("value-type", "value", "date-value", "time-value", "boolean-value", "string-value", "formula")
 
 
@@ -133,11 +134,15 @@ def _cell(
         return cells.read(shown)
     if number and kind == b"percentage":
         return display.as_percentage(float(number))
+    # LibreOffice saves a truth value that it took from a formula, or from xlsx, as a number.
+    if _TRUTHS.get(shown) == number:
+        return "true" if number == b"1" else "false"
     if number and kind != b"string":
         is_padded = shown.startswith("0") and shown.isdigit()
         return display.as_number(float(number), len(shown) if is_padded else 0)
     if day:
         return display.as_date(datetime.fromisoformat(day.decode()))
     if parts := _DURATION.fullmatch(time.decode()):
-        return display.as_date(timedelta(hours=int(parts[1]), minutes=int(parts[2]), seconds=float(parts[3])))
+        span = timedelta(hours=int(parts[1]), minutes=int(parts[2]), seconds=float(parts[3]))
+        return display.as_date(span if span.days else (datetime.min + span).time())
     return truth.decode().lower() or cells.read(text_of(text) or shown)
