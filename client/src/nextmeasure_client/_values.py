@@ -11,12 +11,15 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence, Sized
 from contextlib import suppress
 from datetime import date
+from itertools import zip_longest
+from string import ascii_lowercase
 from typing import Any, SupportsFloat
 
 log = logging.getLogger("nextmeasure_client")
 
 _BINARY = (bytes, bytearray)
 _DEEPEST = 8
+_COUNTED = {"rep", "replicate", "repeat", "run", "trial", "sample", "well", "reading", "measurement"}
 
 
 def plain(value: Any) -> Any:
@@ -132,8 +135,19 @@ def _table(frame: Any) -> tuple[list[Any], list[tuple[Any, ...]]]:
 
 def _are_replicates(labels: Sequence[Any]) -> bool:
     """Labels that only count, as `rep 1` or the wells `A1` and `B2` do, and not as `mean` and `sd`."""
-    words = {re.sub(r"[\W\d_]", "", label).lower() for label in labels if isinstance(label, str)}
-    return len(words) <= 1 or all(len(word) <= 1 for word in words)
+    if all(isinstance(label, tuple) for label in labels):
+        return all(_are_replicates(level) for level in zip_longest(*labels))
+    texts = [label.strip().lower() for label in labels if isinstance(label, str)]
+    if len(texts) < len(labels):
+        return not texts
+    if len(set(texts)) == 1 or texts == list(ascii_lowercase[: len(texts)]):
+        return True
+    if all(re.fullmatch(r"[a-z]?\d+|\d[\d\W_tz]*", text) for text in texts):  # Wells, numbers or times.
+        return True
+    word, *other_words = {re.sub(r"[\W\d_]", "", text) for text in texts}
+    numbers = [int(re.sub(r"\D", "", text)[-18:] or 0) for text in texts]
+    # Numbers that lie far apart tell quantities from each other, as in IC50 and IC90.
+    return not other_words and (word in _COUNTED or max(numbers) - min(numbers) < 2 * len(numbers))
 
 
 def _labelled(labels: Iterable[Any], values: Iterable[Any]) -> dict[str, Any]:
