@@ -53,7 +53,10 @@ def _after_unknown_commit(call: Call, error: CommitUnknown) -> NextmeasureError:
     logger.warning(error.detail, extra={"facts": {"request_id": call.request_id}})
     if _is_safe_to_repeat(call):
         return Unavailable(f"{error.detail} Send the same request again: it counts once.")
-    remedy = "Look for it with a GET before you send it again."
+    remedy = (
+        "Look for it with a GET, though it may only appear later. To send a change to a study again, get the "
+        "study's ETag before you look, and send that as If-Match."
+    )
     return DoNotRepeat(f"{error.detail} {remedy} {_AVOIDING}", code="may_have_been_stored")
 
 

@@ -122,6 +122,13 @@ class Connector:
         threading.Thread(target=connect, name="connecting", daemon=True).start()
         return attempt
 
+    def close_finished(self) -> None:
+        """Close the connections that opened too late for their request, and that no other has taken over."""
+        for attempt in [attempt for attempt in list(self._unclaimed) if attempt.done()]:
+            with suppress(ValueError):  # a request has just taken it over
+                self._unclaimed.remove(attempt)
+                _close(attempt)
+
     def close_unclaimed(self) -> None:
         while attempt := self._claim():
             attempt.add_done_callback(_close)

@@ -107,12 +107,14 @@ class Pool:
         connection.invalidate()
         connection.close()
         self.engine.pool.dispose()
+        self._connector.close_finished()
 
     def close_idle(self) -> None:
         """Close the unused connections, if more are open than were needed at once since the last call."""
         if cast(QueuePool, self.engine.pool).checkedin() + len(self._in_use) > self._most_in_use:
             self.engine.pool.dispose()
         self._most_in_use = len(self._in_use)
+        self._connector.close_finished()
 
     def close(self) -> None:
         self._connector.close_unclaimed()

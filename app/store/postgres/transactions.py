@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from math import inf
 
-from psycopg.errors import ConnectionTimeout
+from psycopg.errors import ConnectionTimeout, OperationalError
 from sqlalchemy import URL, Connection, exc, text
 
 from app.errors import CommitUnknown
@@ -42,6 +42,8 @@ class Postgres:
         self.engine = self.pool.engine
         # When a wait for a connection or an answer last ran out, unless a transaction has begun since.
         self._gave_up_at = -inf
+        # Transactions whose commit got no answer. The server may still be waiting for a standby to have them.
+        self._unanswered: set[Begun] = set()
 
     @contextmanager
     def read(self) -> Iterator[Connection]:
@@ -57,7 +59,7 @@ class Postgres:
             try:
                 # Half of the time is kept for finding out what became of it.
                 with giving_up_at(deadline - self._seconds / 2):
-                    begun.connection.commit()
+                    self._commit(begun)
                 return
             except exc.DBAPIError as error:
                 if not error.connection_invalidated:
@@ -76,11 +78,29 @@ class Postgres:
         try:
             with self.pool.transaction(time.monotonic() + self._seconds, writing=writing) as begun:
                 self._gave_up_at = -inf
+                if writing and self._unanswered:
+                    self._refuse_behind_unanswered(begun)
                 yield begun
         except (exc.DBAPIError, exc.TimeoutError) as error:
             if isinstance(error, exc.TimeoutError) or isinstance(error.orig, NoAnswer | ConnectionTimeout):
                 self._gave_up_at = time.monotonic()
             raise
+
+    def _commit(self, begun: Begun) -> None:
+        try:
+            begun.connection.commit()
+        except exc.DBAPIError as error:
+            if error.connection_invalidated:
+                self._unanswered.add(begun)
+            raise
+
+    def _refuse_behind_unanswered(self, asking: Begun) -> None:
+        """Each commit that waits holds a process of the server, so more of them would use them all up."""
+        for lost in list(self._unanswered):
+            if _status(asking, lost) == "in progress":
+                waiting = OperationalError("an earlier commit still waits, perhaps for a standby")
+                raise exc.OperationalError("BEGIN", None, waiting)
+            self._unanswered.discard(lost)
 
     def _was_committed(
         self, lost: Begun, is_stored: Callable[[Connection], bool] | None, deadline: float
@@ -101,7 +121,7 @@ class Postgres:
                     if is_stored is None or not is_stored(asking.connection):
                         break
                     _make_commit_wait_for_standbys(asking.connection)
-                    asking.connection.commit()
+                    self._commit(asking)
                     return True
             time.sleep(_POLL_SECONDS)
         raise CommitUnknown("The database did not confirm the change, so it may have been stored.")
@@ -112,7 +132,7 @@ class Postgres:
         if has_standbys:
             with self._transaction(writing=True) as begun:
                 _make_commit_wait_for_standbys(begun.connection)
-                begun.connection.commit()
+                self._commit(begun)
 
     def allow_for(self, connection: Connection, rows: int) -> None:
         driver_of(connection).silent_seconds = self._seconds + rows / _ROWS_PER_SECOND

@@ -3,8 +3,8 @@
 import psycopg
 
 from tests.faults.studies import definition
-from tests.processes import Postgres
-from tests.service import StudyOn, ok, serving
+from tests.processes import Postgres, wait_until
+from tests.service import StudyOn, ok, refused, serving
 
 
 def require_standby(postgres, name):
@@ -40,3 +40,25 @@ def test_a_repeat_with_no_key_is_not_acknowledged_while_the_standby_is_away():
         assert [one["value"] for one in study.log()] == [5, 6], "reading goes on"
         require_standby(postgres, "")
         assert statuses() == first | {"revocation": 404, "deletion": 404, "result": 409}
+
+
+def test_while_one_commit_waits_for_the_standby_no_more_pile_up_and_a_guarded_repeat_counts_once():
+    result = {"target": "A", "value": 42}
+    with Postgres() as postgres, serving(postgres.url(), busy_seconds=2) as client:
+        study = StudyOn(client, definition())
+        require_standby(postgres, "absent")
+        refused(study.post("observations", result), 424, None, "If-Match")
+        guard = {"If-Match": client.get(study.path).headers["ETag"]}
+        assert study.log() == []
+        for _ in range(5):
+            refused(client.post("/v1/studies", json=definition()), 503)
+        with psycopg.connect(postgres.url(), autocommit=True) as connection:
+            waiting = "SELECT count(*) FROM pg_stat_activity WHERE wait_event = 'SyncRep'"
+            assert connection.execute(waiting).fetchone() == (1,)
+            connection.execute("ALTER SYSTEM SET synchronous_standby_names = ''")
+            connection.execute("SELECT pg_reload_conf()")
+        wait_until(study.log, "the commit")
+        refused(client.post(f"{study.path}/observations", json=result, headers=guard), 412)
+        study.tell("B", 1)
+        assert [one["value"] for one in study.log()] == [42, 1]
+        assert len(ok(client.get("/v1/studies"))["items"]) == 1

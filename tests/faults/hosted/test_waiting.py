@@ -104,3 +104,19 @@ def test_idle_connections_are_let_go(own_postgres):
         # One or two serve the search for queued simulations, and the housekeeping.
         wait_until(lambda: connections() <= 2, "the connections to close")
         ok(client.get("/readyz"), 200)
+
+
+def test_a_connection_that_opens_too_late_is_let_go(own_postgres):
+    def connections():
+        others = "SELECT count(*) - 1 FROM pg_stat_activity WHERE datname = current_database()"
+        return observer.execute(others).fetchone()[0]
+
+    url = own_postgres.new_database()
+    with psycopg.connect(url, autocommit=True) as observer, Relay(url) as relay:
+        relay.flowing.clear()
+        with closing(Database(f"{relay.url}?connect_timeout=60", 1)) as database:
+            with pytest.raises(Unavailable):
+                database.check_ready()
+            relay.flowing.set()
+            wait_until(connections, "the late connection")
+            wait_until(lambda: database.close_idle() or not connections(), "it to close")
