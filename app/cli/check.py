@@ -26,7 +26,7 @@ def check(
     ] = False,
 ) -> None:
     """Check each target's stored tally against a recount of its observations. Servers may keep running."""
-    from app.store.migrate import migrate
+    from app.store.migrate import require_migrated
     from app.studies.core.service import Service
     from app.studies.managing.recounts import study_ids
 
@@ -34,7 +34,7 @@ def check(
     with closing(service.database) as database:
         if database.is_sqlite and not Path(str(database.url.database)).exists():
             raise SetupError(f"There is no database {database.address}. Set NEXTMEASURE_DATABASE_URL.")
-        migrate(database)
+        require_migrated(database)
         verdicts = Counter(
             _verdict(service, study_id, rebuild=rebuild, named=bool(studies))
             for study_id in studies or study_ids(service)

@@ -1,6 +1,7 @@
 """Brings a database to the current schema, safely when several servers start together."""
 
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 from alembic import command
@@ -32,9 +33,8 @@ def alembic_config() -> Config:
 
 def migrate(database: Database, revision: str = "head") -> str:
     """Upgrade in one transaction, and return the schema's version. A newer schema is refused, untouched."""
-    config = alembic_config()
-    known = [script.revision for script in ScriptDirectory.from_config(config).walk_revisions()]
-    try:
+    config, known = alembic_config(), _known_versions()
+    with _explaining_faults(database):
         with database.read() as transaction:
             if _version(transaction, known) == known[0]:
                 return known[0]
@@ -46,6 +46,29 @@ def migrate(database: Database, revision: str = "head") -> str:
             config.attributes["connection"] = transaction
             command.upgrade(config, revision)
             return str(_version(transaction, known))
+
+
+def require_migrated(database: Database) -> None:
+    """For commands that only look: an upgrade would lock out the servers of an earlier release."""
+    known = _known_versions()
+    with _explaining_faults(database), database.read() as transaction:
+        version = _version(transaction, known)
+    if version != known[0]:
+        raise SetupError(
+            f"The database {database.address} has schema {version or 'none'}, not this release's {known[0]}. "
+            "It was left untouched. Back it up, stop the older servers, and run `nextmeasure migrate`."
+        )
+
+
+def _known_versions() -> list[str]:
+    """The newest first."""
+    return [script.revision for script in ScriptDirectory.from_config(alembic_config()).walk_revisions()]
+
+
+@contextmanager
+def _explaining_faults(database: Database) -> Iterator[None]:
+    try:
+        yield
     except (Unavailable, DBAPIError) as error:
         fault = error.__cause__ if isinstance(error, Unavailable) else error
         cause = database.cause_of(fault or error).partition("\n")[0]

@@ -22,6 +22,7 @@ from app.studies.core.state import Basis, State
 from app.studies.definition.entries import entries_of
 from app.studies.definition.forms import Form
 from app.studies.managing.lifecycle import create_from, new_state
+from app.studies.measuring.observations import lost_target
 from app.studies.measuring.reservations import detail
 
 # No real study gets this far. It leaves room for later revisions, and for the reservations numbered by them.
@@ -34,14 +35,18 @@ def export(service: Service, study_id: str) -> dict[str, Any]:
         service.database.allow_for(transaction, state.row.log_length)
         observations, held = log.page(transaction, study_id), reservations.every(transaction, study_id)
     form = state.form
+    lost = {target for target in {row.target for row in observations} if not form.has(target)}
+    for row in observations if lost else ():
+        if row.target in lost and row.retracted_at is None:
+            raise lost_target(row)
     return {
         "format_version": FORMAT_VERSION,
         "created_at": state.row.created_at,
         "revision": state.row.revision,
         "definition": state.settings.model_dump(exclude_none=True) | entries_of(form.listing),
         "retired": [form.entry_name(place) for place in sorted(state.basis.retired)],
-        "observations": [_exported_observation(form, row) for row in observations],
-        "reservations": [_exported_reservation(form, row) for row in held],
+        "observations": [_exported_observation(form, row) for row in observations if row.target not in lost],
+        "reservations": [_exported_reservation(form, row) for row in held if form.has(row.target)],
     }
 
 

@@ -8,14 +8,13 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from app.engine.evidence.tallies import Tally
-from app.errors import Conflict
 from app.store import log, studies
 from app.store.database import Transaction
 from app.studies.core.readings import Reading, recounted
 from app.studies.core.service import Service
 from app.studies.core.state import State
 from app.studies.definition.forms import Form
-from app.studies.measuring.observations import save_tallies
+from app.studies.measuring.observations import lost_target, save_tallies
 
 _ROWS_PER_QUERY = 10_000
 # A backup written as text may have rounded the last digits.
@@ -76,10 +75,8 @@ def _recount(transaction: Transaction, state: State) -> dict[str, Tally]:
     tallies: dict[str, Tally] = {}
     while rows := log.page(transaction, state.id, after, _ROWS_PER_QUERY):
         for row in (row for row in rows if row.retracted_at is None):
-            if row.target not in tallies and _name(form, row.target) is None:
-                raise Conflict(
-                    f"The observation {row.id} is of a target that the study does not have. Retract it."
-                )
+            if row.target not in tallies and not form.has(row.target):
+                raise lost_target(row)
             reading = Reading(form.from_text(row.target), row.value, row.replicates, row.noise_sd)
             tallies[row.target] = recounted(form, [reading], tallies.get(row.target))
         after = rows[-1].sequence
@@ -87,11 +84,7 @@ def _recount(transaction: Transaction, state: State) -> dict[str, Tally]:
 
 
 def _name(form: Form, target: str) -> str | list[str] | None:
-    """After a failover, release 0.1.0 could store results for a target whose addition had been lost."""
-    try:
-        return form.name(form.from_text(target))
-    except IndexError:
-        return None
+    return form.name(form.from_text(target)) if form.has(target) else None
 
 
 def _brief(form: Form, tally: Tally) -> tuple[int, float | None]:

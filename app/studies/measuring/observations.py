@@ -6,7 +6,7 @@ from typing import Any
 
 from app.engine.evidence.tallies import Tally
 from app.engine.types import Target
-from app.errors import InvalidInput, NotFound, shown
+from app.errors import Conflict, InvalidInput, NotFound, shown
 from app.schemas import limits
 from app.schemas.advice import Advice, Notice, Recorded
 from app.schemas.fields import Page
@@ -151,6 +151,10 @@ def _found(transaction: Transaction, study_id: str, observation: str) -> Observa
     return row
 
 
+def lost_target(row: ObservationRow) -> Conflict:
+    return Conflict(f"The observation {row.id} is of a target that the study does not have. Retract it.")
+
+
 def observation_page(
     service: Service, study_id: str, cursor: str | None, limit: int, *, newest_first: bool = False
 ) -> Page[Observation]:
@@ -173,8 +177,9 @@ def every_observation(
 
 def _observation(form: Form, row: ObservationRow) -> Observation:
     binary = form.model.traits.binary
+    about = form.about(form.from_text(row.target)) if form.has(row.target) else {"target": "(lost target)"}
     return Observation(
-        **form.about(form.from_text(row.target)),
+        **about,
         id=row.id,
         value=row.value,
         count=row.replicates,

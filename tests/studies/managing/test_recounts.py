@@ -1,16 +1,20 @@
 """`nextmeasure check` finds tallies that differ from the log, and rebuilds them under running servers."""
 
+from contextlib import closing
+
 import pytest
 from typer.testing import CliRunner
 
 from app.cli import commands
 from app.engine.evidence.tallies import Tally
 from app.store import log, tables
+from app.store.database import Database
+from app.store.migrate import migrate
 from app.studies.managing import recounts
 from tests.api.definitions import FORMS, run
 from tests.faults.studies import assert_beliefs_are_a_recount, definition
 from tests.processes import refusal
-from tests.service import StudyOn, ok, serving
+from tests.service import StudyOn, ok, refused, serving
 
 
 @pytest.fixture
@@ -107,8 +111,22 @@ def test_a_result_for_a_lost_target_is_named_and_can_be_retracted(any_api):
     status, said = check(any_api, study.id, "--rebuild")
     assert status == 1
     assert f"The observation {lost} is of a target that the study does not have" in said
+    assert [(one["target"], one["value"]) for one in study.log()] == [("(lost target)", 1)]
+    refused(any_api.get(f"{study.path}/export"), 409, None, lost)
     assert ok(study.delete(f"observations/{lost}"))["observation_count"] == 0
     assert check(any_api, study.id)[0] == 0
+    study.tell("B", 2)
+    assert [one["retracted"] for one in study.log()] == [True, False]
+    assert ok(any_api.post("/v1/studies/import", json=study.get("export")), 201)["observation_count"] == 1
+
+
+def test_an_older_database_is_not_upgraded_by_a_check(tmp_path):
+    url = f"sqlite:///{tmp_path}/old.db"
+    with closing(Database(url)) as database:
+        migrate(database, "0002")
+        assert "run `nextmeasure migrate`" in refusal("check", database_url=url)
+        with database.read() as transaction:
+            assert transaction.exec_driver_sql(f"SELECT * FROM {tables.VERSION_TABLE}").scalar() == "0002"
 
 
 def test_a_missing_database_is_not_called_right(tmp_path):

@@ -75,6 +75,14 @@ class Form(ABC):
     def from_text(self, text: str) -> Target:
         return int(text)
 
+    def has(self, text: str) -> bool:
+        """Whether a stored target exists. After a failover, 0.1.0 could store one whose addition was lost."""
+        try:
+            self.name(self.from_text(text))
+        except IndexError:
+            return False
+        return True
+
     def signed(self, score: float) -> float | None:
         """An engine's mean for the user: negated if the goal is to minimize, and None if not finite."""
         return finite(self.sign * score + 0.0)
