@@ -122,9 +122,19 @@ def test_only_the_files_of_the_page_may_be_cached(study):
         (gzip.compress(b"target,value\nA,1.5\n"), "gzip"),
         (zlib.compress(RESULT), "deflate"),
         (RESULT, "gzip"),
+        (b"target,value\nA,1.5\n", "gzip"),
         (RESULT, "utf-8"),
     ],
-    ids=["gzip", "undeclared", "joined", "table", "deflate", "unpacked by a proxy", "a charset"],
+    ids=[
+        "gzip",
+        "undeclared",
+        "joined",
+        "table",
+        "deflate",
+        "unpacked by a proxy",
+        "a table too",
+        "a charset",
+    ],
 )
 def test_a_compressed_body_is_read(study, body, encoding):
     ok(post(study, body, content_encoding=encoding), 201)

@@ -1,5 +1,6 @@
 """Request bodies that come compressed."""
 
+import codecs
 import re
 import zlib
 
@@ -19,13 +20,22 @@ def is_compressed(body: bytes, content_encoding: str | None) -> bool:
     """Whether to unpack the body. Its first bytes outrank the header, which clients and proxies get wrong."""
     if body.startswith(_GZIP_START):
         return True
-    if content_encoding is None or not body or re.match(rb'\s*(\{\s*["}]|\[\s*\{)', body):
+    if content_encoding is None or not body or _is_text(body):
         return False
     named = {name.strip() for name in content_encoding.lower().split(",")}
     if named & _NOT_READ:
         message = f"{shown(content_encoding)} cannot be read. Send the body as it is, or with gzip."
         raise UnsupportedEncoding.at("Content-Encoding", message)
     return bool(named & _READ)
+
+
+def _is_text(body: bytes) -> bool:
+    """Whether it starts as UTF-8 with no control characters, which packed data does not."""
+    try:
+        start = codecs.getincrementaldecoder("utf-8")().decode(body[:1024])
+    except UnicodeDecodeError:
+        return False
+    return not re.search(r"[\x00-\x08\x0e-\x1f]", start)
 
 
 def decompressed(body: bytes, limit: int) -> bytes:
