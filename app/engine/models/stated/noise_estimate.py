@@ -9,16 +9,9 @@ from scipy.linalg import lapack
 from scipy.optimize import minimize
 
 from app.engine.evidence.rows import Evidence
+from app.engine.models.stated.unknown_noise import NO_ESTIMATE, NO_SPREAD
 from app.engine.types import Floats, Notice, Points
 
-_NO_ESTIMATE = Notice(
-    "stand_in_noise",
-    "The noise cannot be estimated yet, so a stand-in is used. Post replicates, or give noise_sd.",
-)
-_NO_SPREAD = Notice(
-    "stand_in_noise",
-    "All replicates are equal, so a stand-in noise is used. If measurements are exact, give noise_sd 0.",
-)
 # The likelihood is cubic in the rows, so it takes this many. The noise is then corrected on all of them.
 _MOST_ROWS = 300
 _SMALLEST_SCALE = 1e-60
@@ -57,8 +50,8 @@ def estimate_noise(
     if len(evidence) > _MOST_ROWS:
         variance = corrected_on_all_rows(evidence, variance, moments)
     if is_guessed:
-        return variance, (_NO_SPREAD,)
-    return variance, () if freedom >= _ENOUGH_FREEDOM and varies else (_NO_ESTIMATE,)
+        return variance, (NO_SPREAD,)
+    return variance, () if freedom >= _ENOUGH_FREEDOM and varies else (NO_ESTIMATE,)
 
 
 def _scale(evidence: Evidence, residuals: Floats, typical_sd: float) -> tuple[float, bool]:

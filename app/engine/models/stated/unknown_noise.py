@@ -18,11 +18,11 @@ _EQUAL_REPLICATES = 10
 # Readings this close, relative, differ by rounding alone.
 _ROUNDING = 1e-14
 
-_NO_ESTIMATE = Notice(
+NO_ESTIMATE = Notice(
     "stand_in_noise",
     "The noise cannot be estimated yet, so a stand-in is used. Post replicates, or give noise_sd.",
 )
-_NO_SPREAD = Notice(
+NO_SPREAD = Notice(
     "stand_in_noise",
     "All replicates are equal, so a stand-in noise is used. If measurements are exact, give noise_sd 0.",
 )
@@ -88,7 +88,7 @@ class UnknownNoiseModel(ListedModel):
     ) -> tuple[float, tuple[Notice, ...]]:
         if freedom >= _LEAST_FREEDOM and spread > 0:
             return spread / freedom, ()
-        notice = _NO_SPREAD if freedom >= _LEAST_FREEDOM else _NO_ESTIMATE
+        notice = NO_SPREAD if freedom >= _LEAST_FREEDOM else NO_ESTIMATE
         return (spread + self._stand_in(tallies)) / (freedom + 1), (notice,)
 
     def _stand_in(self, tallies: Tallies) -> float:
