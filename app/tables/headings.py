@@ -102,6 +102,7 @@ _NOTE_WORDS = frozenset(NOTES) | _set(
     "примечание 备注 備考"
 )
 _RUN_WORDS = _set("run runs trial experiment expt entry rep replicate repeat row serial")
+_REPLICATE_WORDS = _set("rep replicate replication wiederholung répétition repetición réplica 重复")
 _SAMPLE_WORDS = _set("exp sample test reaction rxn vial tube well record measurement observation obs")
 _NUMBER_WORDS = _set("no nr num number id index idx order code")
 
@@ -188,6 +189,16 @@ def counts(heading: str) -> Literal["runs", "samples"] | None:
     if len(rest) != 1:
         return None
     return "runs" if rest[0] in _RUN_WORDS else "samples" if rest[0] in _SAMPLE_WORDS else None
+
+
+def names_replicates(heading: str) -> bool:
+    """Whether a column says which replicate each row is."""
+    return word(heading) in _REPLICATE_WORDS
+
+
+def may_name_replicates(heading: str) -> bool:
+    """Blocks and seeds usually repeat an experiment, but they may be factors."""
+    return word(heading) in ("block", "plot", "seed", "randomseed", "fold")
 
 
 def better(heading: str) -> Literal["maximize", "minimize"] | None:

@@ -41,6 +41,7 @@ def read_table(
         header.refuse_undivided(table)
     if options.header_row is None:
         header.note_doubt(table, known)
+        header.note_sideways(table)
     return table
 
 

@@ -10,6 +10,7 @@ from app.tables.table import Column
 from app.tables.values.numbers import sample
 
 _WELL = re.compile(r"[A-Pa-p][ -]?[0-4]?[0-9]")
+_REPLICATE = re.compile(r"(?i)[a-h]|[ivx]{1,4}|[a-z]{0,9}[ _-]?\d\d?")
 _DATE = re.compile(
     r"\d{4}[-/.]\d\d?[-/.]\d\d?\b|\d\d?[-/.]\d\d?[-/.](\d{4}|\d\d)\b|\d\d?[ -][A-Za-z]{3,9}[ -]\d\d"
 )
@@ -44,6 +45,11 @@ def _labels_runs(column: Column, levelled: Sequence[Column]) -> bool:
         is_logged = words <= _WHEN | _DONE
         return is_logged or (bool(levelled) and _is_unique(column) and not headings.is_condition(column.name))
     if words & {"well", "position", "pos"} and all(map(_WELL.fullmatch, present)):
+        # A well that is tried with every setting is a factor.
+        others = [other for other in levelled if other is not column]
+        every = evidence.distinct_rows(others) * len(set(column.cells))
+        return not (others and column in levelled and evidence.distinct_rows(levelled) == every)
+    if headings.names_replicates(column.name) and all(map(_REPLICATE.fullmatch, present)):
         return True
     if not _is_unique(column):
         return False

@@ -110,13 +110,15 @@ def _like_the_result(roles: Roles, features: list[Column]) -> list[Column]:
 
 
 def _note_replicates(roles: Roles, features: list[Column]) -> None:
-    """Tells of a name for each row that is all that keeps the runs of one setting apart."""
+    """Tells of a block, or a name for each row, that is all that keeps the runs of one setting apart."""
     count = len(roles.table.rows)
     named = [c for c in (*roles.having("id"), *features) if len(set(c.cells)) == count]
     design = [column for column in features if column not in named]
-    if len(named) != 1 or (named[0] in features and holds_amounts(named[0])):
+    if blocks := [column for column in features if headings.may_name_replicates(column.name)]:
+        named, design = blocks, [c for c in (*roles.having("id"), *features) if c not in blocks]
+    elif len(named) != 1 or (named[0] in features and holds_amounts(named[0])):
         return
-    if evidence.is_design(design) and evidence.distinct_rows(design) < count:
+    if design and (blocks or evidence.is_design(design)) and evidence.distinct_rows(design) < count:
         roles.table.warn(
             "possible_replicates",
             f"Some rows differ only in {names(named)}, and count as different targets. If they are "

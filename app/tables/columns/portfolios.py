@@ -16,7 +16,7 @@ _SEPARATORS = (";", "|", " + ", ", ", "+", ",", " ")
 # As Python and pandas write a list.
 _SINGLE_QUOTED = re.compile(r"\['[^'\"\\]*'(, ?'[^'\"\\]*')*\]")
 _PLAIN_ID = re.compile(r"\w([\w.\- ]*\w)?")
-_JOINED = re.compile(r"\w ?(?:[+;|]|, ) ?\w")
+_JOINED = re.compile(r"\w ?[+;|] ?\w")
 _PLACE = re.compile(r"(item|member)\d+")
 
 
@@ -47,13 +47,13 @@ def check_items(table: Table, column: Column) -> None:
     """Among the ids of items, "A + B" may be a portfolio. Where such cells share their parts, it is one."""
     joined = [index for index, cell in enumerate(column.cells) if " + " in cell]
     # Other signs stand in many names, so they count only if every cell has one.
-    if not joined and all(map(_JOINED.search, column.cells)) and lists_portfolios(column):
-        joined = [0]
+    is_doubtful = not joined and all(map(_JOINED.search, column.cells)) and lists_portfolios(column)
+    joined = [0] if is_doubtful else joined
     if not joined:
         return
     example = shown(column.cells[joined[0]])
     remedy = f"If it is one item, set id_column to {shown(column.name)}. If not, give each item a row."
-    if lists_portfolios(column):
+    if lists_portfolios(column) and not (is_doubtful and cells.word(column.name).startswith("item")):
         table.refuse(column, [(joined[0], f"{example} looks like a portfolio. {remedy}")])
     table.warn("assumed_items", f"{example} is taken as one item, though it may be a portfolio. {remedy}")
 

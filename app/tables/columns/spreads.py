@@ -37,6 +37,7 @@ def statistics_of(roles: Roles, results: list[Column], *kinds: str) -> list[Colu
     # In "id, sd, value", values were added to a table of priors.
     is_single = len(results) == 1 and not subjects & {"value", "values"}
     left = [c for c in _just_before(roles, results[0]) if _is_spread(c)] if is_single else []
+    left = [c for c in left if not evidence.is_crossed(c, roles.before(c))]
     return [
         column
         for column in (*roles.after(results[0]), *(c for c in left if c not in roles.of))

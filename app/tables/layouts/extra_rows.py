@@ -6,6 +6,7 @@ Each function gives the indexes of such rows.
 import re
 from collections import Counter
 from collections.abc import Iterable
+from itertools import takewhile
 
 from app.errors import shown
 from app.tables import cells, headings
@@ -21,6 +22,7 @@ _TYPE = re.compile(
 )
 _BRACKETED = re.compile(r"\((.*)\)|\[(.*)\]|<(.*)>")
 _DASHES = {"", "-", "\u2013", "\u2014"}
+_FOOTNOTE = re.compile(r"(?i)([*†‡]+ ?|\[[a-z]\] ?|(notes?|source|n\.?b\.?|conditions): ?)\S+ \S")
 _RULE = re.compile(r"[-=:+ ]{3,}")
 # A reading that is no number, or a word for a condition. It makes its row one of data.
 _NO_UNIT = re.compile(r"(?i)[<>~=#].*|n\.? ?d\.?|fail.*|trace|r\.?t\.?|blank|control")
@@ -110,7 +112,7 @@ def _is_title(table: Table, index: int) -> bool:
 
 
 def remarks(table: Table) -> range:
-    """The last rows, if an empty row sets them off and they hold only a phrase in the first column."""
+    """The last rows, if they hold only a phrase in the first column, set off or marked as a note."""
     first, *others = table.columns
     start = count = len(table.rows)
     while start and others and not any(column.cells[start - 1] for column in others):
@@ -121,7 +123,10 @@ def remarks(table: Table) -> range:
     # Entries with nothing filled in yet look alike, but have no more words than those above.
     if is_set_off and _most_words(first.cells[start:]) > _most_words(first.cells[:start]) + 1:
         return range(start, count)
-    return range(0)
+    # A footnote needs no empty row above it.
+    notes = list(takewhile(_FOOTNOTE.match, reversed(first.cells[max(start, count - _MOST_REMARKS) :])))
+    is_unlike = start > 0 and not any(map(_FOOTNOTE.match, first.cells[:start]))
+    return range(count - len(notes), count) if notes and is_unlike else range(0)
 
 
 def _most_words(texts: Iterable[str]) -> int:

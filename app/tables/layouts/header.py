@@ -13,6 +13,7 @@ from app.tables.table import Table
 from app.tables.values import amounts
 from app.tables.values.numbers import holds_amounts, is_number
 
+_MOST_SIDEWAYS = 8
 _TWO_WAY = (
     " If these numbers are the levels of a second factor, give it a column, and a row to each combination."
 )
@@ -142,6 +143,21 @@ def refuse_undivided(table: Table) -> None:
                 f"Each row is one cell, and {shown(column.heading)} looks like several headings. Split the "
                 f"cells at {shown(mark)} into columns, or if each is one name, set id_column to this heading."
             )
+
+
+def note_sideways(table: Table) -> None:
+    """Where "Yield", or "mean" and "sd", head the few rows, each column is likely an entry."""
+    first, *others = table.columns
+    if len(table.rows) > _MOST_SIDEWAYS or len(others) < 2 or not all(map(holds_amounts, others)):
+        return
+    words = set(map(cells.word, first.cells))
+    is_headed = words >= {"mean", "sd"} or not words.isdisjoint(("value", "result", "yield", "score"))
+    if is_headed and not any(headings.is_outcome(column.name) for column in others):
+        table.warn(
+            "possible_sideways",
+            f"Each row is read as an entry, though {shown(first.cells)} look like headings. If each column "
+            "is an entry, transpose the table.",
+        )
 
 
 def note_doubt(table: Table, known: Collection[str]) -> None:

@@ -20,8 +20,10 @@ from app.tables.values import amounts, numbers
 
 # Each statistic by its labels, in the languages whose spreadsheets write them, with the ways to work it out.
 _STATISTICS: dict[str, Callable[[Floats], Sequence[Any]]] = {
-    "totals?|grand ?total|sub-?total|sum|summe|gesamt|insgesamt|somme|suma|soma|summa|totale|totaal|totalt|"
-    "razem|celkem|toplam|итого|всего|сумма|合计|合計|总计|総計|합계": lambda x: [x.sum()],
+    "totals?|grand ?total|sub-?total|sum|summe|gesamt(?:ergebnis)?|insgesamt|somme|suma|soma|summa|totale|"
+    "(?:eind)?totaal|totalt|razem|celkem|toplam|итого|всего|сумма|合计|合計|总计|総計|합계": lambda x: [
+        x.sum()
+    ],
     "mean|average|avg|overall|mittel(?:wert)?|durchschnitt|moyenne|promedio|m[eé]dia|gemiddelde?|średnia|"
     "ortalama|среднее|平均[值値]?|평균": lambda x: [x.mean()],
     r"s\.?d|stdev|std|(?:std?|standard)\.? ?dev(?:iation)?|stabw|standardabweichung|[eé]cart[- ]type|"
@@ -45,6 +47,8 @@ _SUM, _MEAN, _CV, _TEST = 0, 1, 5, len(_STATISTICS) - 1
 _WHOLE = re.compile("|".join(f"({labels})" for labels in _STATISTICS), re.IGNORECASE)
 # "Total yield" and "water mean" count too, but a weaker word counts only by itself.
 _WITHIN = re.compile("|".join(rf"\b({labels})(?!\w)" for labels in list(_STATISTICS)[:2]), re.IGNORECASE)
+# A pivot table's last row, which is worked out from data that it does not show.
+_GRAND_TOTAL = re.compile("(?i)grand total|gesamtergebnis|total g[eé]n[eé]ral|totale complessivo|eindtotaal")
 _LONGEST_LABEL = 40
 # Labels are sought in the first columns, and in all columns of the last rows. The first numbers are checked.
 _LABEL_COLUMNS, _LAST_ROWS, _NUMBER_COLUMNS, _MOST_LABELLED = 3, 12, 12, 2_000
@@ -93,7 +97,15 @@ def find(table: Table, targets: Collection[str]) -> Summaries:
     if sums.is_bare_total(len(table.rows) - 1):
         found.add(len(table.rows) - 1)
     lone = (at for at, label in labels.items() if label.statistic <= _MEAN and len(by_text[label.text]) == 1)
-    doubtful = [at for at in lone if at not in found and sums.has_numbers(at)]
+    # Where "mean" is a level, so is "sum".
+    levels = {
+        label.column
+        for at, label in labels.items()
+        if label.statistic <= _MEAN and at not in found and len(by_text[label.text]) > 1
+    }
+    levels -= {label.column for label in labels.values() if "total" in headings.words(label.text)}
+    doubtful = [at for at in lone if at not in found and labels[at].column not in levels]
+    doubtful = list(filter(sums.has_numbers, doubtful))
     doubtful += [at for at in _stragglers(found, len(table.rows)) if sums.is_like_a_summary(at)]
     named = {index for index, label in labels.items() if label.text in targets}
     return Summaries(sorted(found - named), [at for at in doubtful if at not in named])
@@ -192,6 +204,8 @@ class _Arithmetic:
     def bears_out(self, index: int) -> bool:
         _, statistic, column = self._labels[index]
         is_unnamed = any(not other.cells[index] for other in self._naming if other is not column)
+        if index == self._count - 1 and _GRAND_TOTAL.fullmatch(self._labels[index].text):
+            return True
         if statistic <= _MEAN:
             # A number that every run has, such as its temperature, names it as well.
             filled = list(dropwhile(lambda other: not other.cells[index], reversed(self._settings)))
@@ -239,7 +253,8 @@ class _Arithmetic:
             end -= 1
         start = max((at + 1 for at in self._labels if at < end), default=0)
         expected = [*self._overall[column, statistic], *_worked_out(statistic, values[start:end])]
-        if statistic <= _MEAN and end < index and self._labels[index - 1].statistic > _MEAN:
+        # The last entry above a total may be called Max.
+        if statistic <= _MEAN and start + 1 < end < index and self._labels[index - 1].statistic > _MEAN:
             expected += _worked_out(statistic, values[start:index])
         slack = (0 if exactly else numbers.rounding(column.cells[index])) + 1e-3 * abs(values[index])
         return any(abs(one - float(values[index])) <= slack for one in expected)

@@ -339,3 +339,32 @@ def test_ditto_marks():
     text = CLEAN.replace("water,80", '"""",80').replace("oil,80", "\u3003,80")
     assert "empty_cells" in warnings(drafted(text))["ditto_marks"]
     assert both(text, empty_cells="above") == both(CLEAN)
+
+
+@pytest.mark.parametrize(
+    ("heading", "one", "two"), [("Rep", "I", "II"), ("Replicate", "R1", "R2"), ("Wiederholung", 1, 2)]
+)
+def test_replicates_may_be_labelled_in_any_way(heading, one, two):
+    text = f"variety,{heading},yield\nA,{one},5\nA,{two},6\nB,{one},7\nB,{two},8\n"
+    assert both(text)[0] == ["A", "B"]
+
+
+@pytest.mark.parametrize("heading", ["Block", "seed"])
+def test_a_feature_that_may_only_repeat_the_runs_is_told(heading):
+    text = f"variety,{heading},yield\nA,1,5\nA,2,6\nB,1,7\nB,2,8\n"
+    assert heading in warnings(drafted(text))["possible_replicates"]
+
+
+def test_names_with_signs_stay_items_under_that_heading():
+    made = drafted("item\nTris; pH 7\nTris; pH 8\nMES; pH 7\nMES; pH 8\n", size=2)
+    assert made.target_count == 4
+    assert "assumed_items" in warnings(made)
+
+
+def test_a_factor_with_the_heading_of_a_spread():
+    assert len(entries("model,uncertainty,score\na,0.1,5\na,0.2,6\nb,0.1,9\nb,0.2,7\n")) == 4
+
+
+def test_a_well_that_is_tried_with_every_setting_is_a_factor():
+    text = "well,purity,value\nA1,99,1\nB1,95,2\nA1,95,3\nB1,99,4\n"
+    assert both(text)[0] == ["A1|99", "B1|95", "A1|95", "B1|99"]

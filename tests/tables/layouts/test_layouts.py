@@ -224,3 +224,27 @@ def test_whole_lines_in_one_cell_are_no_ids():
 def test_aligned_columns_may_hold_spaces():
     text = "solvent        temp   yield (%)\nwater            60   1.5\nethyl acetate    80   2.5\n"
     assert both(text)[0] == ["water|60", "ethyl acetate|80"]
+
+
+def test_ways_of_pooling_are_levels():
+    assert len(entries("pooling,score\nfirst,0.81\nmax,0.85\nmean,0.83\nsum,0.79\n")) == 4
+    text = "pooling,act,score\nmax,a,12\nmean,a,15\nmax,b,22\nmean,b,19\nsum,b,31\n"
+    assert "possible_total" not in warnings(drafted(text))
+
+
+@pytest.mark.parametrize("label", ["Grand Total", "Gesamtergebnis"])
+def test_the_last_row_of_a_pivot_table_needs_no_proof(label):
+    assert both(f"Row Labels,Average of Yield\nA,5.1\nB,6.3\nC,7.3\n{label},6.9\n")[0] == list("ABC")
+
+
+@pytest.mark.parametrize(
+    "note", ["* isolated yields", "[a] By NMR.\n[b] At reflux.", "Source: trial of 2025"]
+)
+def test_a_footnote_right_below_the_table(note):
+    assert both(CLEAN + note) == both(CLEAN)
+    assert "rows_below_table" in warnings(drafted(CLEAN + note))
+
+
+@pytest.mark.parametrize("text", ["id,A,B,C\nmean,1,2,3\nsd,1,1,1\n", "Variety,A,B,C\nYield,5,6,7\n"])
+def test_a_table_on_its_side_is_told(text):
+    assert "transpose" in warnings(drafted(text))["possible_sideways"]
