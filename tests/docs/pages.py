@@ -63,7 +63,7 @@ def failures_of(text, server, folder):
             (script := folder / f"example_{number}.py").write_text(code)
             code = f"python3 {shlex.quote(str(script))}"
         steps.append(f"echo '--- example {number + 1}' >&2\n{code}")
-    earlier = len(server.log)
+    earlier = len(_whole_log(server))
     done = shell("\n".join(steps), folder)
     expected = set(re.findall(r"(?<![\w.])4\d\d(?![\w.])", "".join(code for _, code in blocks)))
     failures = [
@@ -74,12 +74,17 @@ def failures_of(text, server, folder):
     return failures + ([f"exit {done.returncode}: {done.stderr[-2000:]}"] if done.returncode else [])
 
 
-def _requests_since(server, position):
+def _whole_log(server):
+    """A request's line is written some time after its answer, so wait for that of a later request."""
     mark = uuid.uuid4().hex
     with server.client() as client:
         client.get("/healthz", headers={"X-Request-ID": mark})
     wait_until(lambda: mark in server.log, "the log")
-    return [line for line in map(json.loads, server.log[position:].splitlines()) if "status" in line]
+    return server.log
+
+
+def _requests_since(server, position):
+    return [line for line in map(json.loads, _whole_log(server)[position:].splitlines()) if "status" in line]
 
 
 def _anchors(page):
