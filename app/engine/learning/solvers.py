@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import blas, lapack
 
-from app.engine.kernels.base import NOISE_VARIANCE, Kernel
+from app.engine.kernels.base import EXTRAS, NOISE_VARIANCE, Kernel
 from app.engine.learning.hyperparameters import JITTER
 from app.engine.learning.scaling import Scaled
 from app.engine.types import Floats, Points
@@ -54,7 +54,7 @@ class Solver(ABC):
 
     def blocks(self, height: int, width: int) -> Iterator[slice]:
         """Runs of `width` columns that are small enough to compute at once, `height` rows deep."""
-        depth = max(self.samples.shape)
+        depth = max(len(self.samples), self.samples.shape[1] - EXTRAS)
         step = max(_FEWEST_COLUMNS, _BLOCK // max(depth * height, 1))
         return (slice(first, first + step) for first in range(0, width, step))
 
