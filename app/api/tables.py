@@ -19,6 +19,7 @@ from app.schemas.tables import TableOptions, TablePreview
 from app.schemas.validation import validated
 from app.studies import sheets
 from app.studies.core.idempotency import changing_nothing
+from app.tables.files.workbook import is_workbook
 
 route = Routes("Tables")
 
@@ -143,7 +144,7 @@ def record_table(call: Call, study_id: str, options: TableOptions) -> Recorded:
     if "settings" in parts:
         stated = validated(dict[str, Any], _settings(call, parts), "settings")
         options = validated(TableOptions, options.model_dump(exclude_defaults=True) | stated)
-    if not re.search(rb"[\r\n]|\APK\x03\x04|\A\xd0\xcf\x11\xe0", data):
+    if not (is_workbook(data) or re.search(rb"[\r\n]", data)):
         message = (
             "It is neither JSON nor a table of two lines or more. "
             "With curl, send a file by --data-binary, since -d drops its line ends."
