@@ -36,7 +36,7 @@ def export(service: Service, study_id: str) -> dict[str, Any]:
         observations, held = log.page(transaction, study_id), reservations.every(transaction, study_id)
     form = state.form
     lost = {target for target in {row.target for row in observations} if not form.has(target)}
-    for row in observations if lost else ():
+    for row in observations:
         if row.target in lost and row.retracted_at is None:
             raise lost_target(row)
     return {
