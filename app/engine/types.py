@@ -1,5 +1,8 @@
 """The engine's small shared types."""
 
+import json
+from collections.abc import Iterable
+from functools import total_ordering
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -10,9 +13,38 @@ Ints: TypeAlias = NDArray[np.int64]
 Bools: TypeAlias = NDArray[np.bool_]
 Keys: TypeAlias = NDArray[np.uint64]
 
+Level: TypeAlias = bool | int | float | str
+
+
+@total_ordering
+class Combination:
+    """A target that is in no list: one level of each factor, in the definition's order.
+
+    A study may have measured both listed targets and these, so they sort after any place in a list.
+    """
+
+    __slots__ = ("levels", "text")
+
+    def __init__(self, levels: Iterable[Level]) -> None:
+        self.levels = tuple(levels)
+        self.text = json.dumps(self.levels, separators=(",", ":"))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Combination) and self.text == other.text
+
+    def __lt__(self, other: object) -> bool:
+        return isinstance(other, Combination) and self.text < other.text
+
+    def __hash__(self) -> int:
+        return hash(self.text)
+
+    def __repr__(self) -> str:
+        return f"Combination({self.text})"
+
+
 # An entry's place in the definition; for a generated portfolio, its items' places in rising order.
-Target: TypeAlias = int | tuple[int, ...]
-# Several targets as one array with a row each: places in a list, or for sets of items a flag per item.
+Target: TypeAlias = int | tuple[int, ...] | Combination
+# Several targets as one array with a row each: places in a list, coordinates, or a flag for each item.
 Points: TypeAlias = NDArray[Any]
 
 

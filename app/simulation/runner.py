@@ -1,6 +1,7 @@
 """Replications: every policy runs the engine's own campaign against the same truth and the same noise."""
 
 import math
+import zlib
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ from app.engine.models.base import Knowledge
 from app.engine.numerics.ties import generator
 from app.engine.policies.base import Policy
 from app.engine.steering.plan import Plan
-from app.engine.types import Floats, Stop, Target
+from app.engine.types import Combination, Floats, Stop, Target
 from app.errors import InvalidInput
 from app.simulation.replay import Restricted
 from app.simulation.truths import Subject, Truth, Truths, check_drawable, drawn
@@ -98,7 +99,7 @@ class _World:
 
     def reading(self, target: Target, index: int) -> float:
         if target not in self._streams:
-            places = target if isinstance(target, tuple) else (target,)
+            places = _numbers_of(target)
             self._streams[target] = generator(self.seed, "noise", len(places), *places), []
         rng, readings = self._streams[target]
         if index == len(readings):
@@ -116,6 +117,12 @@ class _World:
     def loss(self, value: float) -> float:
         loss = self.truth.best_value - value
         return 0.0 if loss <= _ROUNDING * abs(self.truth.best_value) else loss
+
+
+def _numbers_of(target: Target) -> tuple[int, ...]:
+    if isinstance(target, Combination):
+        return (zlib.crc32(target.text.encode()),)
+    return target if isinstance(target, tuple) else (target,)
 
 
 def _play(experiment: Experiment, world: _World, policy: Policy) -> tuple[Floats | float, ...]:
@@ -155,9 +162,7 @@ def _per_trial(trial_losses: Floats, choice_losses: Floats, discount: float) -> 
 def _cost(knowledge: Knowledge, target: Target) -> float:
     if knowledge.cost is None:
         return 1.0
-    if isinstance(target, tuple):
-        target = next(at for at in range(len(knowledge.cost)) if knowledge.target_at(at) == target)
-    return float(knowledge.cost[target])
+    return float(knowledge.cost[knowledge.position_of(target)])
 
 
 def _tell(campaign: Campaign, target: Target, value: float) -> None:

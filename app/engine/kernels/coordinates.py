@@ -1,68 +1,81 @@
-"""Feature columns as coordinates that depend neither on units nor on the order of the list."""
+"""Combinations of levels as points, in coordinates that depend neither on units nor on the order of a list.
+
+A point is a row of floats, with these columns:
+  IDENTITY  a whole number that no other point has
+  ENTRY     the entry of the definition whose stated mean, sd, noise and cost it takes
+  FIRST     the first of its coordinates, one for each factor in order of name
+"""
 
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from app.engine.types import Bools, Floats, Ints
+from app.engine.factors.kinds import Categories, Factor
+from app.engine.types import Bools, Floats, Ints, Points
 
+IDENTITY, ENTRY, FIRST = range(3)
 # Targets this many length scales apart are independent; the cap keeps squares of distances finite.
 _FARTHEST = 1e100
 
 
 class Coordinates:
-    """The features that vary, in order of name. Each array has one row or entry per feature.
+    """Each array has one entry per factor, in order of name.
 
-    A number with a given length scale is measured in that scale. Any other number is placed in [0, 1], half
-    by its value and half by its rank, so that a dilution series is not one outlier and a clump.
+    A number with a given length scale is measured in that scale, and any other from 0 to 1.
     """
 
-    def __init__(
-        self, features: Mapping[str, Sequence[float] | Sequence[str]], length_scales: Mapping[str, float]
-    ) -> None:
-        size = len(next(iter(features.values()), ()))
-        coded = {name: _coded(features[name]) for name in sorted(features)}
-        self.names = [name for name, (_, count, _) in coded.items() if count > 1]
-        shape = (len(self.names), size)
-        self.levels: Ints = np.array([coded[name][0] for name in self.names], np.int64).reshape(shape)
-        self.level_counts: Ints = np.array([coded[name][1] for name in self.names], np.int64)
-        self.is_category: Bools = np.array([coded[name][2] is None for name in self.names], bool)
-        self.is_learned: Bools = np.array([name not in length_scales for name in self.names], bool)
+    def __init__(self, factors: Sequence[Factor], length_scales: Mapping[str, float]) -> None:
+        # For each factor, its column among values, which stand in the definition's order.
+        self.columns = sorted(range(len(factors)), key=lambda column: factors[column].name)
+        self.factors = [factors[column] for column in self.columns]
+        self._length_scales = [length_scales.get(factor.name) for factor in self.factors]
+        self.level_counts: Floats = np.array([factor.count for factor in self.factors], np.float64)
+        self.is_category: Bools = np.array([isinstance(one, Categories) for one in self.factors], bool)
+        self.is_learned: Bools = np.array([scale is None for scale in self._length_scales], bool)
         # A category with no given length scale has levels that are just the same or different.
         self.is_label: Bools = self.is_category & self.is_learned
-        self.placed = self.levels.astype(np.float64)
         # The squared distance between two categories, or the cap on that between two numbers.
-        self.caps = np.full(len(self.names), _FARTHEST)
-        for row, name in enumerate(self.names):
-            values, length_scale = coded[name][2], length_scales.get(name)
-            if values is not None:
-                self.placed[row] = _placed(values, length_scale)[self.levels[row]]
-            elif length_scale is None:
-                self.caps[row] = 1.0
-            else:
-                self.placed[row] /= length_scale
-                self.caps[row] = length_scale**-2
+        self.caps = np.where(
+            self.is_category, np.array([scale or 1.0 for scale in self._length_scales]) ** -2.0, _FARTHEST
+        )
+        ends = np.array([[factor.low for factor in factors], [factor.high for factor in factors]])
+        self.lowest, self.highest = self.placed(ends)
 
     def __len__(self) -> int:
-        return len(self.names)
+        return len(self.factors)
 
-    @property
-    def nbytes(self) -> int:
-        return self.levels.nbytes + self.placed.nbytes
+    def placed(self, values: Floats) -> Floats:
+        """The coordinates of (rows, factors) values."""
+        placed = np.empty((len(values), len(self)))
+        for index, column in enumerate(self.columns):
+            placed[:, index] = self.along(index, values[:, column])
+        return placed
+
+    def along(self, index: int, values: Floats) -> Floats:
+        """The coordinates of one factor's values."""
+        factor, length_scale = self.factors[index], self._length_scales[index]
+        if length_scale is not None:
+            return (values - factor.low) / length_scale
+        return values if self.is_category[index] else factor.units(values)
+
+    def points(self, identities: Ints, entries: Ints | int, values: Floats) -> Points:
+        points = np.empty((len(values), FIRST + len(self)))
+        points[:, IDENTITY], points[:, ENTRY], points[:, FIRST:] = identities, entries, self.placed(values)
+        return points
+
+    def of(self, points: Points) -> Floats:
+        return points[:, FIRST : FIRST + len(self)]
+
+    def covers(self, points: Points) -> Bools:
+        """Whether each point has known categories, and numbers between the lowest and the highest."""
+        placed = self.of(points)
+        covered: Bools = ((self.lowest <= placed) & (placed <= self.highest)).all(axis=1)
+        return covered
 
 
-def _coded(column: Sequence[float] | Sequence[str]) -> tuple[Ints, int, Floats | None]:
-    """Each entry's level, the number of levels, and for numbers the levels' values in rising order."""
-    if len(column) and isinstance(column[0], str):
-        codes = {level: code for code, level in enumerate(sorted(set(column), key=str))}
-        return np.array([codes[level] for level in column], np.int64), len(codes), None
-    values, levels = np.unique(np.asarray(column, np.float64), return_inverse=True)
-    return levels, len(values), values
+def identities_of(points: Points) -> Ints:
+    return points[:, IDENTITY].astype(np.int64)
 
 
-def _placed(values: Floats, length_scale: float | None) -> Floats:
-    above_lowest: Floats = values - values[0]
-    if length_scale is not None:
-        return above_lowest / length_scale
-    placed: Floats = (above_lowest / above_lowest[-1] + np.linspace(0, 1, len(values))) / 2
-    return placed
+def entries_of(points: Points) -> Ints:
+    return points[:, ENTRY].astype(np.int64)

@@ -1,13 +1,17 @@
-"""The prior covariance of listed targets, from their features (Rasmussen and Williams, chapter 4)."""
+"""The prior covariance of targets, from their features or factors (Rasmussen and Williams, chapter 4)."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
+from copy import copy
 from dataclasses import dataclass, field
+from typing import Self
 
 import numpy as np
 
+from app.engine.factors.kinds import Factor
 from app.engine.kernels.base import EXTRAS, MAIN_SHARE, OWN_SHARE, SD, Hyperprior, Kernel
-from app.engine.kernels.coordinates import Coordinates
+from app.engine.kernels.coordinates import FIRST, Coordinates, entries_of, identities_of
+from app.engine.kernels.descriptors import TRUST, Likeness
 from app.engine.numerics.compiled import compiled
 from app.engine.numerics.ties import TOLERANCE
 from app.engine.types import Bools, Floats, Ints, Points
@@ -39,114 +43,158 @@ def _correlation(shape: int, squared_distance: float, mismatch: float) -> float:
     return (1 + distance + shape * distance * distance / 3) * math.exp(-distance - mismatch)
 
 
-@compiled("f8[:, :, ::1](f8[:, ::1], i8, f8[:, ::1], f8[::1], b1[::1], i8[::1], i8[::1])")
+@compiled(
+    "f8[:, :, ::1](f8[:, ::1], i8, f8[:, ::1], f8[:, ::1], b1[:, ::1], "
+    "f8[::1], b1[::1], i8[::1], f8[:, :, ::1])"
+)
 def correlations(
     samples: Floats,
     shape: int,
-    coordinates: Floats,
+    down: Floats,
+    across: Floats,
+    is_same: Bools,
     caps: Floats,
     is_label: Bools,
-    rows: Ints,
-    columns: Ints,
+    described: Ints,
+    likeness: Floats,
 ) -> Floats:
-    """(samples, rows, columns). Each is the sum of three shares of a target's variance.
+    """(samples, rows, columns), for coordinates that are (features, rows) and (features, columns).
 
-    The joint share falls with the distance, and by a factor for each label that differs. The main share is
-    split among the labels, and common to all targets of a level. The own share is common to none.
+    Each is the sum of three shares of a target's variance. The joint share falls with the distance, and by a
+    factor for each label that differs. The main share is split among the labels, and common to all targets of
+    a level. The own share is common to none. Two labels differ less as far as their descriptors are trusted:
+    `described` has a feature's place in `likeness`, or -1.
     """
-    result = np.empty((len(samples), len(rows), len(columns)))
-    across = np.ascontiguousarray(coordinates[:, columns])
-    distance, mismatch = np.empty(len(columns)), np.empty(len(columns))
+    features, rows, columns = len(down), down.shape[1], across.shape[1]
+    result = np.empty((len(samples), rows, columns))
+    distance, mismatch = np.empty(columns), np.empty(columns)
     for index in range(len(samples)):
-        own, main, weights = (
-            samples[index, OWN_SHARE],
-            samples[index, MAIN_SHARE],
-            samples[index, EXTRAS:],
-        )
+        own, main = samples[index, OWN_SHARE], samples[index, MAIN_SHARE]
+        weights, odds = samples[index, EXTRAS : EXTRAS + features], samples[index, EXTRAS + features :]
         full_mismatch = 1e-300
-        for feature in range(len(weights)):
+        for feature in range(features):
             full_mismatch += weights[feature] * is_label[feature]
-        for row in range(len(rows)):
+        for row in range(rows):
             distance[:] = 0.0
             mismatch[:] = 0.0
-            for feature in range(len(weights)):
+            for feature in range(features):
                 total, others = mismatch if is_label[feature] else distance, across[feature]
-                here, weight, cap = coordinates[feature, rows[row]], weights[feature], caps[feature]
-                for column in range(len(columns)):
-                    total[column] += weight * min((others[column] - here) ** 2, cap)
-            for column in range(len(columns)):
+                here, weight, cap = down[feature, row], weights[feature], caps[feature]
+                slot = described[feature]
+                if slot >= 0:
+                    trust, alike = odds[slot] / (1 + odds[slot]), likeness[slot, row]
+                    for column in range(columns):
+                        total[column] += weight * (others[column] != here) * (1 - trust * alike[column])
+                else:
+                    for column in range(columns):
+                        total[column] += weight * min((others[column] - here) ** 2, cap)
+            for column in range(columns):
                 joint = (1 - own - main) * _correlation(shape, distance[column], mismatch[column])
                 shared = joint + main * (1 - mismatch[column] / full_mismatch)
-                result[index, row, column] = 1.0 if rows[row] == columns[column] else shared
+                result[index, row, column] = 1.0 if is_same[row, column] else shared
     return result
 
 
 class FeatureKernel(Kernel):
-    """A point is a place in the list. Each feature has a hyperparameter, 1 / length scale^2."""
+    """Its own hyperparameters are 1 / length scale^2 of each feature that varies, and then the odds of trust
+    in each one's descriptors. For points, see `coordinates`."""
 
-    def __init__(
-        self,
-        features: Mapping[str, Sequence[float] | Sequence[str]],
-        given: KernelSettings,
-        mean: Floats,
-        sd: Floats,
-    ) -> None:
-        """`mean` and `sd` have an entry per target, which is NaN where it is to be learned."""
-        self.coordinates = coordinates = Coordinates(features or {"": [0.0] * len(mean)}, given.length_scales)
-        self._shape, self._mean = SHAPES[given.type], mean
+    def __init__(self, factors: Sequence[Factor], given: KernelSettings, mean: Floats, sd: Floats) -> None:
+        """`mean` and `sd` have a number per entry, which is NaN where it is to be learned."""
+        self.coordinates = coordinates = Coordinates(factors, given.length_scales)
+        self._given, self._shape, self._mean = given, SHAPES[given.type], mean
         self._sd = sd if given.sd is None else np.where(np.isnan(sd), given.sd, sd)
-        self.has_own_terms = bool(coordinates.is_learned.any()) or not given.length_scales
-        self._has_main_effects = bool(coordinates.is_label.any()) and not (given.type or given.length_scales)
         self.states_scale, self.stated_sd = not np.isnan(self._sd).any(), float(np.fmax(self._sd, 0).max())
         self.is_stated_everywhere = self.states_scale and not np.isnan(mean).any()
+        self._likeness = [
+            Likeness.of(factor) if is_label else None
+            for factor, is_label in zip(coordinates.factors, coordinates.is_label, strict=True)
+        ]
+        varies = coordinates.level_counts > 1
+        self.category_levels = int(coordinates.level_counts[varies & coordinates.is_category].sum())
+        self._compare_by(varies)
+
+    def _compare_by(self, varies: Bools) -> None:
+        coordinates, given = self.coordinates, self._given
+        self.varies, self._varying = varies, np.flatnonzero(varies)
+        likeness = [self._likeness[feature] for feature in self._varying]
+        self._described = {place: one for place, one in enumerate(likeness) if one is not None}
+        slots = np.full(len(likeness), -1)
+        slots[list(self._described)] = np.arange(len(self._described))
+        self._layout = (coordinates.caps[varies], coordinates.is_label[varies], slots)
+        self.has_own_terms = bool(coordinates.is_learned[varies].any()) or not given.length_scales
+        self._has_main_effects = coordinates.is_label[varies].any() and not (
+            given.type or given.length_scales
+        )
         self.is_learned = self.has_own_terms or not self.states_scale
-        self.category_levels = int(coordinates.level_counts[coordinates.is_category].sum())
+
+    def around(self, measured: Points) -> Self:
+        """A feature with one level starts to count once a result has another."""
+        if self.varies.all():
+            return self
+        varies = self.varies | (self.coordinates.of(measured) != self.coordinates.lowest).any(axis=0)
+        if (varies == self.varies).all():
+            return self
+        wider = copy(self)
+        wider._compare_by(varies)
+        return wider
 
     @property
     def hyperprior(self) -> Hyperprior:
-        features, absent = self.coordinates, (-np.inf, 0.0)
-        centres, widths = np.zeros((2, EXTRAS + len(features)))
+        features, varies, absent = self.coordinates, self.varies, (-np.inf, 0.0)
+        counts = np.maximum(features.level_counts[varies], 2)
+        is_category, is_learned = features.is_category[varies], features.is_learned[varies]
+        of_weights = slice(EXTRAS, EXTRAS + len(counts))
+        centres, widths = np.zeros((2, of_weights.stop + len(self._described)))
         centres[SD], widths[SD] = _SD
         centres[OWN_SHARE], widths[OWN_SHARE] = _OWN_ODDS if self.has_own_terms else absent
         centres[MAIN_SHARE], widths[MAIN_SHARE] = _MAIN_ODDS if self._has_main_effects else absent
+        centres[of_weights.stop :], widths[of_weights.stop :] = TRUST
         # A feature listed at more levels is expected to have more to resolve. Dividing by the number of
         # features keeps two random targets about equally alike, however many there are.
-        label_weights = 1.1 * (np.minimum(features.level_counts, 24) / 4) ** 0.6
-        number_weights = 43 * (np.minimum(features.level_counts, 10) / 5) ** 1.8
-        weights = np.where(features.is_category, label_weights, number_weights) / max(len(features), 1)
-        log_sds = np.where(features.is_category, _LOG_SD_OF_LABEL_WEIGHT, _LOG_SD_OF_NUMBER_WEIGHT)
-        centres[EXTRAS:], widths[EXTRAS:] = (
-            np.log(weights) * features.is_learned,
-            log_sds * features.is_learned,
-        )
+        label_weights = 1.1 * (np.minimum(counts, 24) / 4) ** 0.6
+        number_weights = 43 * (np.minimum(counts, 10) / 5) ** 1.8
+        weights = np.where(is_category, label_weights, number_weights) / max(len(counts), 1)
+        log_sds = np.where(is_category, _LOG_SD_OF_LABEL_WEIGHT, _LOG_SD_OF_NUMBER_WEIGHT)
+        centres[of_weights], widths[of_weights] = np.log(weights) * is_learned, log_sds * is_learned
         # A study starts out expecting fine detail in a number. Clear readings can show that there is none.
-        has_low_tail = np.append(np.zeros(EXTRAS, bool), features.is_learned & ~features.is_category)
+        has_low_tail = np.zeros(len(centres), bool)
+        has_low_tail[of_weights] = is_learned & ~is_category
         return Hyperprior(centres, widths, has_low_tail)
 
     def identities(self, points: Points) -> Ints:
-        return points
+        return identities_of(points)
 
     def stated_mean(self, points: Points) -> tuple[Floats, Bools]:
-        is_learned = np.isnan(self._mean[points])
-        return np.where(is_learned, 0.0, self._mean[points]), is_learned
+        is_learned = np.isnan(mean := self._mean[entries_of(points)])
+        return np.where(is_learned, 0.0, mean), is_learned
 
     def before_readings(self, points: Points) -> tuple[Floats, Floats]:
-        mean, sd = self._mean[points], self._sd[points]
+        mean, sd = self._stated(points)
         return mean, np.where(np.isnan(mean + sd), np.inf, sd**2)
 
+    def _stated(self, points: Points) -> tuple[Floats, Floats]:
+        entries = entries_of(points)
+        return self._mean[entries], self._sd[entries]
+
     def between(self, rows: Points, columns: Points, scale: float) -> Callable[[Floats], Floats]:
-        features, rows, columns = self.coordinates, np.array(rows), np.array(columns)
-        layout = (self._shape, features.placed, features.caps, features.is_label, rows, columns)
-        stated_sds = self._sd[rows] / scale, self._sd[columns] / scale
+        down, across = (np.ascontiguousarray(points.T[FIRST + self._varying]) for points in (rows, columns))
+        likeness = np.empty((len(self._described), len(rows), len(columns)))
+        for slot, (place, levels) in enumerate(self._described.items()):
+            likeness[slot] = levels.between(down[place], across[place])
+        is_same = identities_of(rows)[:, None] == identities_of(columns)
+        layout = (self._shape, down, across, is_same, *self._layout, likeness)
+        (row_mean, row_sd), (column_mean, column_sd) = self._stated(rows), self._stated(columns)
+        stated_sds = row_sd / scale, column_sd / scale
         has_stated_sd = not all(np.isnan(sds).all() for sds in stated_sds)
-        of_mean = np.outer(_MEAN_VARIANCE * np.isnan(self._mean[rows]), np.isnan(self._mean[columns]))
+        of_mean = np.outer(_MEAN_VARIANCE * np.isnan(row_mean), np.isnan(column_mean))
 
         def covariance(samples: Floats) -> Floats:
             block, learned = correlations(samples, *layout), samples[:, SD, None]
             if has_stated_sd:
-                down, across = (np.where(np.isnan(sds), learned, sds) for sds in stated_sds)
-                block *= down[:, :, None]
-                block *= across[:, None, :]
+                row_sds, column_sds = (np.where(np.isnan(sds), learned, sds) for sds in stated_sds)
+                block *= row_sds[:, :, None]
+                block *= column_sds[:, None, :]
             else:
                 block *= (learned * learned)[:, :, None]
             block += of_mean
@@ -155,34 +203,34 @@ class FeatureKernel(Kernel):
         return covariance
 
     def variance(self, samples: Floats, points: Points, scale: float) -> Floats:
-        stated = self._sd[points] / scale
-        variance: Floats = np.where(np.isnan(stated), samples[:, SD, None], stated) ** 2
-        return variance + _MEAN_VARIANCE * np.isnan(self._mean[points])
+        mean, sd = self._stated(points)
+        variance: Floats = np.where(np.isnan(sd), samples[:, SD, None], sd / scale) ** 2
+        return variance + _MEAN_VARIANCE * np.isnan(mean)
 
     def contradiction(self, points: Points, values: Floats) -> tuple[int, float] | None:
         """Distinct features allow any values, so only certain targets and duplicate rows can contradict."""
         first_seen: dict[bytes, tuple[float, float]] = {}
-        for row, (place, value) in enumerate(zip(points.tolist(), values.tolist(), strict=True)):
-            mean, sd = float(self._mean[place]), float(self._sd[place])
+        rows = zip(self.coordinates.of(points), *self._stated(points), values.tolist(), strict=True)
+        for row, (placed, mean, sd, value) in enumerate(rows):
             implied = mean if sd == 0 else np.nan
             if sd != 0 and not self.has_own_terms:
-                implied = self._implied_by_twin(first_seen, place, value)
+                implied = _implied_by_twin(first_seen, placed, mean, sd, value)
             if abs(value - implied) > TOLERANCE * max(abs(value), abs(implied), abs(np.nan_to_num(mean))):
-                return row, implied
+                return row, float(implied)
         return None
-
-    def _implied_by_twin(
-        self, first_seen: dict[bytes, tuple[float, float]], place: int, value: float
-    ) -> float:
-        """The value that an earlier exact reading with the same features fixes here, else `value`."""
-        mean, sd = float(self._mean[place]), float(self._sd[place])
-        # An unknown mean or sd cancels only between twins that share it.
-        unknown = np.array([np.isnan(mean), np.isnan(sd), np.nan_to_num(sd) if np.isnan(mean) else 0.0])
-        mean, sd = float(np.nan_to_num(mean)), float(np.nan_to_num(sd, nan=1.0))
-        key = self.coordinates.levels[:, place].tobytes() + unknown.tobytes()
-        deviation, twin_sd = first_seen.setdefault(key, (value - mean, sd))
-        return mean + deviation * (sd / twin_sd)
 
     @property
     def nbytes(self) -> int:
-        return self.coordinates.nbytes + self._mean.nbytes + self._sd.nbytes
+        described = sum(one.nbytes for one in self._described.values())
+        return described + self._mean.nbytes + self._sd.nbytes
+
+
+def _implied_by_twin(
+    first_seen: dict[bytes, tuple[float, float]], placed: Floats, mean: float, sd: float, value: float
+) -> float:
+    """The value that an earlier exact reading with the same coordinates fixes here, else `value`."""
+    # An unknown mean or sd cancels only between twins that share it.
+    unknown = np.array([np.isnan(mean), np.isnan(sd), np.nan_to_num(sd) if np.isnan(mean) else 0.0])
+    mean, sd = float(np.nan_to_num(mean)), float(np.nan_to_num(sd, nan=1.0))
+    deviation, twin_sd = first_seen.setdefault(placed.tobytes() + unknown.tobytes(), (value - mean, sd))
+    return mean + deviation * (sd / twin_sd)

@@ -35,6 +35,8 @@ class Traits:
     listed: bool = True
     # The learner compares targets as sets of items, and not by their features.
     learned_sets: bool = False
+    # Targets have features, or are combinations of factors.
+    factors: bool = False
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,10 @@ class Knowledge:
 
     def target_at(self, position: int) -> Target:
         return position
+
+    def position_of(self, target: Target) -> int:
+        """The reverse of `target_at`, for a target that has a position."""
+        return cast(int, target)
 
     def estimate(self, target: Target) -> tuple[float, float, float]:
         """The mean, sd and noise sd of any target that may be observed."""

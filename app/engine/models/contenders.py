@@ -52,6 +52,11 @@ class SpaceKnowledge(Knowledge):
     def target_at(self, position: int) -> Target:
         return self.space.target(self.points[position])
 
+    def position_of(self, target: Target) -> int:
+        return int(
+            (self.points == self.space.points([target])).reshape(len(self.points), -1).all(axis=1).argmax()
+        )
+
     def sampled_choices(self, rng: np.random.Generator, count: int) -> list[Ints]:
         """The winners of draws over the whole space, and past their number, of draws among the contenders."""
         winners = [] if self.winners is None else list(rng.permutation(self.winners)[:count, None])

@@ -24,6 +24,11 @@ def keys_for(ids: Sequence[str]) -> Keys:
     return np.fromiter(map(zlib.crc32, map(str.encode, ids)), np.uint64, len(ids))
 
 
+def keys_of_rows(rows: Floats) -> Keys:
+    """A hash of each row of numbers."""
+    return _hashed(np.ascontiguousarray(rows + 0.0).view(np.uint64))
+
+
 def priorities(keys: Keys, seed: int, step: int = 0) -> Keys:
     """A random rank for each key."""
     return _ranks(np.require(keys, np.uint64, ["C", "W"]), _salt(seed, step))
@@ -42,6 +47,14 @@ def _ranks(keys: Keys, salt: np.uint64) -> Keys:
         mixed = (mixed ^ (mixed >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
         ranks[index] = (mixed ^ (mixed >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return ranks
+
+
+@compiled("u8[::1](u8[:, ::1])")
+def _hashed(rows: Keys) -> Keys:
+    keys = np.zeros(len(rows), np.uint64)
+    for column in range(rows.shape[1]):
+        keys = _ranks(keys ^ rows[:, column], np.uint64(0x9E3779B97F4A7C15))
+    return keys
 
 
 def tied_for_top(scores: Floats, *, logarithms: bool = False) -> Ints:

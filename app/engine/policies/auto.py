@@ -23,7 +23,7 @@ class Auto(Policy):
     )
 
     def resolved(self, situation: Situation) -> Policy:
-        if not situation.traits.listed:
+        if not (situation.traits.listed or situation.traits.factors):
             return MonteCarloKnowledgeGradient()
         if situation.traits.learned_prior:
             return policy_for_learned_prior(situation)

@@ -1,16 +1,17 @@
 """What every space can do, and what it may ask of the belief while it searches."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple, Protocol, Self
 
 import numpy as np
 
+from app.engine.beliefs.prediction import Prediction
 from app.engine.kernels.base import Kernel
 from app.engine.kernels.sets.effects import Effects
 from app.engine.problems.base import Problem
 from app.engine.spaces.designs import Design
-from app.engine.types import Floats, Ints, Keys, Points, Target
+from app.engine.types import Bools, Floats, Ints, Keys, Points, Target
 
 
 class Guide(Protocol):
@@ -29,6 +30,16 @@ class Guide(Protocol):
 
     def drawn_effects(self, rng: np.random.Generator, stretch: Floats) -> list[Effects]:
         """For sets of items only: a draw for each `stretch`, which multiplies its distance from the mean."""
+
+
+class JointGuide(Guide, Protocol):
+    """The guide of a learned prior, which is the only one that a space of factors gets."""
+
+    # Whether anything can be ranked yet. Until then, means and sds are stand-ins.
+    has_scale: bool
+
+    def worth(self, points: Points) -> Prediction:
+        """The joint belief about these points, without regard to what is under way."""
 
 
 class Contenders(NamedTuple):
@@ -65,7 +76,15 @@ class Space(ABC):
 
     @abstractmethod
     def target(self, point: Points) -> Target:
-        """The reverse of `points`, for one row."""
+        """The reverse of `points`, for one row: a contender of its own, or a target that it knows."""
+
+    def knowing(self, targets: Iterable[Target]) -> Self:
+        """The space for a step in which these targets are measured or under way, wherever they lie."""
+        return self
+
+    def covers(self, points: Points) -> Bools:
+        """Whether each point lies within the space's bounds, so that it counts towards the start."""
+        return np.ones(len(points), bool)
 
     @abstractmethod
     def keys(self, points: Points) -> Keys:
@@ -73,7 +92,10 @@ class Space(ABC):
 
     @abstractmethod
     def contenders(self, guide: Guide) -> Contenders:
-        """Every point of a listed space, always in the same order; or else the most promising ones."""
+        """Every point of a listed space, always in the same order; or else the most promising ones.
+
+        Closed points that were tried may follow them.
+        """
 
     @abstractmethod
     def problem(self, points: Points) -> Problem:

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 from scipy.linalg import solve_triangular
 
-from app.engine.kernels.coordinates import Coordinates
+from app.engine.kernels.coordinates import Coordinates, entries_of
 from app.engine.kernels.sets.base import SetKernel
 from app.engine.numerics.ties import Ties, priorities
 from app.engine.types import Floats, Ints, Points
@@ -44,37 +44,47 @@ class Design(ABC):
 class EvenLevels(Design):
     """A greedy orthogonal array: the least used levels first, then the least used combinations of them.
 
-    The second rule is the J2 criterion of Xu (2002). It needs no grid. Points are places in a list.
+    The second rule is the J2 criterion of Xu (2002). It needs no grid. Candidates are entries of a list.
     """
 
     reason = "It is part of a start that covers every feature's levels evenly."
 
-    def __init__(self, features: Coordinates, promise: Floats, *, wanted: bool = True) -> None:
+    def __init__(
+        self, features: Coordinates, listed: Points, promise: Floats, *, wanted: bool = True
+    ) -> None:
         """Ties go to the largest `promise`, which may be NaN. Unless `wanted`, the start has the size 0."""
-        self._promise, self._wanted, counts = promise, wanted, features.level_counts
-        self._counts = np.where(features.is_category, counts, np.minimum(counts, _BANDS))
-        self._bands = features.levels * self._counts[:, None] // counts[:, None]
-        self._steps = np.where(features.is_category, 1.0, np.minimum(1.0, 3 / self._counts))
+        self._features, self._promise, self._wanted = features, promise, wanted
+        self._varying = np.flatnonzero(features.level_counts > 1).tolist()
+        counts, is_category = features.level_counts[self._varying], features.is_category[self._varying]
+        self._counts = np.where(is_category, counts, np.minimum(counts, _BANDS)).astype(np.int64)
+        self._steps = np.where(is_category, 1.0, np.minimum(1.0, 3 / self._counts))
+        levels = [features.along(index, features.factors[index].every_value()) for index in self._varying]
+        self._borders = [(one[:-1] + one[1:]) / 2 for one in levels]
+        self._bands = self._banded(listed)
         self.nbytes = self._bands.nbytes
 
+    def _banded(self, points: Points) -> Ints:
+        """(features, points). A number between two levels counts as the nearer one."""
+        placed, bands = self._features.of(points), np.empty((len(self._varying), len(points)), np.int64)
+        for row, (index, borders) in enumerate(zip(self._varying, self._borders, strict=True)):
+            bands[row] = np.searchsorted(borders, placed[:, index]) * self._counts[row] // (len(borders) + 1)
+        return bands
+
     def size(self, budget: int | None) -> int:
-        """Enough to try every level once, and twice the number of features, within a share of the budget."""
-        if not self._wanted:
-            return 0
-        enough = int(np.clip(max(self._counts.max(initial=0), 2 * len(self._counts)), _FEWEST, _MOST))
-        return enough if budget is None else min(enough, max(2, int(_SHARE_OF_BUDGET * budget)))
+        return start_size(int(self._counts.max(initial=0)), len(self._counts), budget) if self._wanted else 0
 
     def next(self, taken: Points, points: Points, candidates: Ints, ties: Ties) -> int:
-        crowding, places = np.zeros(len(candidates), np.int64), points[candidates]
-        for bands, count in zip(self._bands, self._counts, strict=True):
-            crowding += (count * np.bincount(bands[taken], minlength=count))[bands[places]]
+        entries, taken_bands = entries_of(points), self._banded(taken)
+        crowding, places = np.zeros(len(candidates), np.int64), entries[candidates]
+        for bands, used, count in zip(self._bands, taken_bands, self._counts, strict=True):
+            crowding += (count * np.bincount(used, minlength=count))[bands[places]]
         candidates = _some_of(candidates[crowding == crowding.min()], ties, _SHORTLIST)
         likeness = np.zeros((len(candidates), len(taken)))
-        for bands, step in zip(self._bands, self._steps, strict=True):
-            likeness += np.maximum(1 - step * np.abs(bands[points[candidates], None] - bands[taken]), 0)
+        for bands, used, step in zip(self._bands, taken_bands, self._steps, strict=True):
+            likeness += np.maximum(1 - step * np.abs(bands[entries[candidates], None] - used), 0)
         overlap = (likeness**2).sum(axis=1)
         candidates = candidates[overlap <= overlap.min() + 1e-6]
-        return ties.largest(np.fmax(self._promise[points[candidates]], -np.inf), candidates)
+        return ties.largest(np.fmax(self._promise[entries[candidates]], -np.inf), candidates)
 
 
 class UnlikeSets(Design):
@@ -100,6 +110,12 @@ class UnlikeSets(Design):
             across = kernel.between(taken, points[candidates], scale)(usual)[0]
             variance -= (solve_triangular(lower, across, lower=True) ** 2).sum(axis=0)
         return ties.largest(variance, candidates)
+
+
+def start_size(levels: int, features: int, budget: int | None) -> int:
+    """Enough to try `levels` levels once, and twice the number of features, within a share of the budget."""
+    enough = min(max(levels, 2 * features, _FEWEST), _MOST)
+    return enough if budget is None else min(enough, max(2, int(_SHARE_OF_BUDGET * budget)))
 
 
 def _some_of(candidates: Ints, ties: Ties, most: int) -> Ints:

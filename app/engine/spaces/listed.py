@@ -1,4 +1,4 @@
-"""A space that is one list: alternatives with features, or listed portfolios."""
+"""A space that is one list of portfolios."""
 
 from collections.abc import Sequence
 from copy import copy

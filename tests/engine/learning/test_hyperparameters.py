@@ -39,7 +39,7 @@ def test_many_replicates_fix_the_noise_however_far_it_is_from_the_usual(noise_sd
 def test_every_sample_gives_a_covariance_with_the_stated_variances():
     campaign = study(reactions(), sd=np.where(np.arange(72) % 3, np.nan, 4.0))
     follow(campaign, noisy(yields(reactions())), 8)
-    posterior, everything = campaign.knowledge.parts.posterior, np.arange(72)
+    posterior, everything = campaign.knowledge.parts.posterior, campaign.knowledge.points
     kernel, samples, scale = posterior.kernel, posterior.solver.samples, posterior.scaled.scale
     matrices = kernel.between(everything, everything, scale)(samples)
     assert matrices == pytest.approx(matrices.transpose(0, 2, 1))

@@ -3,8 +3,11 @@
 import numpy as np
 
 from app.engine.aims.one_outcome import MAXIMIZE
-from app.engine.models.features import GaussianProcessModel, KernelSettings
+from app.engine.factors.kinds import Categories, Range
+from app.engine.factors.rules import Sum
+from app.engine.models.features import GaussianProcessModel, KernelSettings, SearchedModel
 from app.engine.numerics.ties import keys_for
+from app.engine.types import Combination
 from tests.engine.models.portfolios.studies import NAN, campaign, generated, listed, subsets
 
 
@@ -25,6 +28,11 @@ def _features(aim):
     )
 
 
+def _ranges(aim):
+    factors = [Categories("salt", "abc"), Range("heat", 0, 4), Range("time", 0.1, 5, log=True)]
+    return SearchedModel(factors=factors, constraints=[Sum({1: 1, 2: 1}, high=7)], seed=1, aim=aim)
+
+
 def _sets(count, size, aim):
     rules = {"price": np.arange(count) % 4, "max_price": count - 2.0, "required": [2], "exclusive": [[0, 1]]}
     return generated(count, size, NAN, NAN, interaction_sd=NAN, noise_variance=NAN, aim=aim, **rules)
@@ -32,6 +40,7 @@ def _sets(count, size, aim):
 
 SPACES = {
     "features": _features,
+    "ranges": _ranges,
     "listed sets": lambda aim: listed(subsets(6, 2, 3), NAN, NAN, NAN, aim=aim),
     "generated sets": lambda aim: _sets(8, (2, 4), aim),
     "searched sets": lambda aim: _sets(20, (6, 9), aim),
@@ -40,6 +49,8 @@ SPACES = {
 
 def outcome(target):
     """A made-up true value for a target of any space."""
+    if isinstance(target, Combination):
+        target = [ord(level) if isinstance(level, str) else level for level in target.levels]
     return float(np.sin(1.7 * np.atleast_1d(target) + 1).sum())
 
 

@@ -9,7 +9,7 @@ import pytest
 
 from app.engine.policies.registry import POLICIES
 from app.engine.spaces.base import Space
-from app.engine.spaces.listed import ListSpace
+from app.engine.spaces.factors.listed import ListedFactors
 from app.engine.steering.confidence import assess
 from tests.engine.spaces.studies import SPACES, outcome, study_of
 
@@ -31,7 +31,8 @@ def open_targets(knowledge):
 
 def test_every_space_is_under_contract():
     spaces = [started(name).knowledge.space for name in SPACES]
-    assert set(map(type, spaces)) == set(Space.__subclasses__())
+    forms = {form for kind in Space.__subclasses__() for form in kind.__subclasses__() or [kind]}
+    assert set(map(type, spaces)) == forms
     assert {space.is_listed for space in spaces} == {True, False}
 
 
@@ -41,7 +42,7 @@ def test_contenders_are_distinct_and_turn_into_targets_and_back(name):
     space, points = knowledge.space, knowledge.points
     assert np.array_equal(space.points([space.target(point) for point in points]), points)
     assert len({*space.keys(points)}) == len({*space.kernel.identities(points)}) == len(points) > 1
-    assert len(points) == space.size if space.is_listed else len(points) < 500
+    assert len(points) == space.size if space.is_listed else len(points) < 2000
 
 
 @every_space
@@ -77,7 +78,7 @@ def test_advice_depends_on_the_results_alone_and_survives_pickling(name):
     assert study.ask().target == copied.ask().target == replace(reversed_order).ask().target
 
 
-@every_space
+@pytest.mark.parametrize("name", [name for name in SPACES if name != "ranges"])  # which has no entries
 def test_what_is_retired_is_not_offered_and_can_come_back(name):
     study = started(name)
     advised = study.ask().target
@@ -135,9 +136,9 @@ def test_confidence_and_drawn_truths_are_in_range(name):
 
 
 def test_a_search_need_not_be_one_of_sets(monkeypatch):
-    listed = ListSpace.contenders
+    listed = ListedFactors.contenders
     winners = np.array([0, 0, 3])
-    monkeypatch.setattr(ListSpace, "contenders", lambda *given: listed(*given)._replace(winners=winners))
+    monkeypatch.setattr(ListedFactors, "contenders", lambda *given: listed(*given)._replace(winners=winners))
     knowledge, rng = study_of("features", steps=8).knowledge, np.random.default_rng(0)
     assert sorted(np.concatenate(knowledge.sampled_choices(rng, 3))) == [0, 0, 3]
     assert knowledge.sampled_regrets(rng, 50).min() >= 0

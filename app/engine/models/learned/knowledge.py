@@ -70,11 +70,15 @@ class Parts:
 class _LearnedGuide:
     def __init__(self, parts: Parts, awaited: Points) -> None:
         self._parts, self.has_own_terms = parts, parts.space.kernel.has_own_terms
+        self.has_scale = parts.posterior.has_scale
         self.tried = np.concatenate([parts.measured, awaited])
         self.measurements = parts.posterior.evidence.measurements + sum(parts.pending.values())
 
     def mean(self, points: Points) -> Floats:
-        return self._parts.worth(points).mean
+        return self.worth(points).mean
+
+    def worth(self, points: Points) -> Prediction:
+        return self._parts.worth(points)
 
     def expected_effects(self) -> Effects:
         return self._parts.effects.expected().times(self._parts.aim.sign)
@@ -89,6 +93,7 @@ class LearnedKnowledge(SpaceKnowledge):
 
     @classmethod
     def of(cls, parts: Parts) -> "LearnedKnowledge":
+        parts = replace(parts, space=parts.space.knowing(parts.pending)) if parts.pending else parts
         space, awaited = parts.space, parts.space.points(sorted(parts.pending))
         contenders = space.contenders(_LearnedGuide(parts, awaited))
         # A pending point must have a position, so that its measurement can narrow the others.

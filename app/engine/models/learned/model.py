@@ -31,6 +31,7 @@ class LearnedModel(SpaceModel[Space]):
             learned_noise="shared" if np.isnan(noise_variance).any() else None,
             listed=space.is_listed,
             learned_sets=space.kernel.compares_sets,
+            factors=not space.kernel.compares_sets,
         )
 
     def evidence(self, tallies: Tallies, measured: Points) -> Evidence:
@@ -39,7 +40,7 @@ class LearnedModel(SpaceModel[Space]):
         return Evidence.of(tallies, measured, ranks, self.aim.sign)
 
     def learn(self, tallies: Tallies, retired: frozenset[int] = frozenset()) -> Knowledge:
-        space = self.space_without(retired)
+        space = self.space_without(retired).knowing(tallies.targets)
         measured = space.points(tallies.targets)
         posterior = Posterior(
             space.kernel,
@@ -64,8 +65,14 @@ class LearnedModel(SpaceModel[Space]):
 
     def stated_noise_variance(self, target: Target) -> float | None:
         stated = self._noise_variance
-        variance = float(stated[cast(int, target)] if isinstance(stated, np.ndarray) else stated)
-        return None if math.isnan(variance) else variance
+        if isinstance(stated, np.ndarray):
+            is_entry = isinstance(target, int)
+            stated = (
+                stated[cast(int, target)]
+                if is_entry
+                else self.space.total(stated, self.space.points([target]))[0]
+            )
+        return None if math.isnan(stated) else float(stated)
 
     @property
     def nbytes(self) -> int:

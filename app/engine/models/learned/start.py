@@ -30,6 +30,7 @@ class Start:
         """The design's next position, or None once the start is over."""
         design, identities = self.space.design, self.space.kernel.identities
         taken, size = np.concatenate([self.measured, self.points[list(self.pending)]]), design.size(budget)
+        taken = taken[self.space.covers(taken)]
         distinct, counts = np.unique(identities(taken), return_counts=True)
         # A large batch placed on a handful of results is better spread out than ranked.
         too_early = len(distinct) < size or 2 * len(self.measured) < size

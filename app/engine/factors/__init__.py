@@ -1,0 +1,1 @@
+"""What an experimenter sets, and the rules that a combination of those settings must meet."""
