@@ -13,10 +13,10 @@ PYTHONS = ("3.11", "3.12", "3.13", "3.14", "3.15")
 # In uv's words. The tests need Linux, so only there must their own packages resolve.
 SUPPORTED = {
     "x86_64-manylinux_2_28": (PYTHONS, "test"),
-    "aarch64-manylinux_2_28": (PYTHONS, "dask"),
-    "aarch64-apple-darwin": (PYTHONS, "dask"),
-    "x86_64-apple-darwin": (PYTHONS[:3], "dask"),
-    "x86_64-pc-windows-msvc": (PYTHONS, "dask"),
+    "aarch64-manylinux_2_28": (PYTHONS, "chem,dask"),
+    "aarch64-apple-darwin": (PYTHONS, "chem,dask"),
+    "x86_64-apple-darwin": (PYTHONS[:3], "chem,dask"),
+    "x86_64-pc-windows-msvc": (PYTHONS, "chem,dask"),
 }
 
 
@@ -25,8 +25,9 @@ def names_in(requirements: str) -> set[str]:
 
 
 def fault(project: Path, case: tuple[str, str, str]) -> str | None:
-    platform, python, extra = case
-    command = [sys.executable, "-m", "uv", "pip", "compile", "pyproject.toml", "--extra", extra]
+    platform, python, extras = case
+    command = [sys.executable, "-m", "uv", "pip", "compile", "pyproject.toml"]
+    command += [f"--extra={extra}" for extra in extras.split(",")]
     command += ["--constraint", "constraints.txt", "--only-binary", ":all:", "--no-header", "--no-annotate"]
     command += ["--python", sys.executable, "--python-version", python, "--python-platform", platform]
     done = subprocess.run([*command, "--quiet"], cwd=project, capture_output=True, text=True)
@@ -38,7 +39,7 @@ def fault(project: Path, case: tuple[str, str, str]) -> str | None:
 
 
 def main(project: Path) -> None:
-    cases = [(name, python, extra) for name, (pythons, extra) in SUPPORTED.items() for python in pythons]
+    cases = [(name, python, extras) for name, (pythons, extras) in SUPPORTED.items() for python in pythons]
     with ThreadPoolExecutor(4) as threads:
         if faults := list(filter(None, threads.map(partial(fault, project), cases))):
             sys.exit("\n".join(faults))

@@ -72,13 +72,14 @@ def test_the_dependencies_are_those_that_the_code_uses():
     declared = {canonicalize_name(Requirement(text).name) for text in PROJECT["dependencies"]}
     # uvicorn loads the first two; the page serves Plotly's script.
     assert declared - imported_packages() == {"httptools", "uvloop", "plotly"}
-    assert imported_packages() - needed_by(PROJECT["dependencies"]) <= {"dask", "distributed"}
+    assert imported_packages() - needed_by(PROJECT["dependencies"]) <= {"dask", "distributed", "rdkit"}
 
 
 def test_every_dependency_is_pinned_by_name_and_version():
     lines = (ROOT / "constraints.txt").read_text().splitlines()
     pins = [re.fullmatch(r"([\w.-]+)==[\w.]+( ; [^/@]+)?", line) for line in lines]
     assert all(pins)
-    wanted = PROJECT["dependencies"] + PROJECT["optional-dependencies"]["dask"]
+    extras = PROJECT["optional-dependencies"]
+    wanted = PROJECT["dependencies"] + extras["chem"] + extras["dask"]
     direct = {canonicalize_name(Requirement(text).name) for text in wanted}
     assert direct <= {canonicalize_name(pin[1]) for pin in pins}
