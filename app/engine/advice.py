@@ -8,10 +8,11 @@ import numpy as np
 from app.engine.lazy import lazy
 from app.engine.models.base import Knowledge, Traits
 from app.engine.policies.base import Policy
-from app.engine.problems.base import Decision
+from app.engine.problems.base import Limited
 from app.engine.steering.plan import Plan, Situation
+from app.engine.steering.scope import EVERYTHING, Scope
 from app.engine.steering.stopping import confident, not_worth_cost
-from app.engine.types import Floats, Ints, Pick, Stop, Target
+from app.engine.types import Ints, Pick, Stop, Target
 
 _NOTHING_TO_LEARN = Stop("nothing_to_learn", "No measurement can change the best choice. Implement it.")
 
@@ -39,32 +40,25 @@ def advise(
     policy: Policy,
     measured: int,
     pending: Mapping[Target, int],
+    scope: Scope = EVERYTHING,
 ) -> Recommendation | Stop:
     """What to measure next, or why nothing should be.
 
     `measured` counts the measurements so far, and `pending` those of each target that are under way.
+    `scope` says which targets may be measured now.
     """
     settled = Situation(knowledge, traits, plan, measured)
     under_way = sum(pending.values())
-    if not len(knowledge.problem.candidates):
-        if traits.paths:
-            return Stop("no_route", "Retired edges cut every route. Restore an edge, or add one.")
-        return Stop("nothing_to_learn", "Every choice is retired. Restore a target, or add one.")
-    if settled.remaining == 0:
-        return Stop("budget_spent", f"The budget of {plan.budget} is spent. Implement the best, or raise it.")
-    if (sure := confident(settled)) is not None:
-        return sure if _goes_on(settled) else _NOTHING_TO_LEARN
-    awaiting = Stop("awaiting_results", f"Post or release the {under_way} reserved measurement(s) first.")
-    if settled.remaining is not None and settled.remaining <= under_way:
-        return awaiting
-    situation = settled
-    if pending:
-        situation = Situation(knowledge.with_pending(pending), traits, plan, measured + under_way)
+    if (stop := study_stop(settled, under_way)) is not None:
+        return stop
+    situation = Situation(scope.narrow(knowledge, pending), traits, plan, measured + under_way)
     policy = policy.resolved(situation)
-    pick = _pick(situation, policy, pending)
+    pick = next_pick(situation, policy, pending)
     if not isinstance(pick, Pick):
+        if situation.decision.is_limited and _goes_on(situation):
+            return scope.stop(situation.decision, pick, is_awaiting=bool(pending))
         # The results under way may yet make more measuring worthwhile.
-        return awaiting if pending else pick or _NOTHING_TO_LEARN
+        return _awaiting(under_way) if pending else pick or _NOTHING_TO_LEARN
     target, reason = situation.knowledge.target_at(pick.position), pick.reason
     if target in pending:
         reason = f"{reason.removesuffix('.')}; it is already reserved, so this is a deliberate replicate."
@@ -72,41 +66,59 @@ def advise(
     return Recommendation(target, policy.name, reason, exact, situation, pick.position)
 
 
-def _pick(situation: Situation, policy: Policy, pending: Mapping[Target, int]) -> Pick | Stop | None:
+def study_stop(settled: Situation, under_way: int) -> Stop | None:
+    """Why nothing should be measured, whichever targets are allowed."""
+    if not len(settled.knowledge.problem.candidates):
+        if settled.traits.paths:
+            return Stop("no_route", "Retired edges cut every route. Restore an edge, or add one.")
+        return Stop("nothing_to_learn", "Every choice is retired. Restore a target, or add one.")
+    if settled.remaining != 0 and (sure := confident(settled)) is not None:
+        return sure if _goes_on(settled) else _NOTHING_TO_LEARN
+    return budget_stop(settled, under_way)
+
+
+def budget_stop(settled: Situation, under_way: int) -> Stop | None:
+    if settled.remaining is None or settled.remaining > under_way:
+        return None
+    if settled.remaining:
+        return _awaiting(under_way)
+    detail = f"The budget of {settled.plan.budget} is spent. Implement the best, or raise it."
+    return Stop("budget_spent", detail)
+
+
+def _awaiting(under_way: int) -> Stop:
+    return Stop("awaiting_results", f"Post or release the {under_way} reserved measurement(s) first.")
+
+
+def next_pick(situation: Situation, policy: Policy, pending: Mapping[Target, int]) -> Pick | Stop | None:
+    """From the start, or else from the policy, which is resolved. None if nothing is worth anything."""
     belief, decision, plan = situation.belief, situation.decision, situation.plan
+    if not len(decision.measurable):
+        return None
     start = belief.start_within(plan.budget, decision, situation.ties)
-    if start and not plan.cumulative and not len(_unsettled(situation, np.array([start.position]), pending)):
-        if not len(unsettled := _unsettled(situation, decision.candidates, pending)):
+    if start and not plan.cumulative and not len(unsettled(situation, np.array([start.position]), pending)):
+        if not len(others := unsettled(situation, decision.measurable, pending)):
             return None
-        start = belief.start_within(plan.budget, _Narrowed(decision, unsettled), situation.ties)
+        start = belief.start_within(plan.budget, Limited(decision, others), situation.ties)
     if start is not None:
         return start
     if not _goes_on(situation):
+        return None
+    if decision.is_limited and not plan.cumulative and belief.knows(decision.measurable):
         return None
     if not policy.weighs_cost_itself and (too_costly := not_worth_cost(situation)) is not None:
         return too_costly
     return policy.choose(situation)
 
 
-def _unsettled(situation: Situation, positions: Ints, pending: Mapping[Target, int]) -> Ints:
+def unsettled(situation: Situation, positions: Ints, pending: Mapping[Target, int]) -> Ints:
     """The positions that are neither known nor reserved for an exact measurement."""
-    belief, target_at = situation.belief, situation.knowledge.target_at
+    belief = situation.belief
     is_settled = belief.variance_at(positions) == 0
     # A belief with no reading yet has no variance for a reservation to shrink.
-    exact = np.flatnonzero(belief.noise_variance[positions] == 0)
-    is_settled[[slot for slot in exact.tolist() if target_at(int(positions[slot])) in pending]] = True
+    if pending and (is_exact := belief.noise_variance[positions] == 0).any():
+        is_settled |= is_exact & np.isin(positions, situation.knowledge.positions_of(list(pending)))
     return np.compress(~is_settled, positions)
-
-
-class _Narrowed(Decision):
-    """A decision of which only some candidates may be measured."""
-
-    def __init__(self, decision: Decision, candidates: Ints) -> None:
-        self._decision, self.choice, self.candidates = decision, decision.choice, candidates
-
-    @property
-    def margins(self) -> Floats:
-        return self._decision.margins
 
 
 def _goes_on(situation: Situation) -> bool:

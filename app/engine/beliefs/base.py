@@ -43,6 +43,10 @@ class Belief(ABC):
         """The variances of these positions. Some beliefs can give a few far sooner than all of `variance`."""
         return self.variance[positions]
 
+    def knows(self, positions: Ints) -> bool:
+        """Whether the values of all these positions are certain. The first one mostly settles it."""
+        return not (len(positions) and (self.variance_at(positions[:1])[0] or self.variance[positions].any()))
+
     def covariance(self, positions: Ints) -> Floats:
         """The joint covariance of a few positions."""
         return np.diag(self.variance[positions])
@@ -56,8 +60,15 @@ class Belief(ABC):
         return self.start(decision, ties)
 
     def contenders(self, decision: Decision) -> Ints:
-        """The positions whose KG is compared. If any candidate is left out, the advice is not exact."""
+        """The positions that KG takes the final choice to be among, and compares if they are measurable.
+
+        They hold the most promising of the measurable. If any candidate is left out, the advice is not exact.
+        """
         return decision.candidates
+
+    def attending_to(self, positions: Ints) -> "Belief":
+        """The belief to choose on if only these may be measured, for one that neglects unlikely targets."""
+        return self
 
     def can_learn(self, decision: Decision) -> bool:
         """Whether any number of measurements could still change the choice."""

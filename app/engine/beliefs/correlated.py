@@ -33,8 +33,15 @@ class CorrelatedBelief(Belief):
 
     def contenders(self, decision: Decision) -> Ints:
         """All candidates, or else those of the highest mean and of the highest mean + 2.5 sd."""
-        candidates = decision.candidates
-        if len(candidates) <= self.exact_limit:
+        if len(decision.candidates) <= self.exact_limit:
+            return decision.candidates
+        leaders = self._most_promising(decision.candidates)
+        if decision.is_limited:
+            return np.union1d(leaders, self._most_promising(decision.measurable))
+        return leaders
+
+    def _most_promising(self, candidates: Ints) -> Ints:
+        if len(candidates) <= self.contender_count:
             return candidates
         mean, half = self.mean[candidates], self.contender_count // 2
         upper = mean + _OPTIMISM * np.sqrt(self.variance[candidates])

@@ -85,7 +85,7 @@ class IndependentBelief(Belief):
     def start(self, decision: Decision, ties: Ties) -> Pick | None:
         if self.variance.max() < np.inf:
             return None
-        unmeasured = decision.candidates[np.isinf(self.variance[decision.candidates])]
+        unmeasured = decision.measurable[np.isinf(self.variance[decision.measurable])]
         if not len(unmeasured):
             return None
         return Pick(

@@ -79,13 +79,13 @@ class StudentBelief(IndependentBelief):
     def start(self, decision: Decision, ties: Ties) -> Pick | None:
         if (first := super().start(decision, ties)) is not None or self.owed is None:
             return first
-        owed = self.owed[decision.candidates]
+        owed = self.owed[decision.measurable]
         if owed.max(initial=0) <= 0:
             return None
         reason = (
             "It has no prior and too few measurements to estimate its own noise, so it is measured again."
         )
-        return Pick(ties.any_of(decision.candidates[owed == owed.max()]), reason)
+        return Pick(ties.any_of(decision.measurable[owed == owed.max()]), reason)
 
     @property
     def nbytes(self) -> int:

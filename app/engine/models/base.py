@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, cast
 
@@ -11,7 +11,7 @@ import numpy as np
 from app.engine.beliefs.base import Belief
 from app.engine.evidence.tallies import Tallies
 from app.engine.lazy import lazy
-from app.engine.problems.base import Decision, Problem
+from app.engine.problems.base import Decision, Limited, Problem
 from app.engine.types import Floats, Ints, Keys, Target
 
 # Draws are made in blocks of about this many numbers.
@@ -64,6 +64,24 @@ class Knowledge:
         """The reverse of `target_at`, for a target that has a position."""
         return cast(int, target)
 
+    def positions_of(self, targets: Sequence[Target]) -> Ints:
+        """As `position_of`, with -1 for a target that has none."""
+        return np.array(targets, np.int64)
+
+    def including(self, targets: Sequence[Target]) -> "Knowledge":
+        """The same knowledge, with a position for each of these targets too."""
+        return self
+
+    def searched_further(self, count: int) -> "Knowledge":
+        """Where a search found the positions: with those of a new one, which may pass over `count` more."""
+        return self
+
+    def limited_to(self, measurable: Ints) -> "Knowledge":
+        """The knowledge to choose on if only these candidates may be measured. Apply `with_pending` first."""
+        limited = replace(self, belief=self.belief.attending_to(measurable))
+        limited.__dict__["decision"] = Limited(self.decision, measurable)
+        return limited
+
     def estimate(self, target: Target) -> tuple[float, float, float]:
         """The mean, sd and noise sd of any target that may be observed."""
         belief, position = self.belief, cast(int, target)
@@ -75,9 +93,10 @@ class Knowledge:
 
     def with_pending(self, pending: Mapping[Target, int]) -> "Knowledge":
         """The knowledge to choose on while these counts of measurements are under way."""
-        return self._believing(self.belief.with_pending(cast(Mapping[int, int], pending)))
+        return self.believing(self.belief.with_pending(cast(Mapping[int, int], pending)))
 
-    def _believing(self, belief: Belief) -> "Knowledge":
+    def believing(self, belief: Belief) -> "Knowledge":
+        """The same positions under another belief."""
         changed = replace(self, belief=belief)
         if np.array_equal(belief.mean, self.belief.mean, equal_nan=True):
             changed.__dict__["decision"] = self.decision  # it depends on the means alone, and may be costly
@@ -85,24 +104,21 @@ class Knowledge:
 
     def sampled_choices(self, rng: np.random.Generator, count: int) -> list[Ints]:
         """The best choice under each of `count` draws from the belief."""
-        return [
-            choice
-            for size in self._blocks(count)
-            for choice in self.problem.solve(self.belief.sample(rng, size))
-        ]
+        return [choice for draws in self.draws(rng, count) for choice in self.problem.solve(draws)]
 
     def sampled_regrets(self, rng: np.random.Generator, count: int) -> Floats:
         """What the current choice loses to the best one under each of `count` draws; 0 where it wins."""
         choice, regrets = self.decision.choice, []
-        for size in self._blocks(count):
-            draws = self.belief.sample(rng, size)
+        for draws in self.draws(rng, count):
             for draw, best in zip(draws, self.problem.solve(draws), strict=True):
                 regrets.append(draw[best].sum() - draw[choice].sum())
         return np.maximum(regrets, 0.0)
 
-    def _blocks(self, count: int) -> list[int]:
+    def draws(self, rng: np.random.Generator, count: int) -> Iterator[Floats]:
+        """`count` draws from the belief, in blocks of rows."""
         height = max(1, _DRAW_BLOCK // len(self.keys))
-        return [min(height, count - first) for first in range(0, count, height)]
+        for first in range(0, count, height):
+            yield self.belief.sample(rng, min(height, count - first))
 
 
 class Model(ABC):

@@ -77,4 +77,8 @@ def among_drawn(drawn: Ints, decision: Decision, variance: Floats) -> Ints:
     The choice's neighbours are left out, since KG would test them one swap at a time, and learn slowly.
     """
     varied = drawn if decision.choice is None else np.union1d(drawn, decision.choice)
-    return varied if np.count_nonzero(variance[varied]) > 1 else decision.candidates
+    if np.count_nonzero(variance[varied]) <= 1:
+        return decision.candidates
+    if decision.is_limited and not variance[decision.measurable_among(varied)].any():
+        return np.union1d(varied, decision.measurable)
+    return varied

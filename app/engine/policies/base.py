@@ -32,6 +32,8 @@ class Policy(ABC):
     fits: ClassVar[str] = "Every study."
     # True if it applies `value_per_unit` by a rule of its own, in place of the common one.
     weighs_cost_itself: ClassVar[bool] = False
+    # True if it ranks by the knowledge gradient, so that whole batches may be compared by theirs.
+    seeks_gain: ClassVar[bool] = False
 
     def misfit(self, traits: Traits, plan: Plan) -> str | None:
         """Why it cannot run this study, as a clause such as "it needs binary outcomes"; None if it can."""
@@ -41,9 +43,14 @@ class Policy(ABC):
         """The policy that really runs."""
         return self
 
+    def stretch(self, situation: Situation) -> float:
+        """How many times further than it does itself a measurement is taken to move the means."""
+        return 1.0
+
     @abstractmethod
     def choose(self, situation: Situation) -> Pick | Stop | None:
         """What to measure, or None if nothing is worth anything.
 
-        It is called once the belief's start is over, so every candidate has a mean, and a choice exists.
+        It is called once the belief's start is over, so every candidate has a mean, and a choice exists. It
+        picks one of `decision.measurable`, which is not empty.
         """

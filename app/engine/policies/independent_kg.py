@@ -19,7 +19,7 @@ class IndependentKnowledgeGradient(Policy):
             return KnowledgeGradient().choose(situation)
         belief, decision = situation.belief, situation.decision
         log_values = log_independent_gain(decision.margins, belief.variance, belief.noise_variance)
-        position = situation.most_valuable(decision.candidates, log_values[decision.candidates])
+        position = situation.most_valuable(decision.measurable, log_values[decision.measurable])
         if position is None:
             return None
         return Pick(

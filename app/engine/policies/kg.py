@@ -18,18 +18,17 @@ _FAVOURITES = 8
 class KnowledgeGradient(Policy):
     name = "kg"
     summary = "Measures the target with the largest expected gain in the best choice from one measurement."
+    seeks_gain = True
 
     def choose(self, situation: Situation) -> Pick | None:
         belief, decision = situation.belief, situation.decision
-        contenders = belief.contenders(decision)
-        hopeful = _hopeful(situation, contenders)
+        hopeful = _hopeful(situation, situation.contenders)
         position = situation.most_valuable(hopeful, belief.log_knowledge_gradient(decision, hopeful))
         if position is not None:
-            searched_all = len(contenders) == len(decision.candidates)
-            return Pick(position, situation.value_reason("knowledge gradient"), searched_all)
+            return Pick(position, situation.value_reason("knowledge gradient"), situation.weighs_all)
         if situation.traits.binary:
             reason = "No single trial can change the best choice, so it was drawn at random."
-            return Pick(situation.ties.any_of(decision.candidates), reason)
+            return Pick(situation.ties.any_of(decision.measurable), reason)
         return None
 
 

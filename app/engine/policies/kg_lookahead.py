@@ -7,16 +7,18 @@ the budget runs out. It is a heuristic, chosen by replaying screens (benchmarks/
 
 import math
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
+from app.engine.beliefs.correlated import CorrelatedBelief
 from app.engine.models.base import Traits
 from app.engine.models.learned.belief import LearnedBelief
-from app.engine.numerics.envelope import log_correlated_gain
+from app.engine.numerics.envelope import log_envelope_gain, measurement_scales, sorted_lines
 from app.engine.policies.base import Policy, parameter
 from app.engine.policies.kg import KnowledgeGradient
 from app.engine.steering.plan import Plan, Situation
-from app.engine.types import Pick
+from app.engine.types import Floats, Ints, Pick
 
 _LEAST_REACH, _MOST_REACH = 1.5, 5.0
 # Without a budget, a study is taken to have this share of its measurements still to come.
@@ -32,6 +34,7 @@ class LookaheadKnowledgeGradient(Policy):
         "following it up would. It explores while budget remains, and ends as plain KG."
     )
     fits = "A prior learned from the data, with the final objective."
+    seeks_gain = True
 
     reach: float | None = parameter(
         None,
@@ -50,14 +53,11 @@ class LookaheadKnowledgeGradient(Policy):
         belief, stretch = situation.belief, self.stretch(situation)
         if stretch == 1:
             return KnowledgeGradient().choose(situation)
-        positions = belief.contenders(situation.decision)
-        if len(positions) > _MOST_CONTENDERS:
-            hopes = belief.mean[positions] + stretch * np.sqrt(belief.variance[positions])
-            kept = np.lexsort((situation.ties.keys[positions], -hopes))[:_MOST_CONTENDERS]
-            positions = np.union1d(positions[kept], positions[[belief.mean[positions].argmax()]])
-        # Narrower gaps between the means rank the targets as longer moves would.
-        gaps = (belief.mean[positions] - belief.mean[positions].max()) / stretch
-        log_values = log_correlated_gain(gaps, belief.covariance(positions), belief.noise_variance[positions])
+        positions = finalists = _hopeful(situation, belief.contenders(situation.decision), stretch)
+        if situation.decision.is_limited:
+            positions = _hopeful(situation, situation.contenders, stretch)
+            finalists = np.union1d(finalists, positions)
+        log_values = _log_stretched_gain(cast(CorrelatedBelief, belief), positions, finalists, stretch)
         if (position := situation.most_valuable(positions, log_values)) is None:
             return None
         return Pick(position, situation.value_reason("knowledge gradient, allowing for follow-up"), False)
@@ -73,3 +73,22 @@ class LookaheadKnowledgeGradient(Policy):
         if remaining is not None:
             share = max(remaining - 1, 0) / max(remaining + situation.spent, 1)
         return max(reach * math.sqrt(share), 1.0)
+
+
+def _hopeful(situation: Situation, positions: Ints, stretch: float) -> Ints:
+    if len(positions) <= _MOST_CONTENDERS:
+        return positions
+    belief = situation.belief
+    hopes = belief.mean[positions] + stretch * np.sqrt(belief.variance[positions])
+    kept = np.lexsort((situation.ties.keys[positions], -hopes))[:_MOST_CONTENDERS]
+    return np.union1d(positions[kept], positions[[belief.mean[positions].argmax()]])
+
+
+def _log_stretched_gain(belief: CorrelatedBelief, positions: Ints, finalists: Ints, stretch: float) -> Floats:
+    """For each position, when the choice is among `finalists`, which hold them all in rising order."""
+    # Narrower gaps between the means rank the targets as longer moves would.
+    means = (belief.mean[finalists] - belief.mean[finalists].max()) / stretch
+    covariance = belief.covariance_between(positions, finalists)
+    variance = covariance[np.arange(len(positions)), np.searchsorted(finalists, positions)]
+    scales = measurement_scales(variance, belief.noise_variance[positions])
+    return log_envelope_gain(covariance, *sorted_lines(means, np.arange(len(finalists))), scales)

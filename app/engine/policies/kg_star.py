@@ -15,6 +15,7 @@ class RepeatedKnowledgeGradient(Policy):
         "Ranks by the largest gain per measurement over any number of repeats within the budget. "
         "It suits noisy and binary studies, where one measurement alone seldom changes the choice."
     )
+    seeks_gain = True
 
     def choose(self, situation: Situation) -> Pick | None:
         rates = best_rates(situation, situation.remaining)
@@ -31,7 +32,7 @@ class RepeatedKnowledgeGradient(Policy):
         position = situation.most_valuable(rates.positions, rates.log_rates)
         if position is None:
             reason = "No short run of trials can change the best choice, so it was drawn at random."
-            return Pick(situation.ties.any_of(situation.decision.candidates), reason, False)
+            return Pick(situation.ties.any_of(situation.decision.measurable), reason, False)
         reason = (
             "The trials left cannot change the best choice through one target; with more, this one could."
         )

@@ -51,7 +51,9 @@ class Optimal(Policy):
             root, counts = _by_turns(belief, candidates), 0 * counts
         discount = plan.discount if plan.cumulative and plan.discount is not None else 1.0
         solution = solve(tuple(root.tolist()), int(counts.sum()) + remaining, plan.cumulative, discount)
-        position = situation.ties.largest(solution.options(counts), candidates)
+        measurable = situation.decision.measurable
+        options = solution.options(counts)[np.searchsorted(candidates, measurable)]
+        position = situation.ties.largest(options, measurable)
         return Pick(
             position, f"It starts the best plan for the {remaining} trial(s) left (backward induction)."
         )

@@ -52,7 +52,7 @@ class OptimalStopping(Policy):
             situation.decision,
             situation.plan.stop_when.value_per_unit,
         )
-        positions = decision.candidates
+        positions = decision.measurable
         positions = positions[(belief.variance[positions] > 0) & (decision.margins[positions] < np.inf)]
         if not len(positions):
             return None

@@ -3,6 +3,8 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 
+import numpy as np
+
 from app.engine.types import Bools, Floats, Ints, Notice
 
 VarianceAt = Callable[[Ints], Floats]
@@ -14,11 +16,22 @@ class Decision(ABC):
     # The positions whose values add up to the choice: one alternative, or a path's edges in order.
     # None while no choice has a known mean.
     choice: Ints | None
-    # The positions that may be measured, in rising order.
+    # The positions that some open choice holds, in rising order.
     candidates: Ints
+    # True where only some of the candidates may be measured now.
+    is_limited: bool = False
     # False where the margins only approximate the effect of a measurement.
     exact: bool = True
     warnings: tuple[Notice, ...] = ()
+
+    @property
+    def measurable(self) -> Ints:
+        """The candidates that may be measured now, in rising order."""
+        return self.candidates
+
+    def measurable_among(self, positions: Ints) -> Ints:
+        """Those of these candidates that may be measured now, in the same order."""
+        return positions
 
     @property
     @abstractmethod
@@ -27,6 +40,30 @@ class Decision(ABC):
 
         NaN where that depends on a target of which nothing is known.
         """
+
+
+class Limited(Decision):
+    """A decision of which only some candidates may be measured now. The choice is still among all."""
+
+    is_limited = True
+
+    def __init__(self, decision: Decision, measurable: Ints) -> None:
+        self._decision, self._measurable = decision, measurable
+        self.choice, self.candidates = decision.choice, decision.candidates
+        self.exact, self.warnings = decision.exact, decision.warnings
+
+    @property
+    def margins(self) -> Floats:
+        return self._decision.margins
+
+    @property
+    def measurable(self) -> Ints:
+        return self._measurable
+
+    def measurable_among(self, positions: Ints) -> Ints:
+        if positions is self.candidates:
+            return self._measurable
+        return positions[np.isin(positions, self._measurable, kind="table")]
 
 
 class Problem(ABC):

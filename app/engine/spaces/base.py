@@ -82,6 +82,10 @@ class Space(ABC):
         """The space for a step in which these targets are measured or under way, wherever they lie."""
         return self
 
+    def looking_further(self, count: int) -> Self:
+        """The space for a step in which `count` of the contenders that a search finds may be of no use."""
+        return self
+
     def covers(self, points: Points) -> Bools:
         """Whether each point lies within the space's bounds, so that it counts towards the start."""
         return np.ones(len(points), bool)

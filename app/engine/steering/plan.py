@@ -47,6 +47,20 @@ class Situation:
     def decision(self) -> Decision:
         return self.knowledge.decision
 
+    @lazy
+    def contenders(self) -> Ints:
+        """The positions whose knowledge gradients are compared."""
+        return self.decision.measurable_among(self._finalists)
+
+    @property
+    def weighs_all(self) -> bool:
+        """Whether the knowledge gradient leaves no candidate out."""
+        return len(self._finalists) == len(self.decision.candidates)
+
+    @lazy
+    def _finalists(self) -> Ints:
+        return self.belief.contenders(self.decision)
+
     @property
     def remaining(self) -> int | None:
         return None if self.plan.budget is None else max(self.plan.budget - self.spent, 0)

@@ -77,7 +77,7 @@ def best_rates(situation: Situation, most: int | None) -> Rates:
     """The rates of all positions that may win, with at most `most` measurements of each."""
     belief, decision = situation.belief, situation.decision
     limit = _MOST_REPEATS if most is None else min(float(most), _MOST_REPEATS)
-    positions = belief.contenders(decision)
+    positions = situation.contenders
     if not isinstance(belief, IndependentBelief | BetaBelief):
         return _searched(situation, positions, limit)
     log_rates, repeats = _normal_rates(
@@ -128,7 +128,7 @@ def _searched(situation: Situation, positions: Ints, limit: float) -> Rates:
     leaders = _leaders(situation, positions, log_rates, _REFINED)
     for factor in (2.0, 0.5, 1.4, 1 / 1.4, 1.2, 1 / 1.2):
         improved(leaders, factor)
-    return Rates(positions, log_rates, repeats, limit == 1 and len(positions) == len(decision.candidates))
+    return Rates(positions, log_rates, repeats, limit == 1 and situation.weighs_all)
 
 
 def _leaders(situation: Situation, positions: Ints, log_values: Floats, count: int) -> Ints:

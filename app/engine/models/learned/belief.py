@@ -39,7 +39,7 @@ class StartingBelief(Belief):
         return self.start_within(None, decision, ties)
 
     def start_within(self, budget: int | None, decision: Decision, ties: Ties) -> Pick | None:
-        return self.progress.pick(budget, decision.candidates, ties)
+        return self.progress.pick(budget, decision.measurable, ties)
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,7 @@ class LearnedBelief(StartingBelief, CorrelatedBelief):
         drawn: Ints | None = None,
     ) -> None:
         """`ranks` break ties. Where a search found the positions, `drawn` holds those that won draws."""
-        self._prediction, self._ranks, self._scale, self._drawn = prediction, ranks, prediction.scale, drawn
+        self._prediction, self._ranks, self._scale, self.drawn = prediction, ranks, prediction.scale, drawn
         self.mean, self.variance = prediction.mean, prediction.variance
         self.noise_variance, self.progress, self.warnings = noise_variance, progress, warnings
         self.category_levels = progress.space.kernel.category_levels
@@ -89,7 +89,9 @@ class LearnedBelief(StartingBelief, CorrelatedBelief):
         self._awaited = np.empty(0, np.int64)
         self._awaited_lower = np.empty((0, 0))
         self._pool: Ints | None = None
+        # The last candidates and the last measurable positions that were asked about, with their leaders.
         self._last_contenders: tuple[Ints, Ints] | None = None
+        self._last_measurable: tuple[Ints, Ints] | None = None
 
     def _leaders(self, candidates: Ints, count: int) -> Ints:
         """The `count` best: a quarter by mean, and the rest by mean + 2.5 sd."""
@@ -102,18 +104,49 @@ class LearnedBelief(StartingBelief, CorrelatedBelief):
         return candidates[np.sort(_largest(score, ranks, count))]
 
     def contenders(self, decision: Decision) -> Ints:
-        if self._drawn is not None:
-            return among_drawn(self._drawn, decision, self.variance)
+        if self.drawn is not None:
+            return among_drawn(self.drawn, decision, self.variance)
         last = self._last_contenders
         if last is None or last[0] is not decision.candidates:
-            candidates = decision.candidates
-            if (
-                self._pool is not None
-                and len(pooled := np.intersect1d(candidates, self._pool)) >= _CONTENDERS
-            ):
-                candidates = pooled
-            last = self._last_contenders = (decision.candidates, self._leaders(candidates, _CONTENDERS))
-        return last[1]
+            last = self._last_contenders = (decision.candidates, self._pooled_leaders(decision.candidates))
+        if not decision.is_limited:
+            return last[1]
+        limited = self._last_measurable
+        if limited is None or limited[0] is not decision.measurable:
+            limited = self._last_measurable = (decision.measurable, self._pooled_leaders(decision.measurable))
+        return np.union1d(last[1], limited[1])
+
+    def _pooled_leaders(self, candidates: Ints) -> Ints:
+        if self._pool is not None and len(pooled := self._in_pool(candidates)) >= _CONTENDERS:
+            candidates = pooled
+        return self._leaders(candidates, _CONTENDERS)
+
+    def _in_pool(self, positions: Ints) -> Ints:
+        assert self._pool is not None
+        return positions[np.isin(positions, self._pool, kind="table")]
+
+    def attending_to(self, positions: Ints) -> "LearnedBelief":
+        """The pool of a batch may hold few of these positions. Then their leaders join it."""
+        wanted = min(len(positions), _BATCH_POOL // 2)
+        if self._pool is None or len(self._in_pool(positions)) >= wanted:
+            return self
+        added = np.setdiff1d(self._leaders(positions, wanted), self._pool, assume_unique=True)
+        wider = self._copy()
+        wider._pool, wider.variance = np.union1d(self._pool, added), self.variance.copy()
+        wider._lower_variance(added)
+        return wider
+
+    def _copy(self) -> "LearnedBelief":
+        """Without what was worked out from the variances."""
+        fresh = copy(self)
+        fresh.__dict__.pop("_sampler", None)
+        fresh._last_contenders = fresh._last_measurable = None
+        return fresh
+
+    def _lower_variance(self, positions: Ints) -> None:
+        if len(self._awaited) and len(positions):
+            explained = (self._awaited_projection(positions) ** 2).sum(axis=0)
+            self.variance[positions] = np.maximum(self._prediction.variance[positions] - explained, 0)
 
     def _awaited_projection(self, positions: Ints) -> Floats:
         covariance = self._prediction.covariance(self._awaited, positions)
@@ -130,9 +163,7 @@ class LearnedBelief(StartingBelief, CorrelatedBelief):
         return block
 
     def with_pending(self, pending: Mapping[int, int]) -> "LearnedBelief":
-        shrunk = copy(self)
-        shrunk.__dict__.pop("_sampler", None)
-        shrunk._last_contenders = None
+        shrunk = self._copy()
         shrunk.progress = self.progress.with_pending(dict(pending))
         shrunk._pending = {
             key: self._pending.get(key, 0) + pending.get(key, 0) for key in {*self._pending, *pending}
@@ -155,10 +186,7 @@ class LearnedBelief(StartingBelief, CorrelatedBelief):
         self.variance = before
         pool = self._pool = np.union1d(self._leaders(np.arange(len(before)), _BATCH_POOL), positions)
         self.variance = before.copy()
-        if len(used):
-            self.variance[pool] = np.maximum(
-                before[pool] - (self._awaited_projection(pool) ** 2).sum(axis=0), 0
-            )
+        self._lower_variance(pool)
         self.variance[positions[noise == 0]] = 0.0
 
     @lazy

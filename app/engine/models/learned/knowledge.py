@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import cast
 
@@ -98,8 +98,13 @@ class LearnedKnowledge(SpaceKnowledge):
         contenders = space.contenders(_LearnedGuide(parts, awaited))
         # A pending point must have a position, so that its measurement can narrow the others.
         points = parts.joined(contenders.points, awaited) if parts.pending else contenders.points
+        return cls._over(parts, contenders._replace(points=points))
+
+    @classmethod
+    def _over(cls, parts: Parts, contenders: Contenders) -> "LearnedKnowledge":
+        space, points = parts.space, contenders.points
         settled = cls(
-            parts.belief(contenders._replace(points=points)),
+            parts.belief(contenders),
             space.problem(points),
             space.keys(points),
             None if parts.cost is None else space.total(parts.cost, points),
@@ -117,6 +122,22 @@ class LearnedKnowledge(SpaceKnowledge):
     def _positions(self, targets: list[Target]) -> Ints:
         """-1 for a target that is no contender."""
         return self._lookup.places(self.space.kernel.identities(self.space.points(targets)))
+
+    def positions_of(self, targets: Sequence[Target]) -> Ints:
+        return self._positions(list(targets))
+
+    def including(self, targets: Sequence[Target]) -> "LearnedKnowledge":
+        parts = replace(self.parts, space=self.space.knowing(targets))
+        points = parts.joined(self.points, parts.space.points(targets))
+        if points is self.points:
+            return self
+        drawn = self.belief.drawn if isinstance(self.belief, LearnedBelief) else None
+        return self._over(parts, Contenders(points, self.winners, drawn))
+
+    def searched_further(self, count: int) -> "LearnedKnowledge":
+        if self.space.is_listed:
+            return self
+        return self.of(replace(self.parts, space=self.space.looking_further(count)))
 
     def _awaiting(self, added: Mapping[Target, int], parts: Parts) -> "LearnedKnowledge":
         """The same contenders, with more measurements under way. `parts` already counts them."""

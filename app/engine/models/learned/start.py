@@ -26,11 +26,16 @@ class Start:
         added = tuple(position for position, count in pending.items() for _ in range(count))
         return replace(self, pending=self.pending + added)
 
+    @property
+    def taken(self) -> Points:
+        """Within the space: each measured point once, and a reserved one once per place."""
+        taken = np.concatenate([self.measured, self.points[list(self.pending)]])
+        return taken[self.space.covers(taken)]
+
     def pick(self, budget: int | None, candidates: Ints, ties: Ties) -> Pick | None:
         """The design's next position, or None once the start is over."""
         design, identities = self.space.design, self.space.kernel.identities
-        taken, size = np.concatenate([self.measured, self.points[list(self.pending)]]), design.size(budget)
-        taken = taken[self.space.covers(taken)]
+        taken, size = self.taken, design.size(budget)
         distinct, counts = np.unique(identities(taken), return_counts=True)
         # A large batch placed on a handful of results is better spread out than ranked.
         too_early = len(distinct) < size or 2 * len(self.measured) < size

@@ -39,7 +39,7 @@ class SetSpace(Space):
     ) -> None:
         """The priors of the effects are for the kernel: NaN where they are learned."""
         self.ranks, self.seed = priorities(keys_for(item_ids), seed), seed
-        self._priors = (item_mean, item_sd, pair_sd)
+        self._priors, self._neighbours = (item_mean, item_sd, pair_sd), _NEIGHBOURS
         self.search = SetSearch(constraints, np.argsort(self.ranks))
         if (example := self.search.example) is None:
             raise refusal(self.search, item_ids)
@@ -92,6 +92,11 @@ class SetSpace(Space):
             )
         return changed
 
+    def looking_further(self, count: int) -> Self:
+        changed = copy(self)
+        changed._neighbours = _NEIGHBOURS + count
+        return changed
+
     def total(self, by_entry: float | Floats, points: Points) -> Floats:
         return (
             points @ by_entry if isinstance(by_entry, np.ndarray) else np.full(len(points), float(by_entry))
@@ -106,10 +111,10 @@ class SetSpace(Space):
         leader = search.best(expected, thorough=True)
         rng = generator(self.seed, "contenders", guide.measurements)
         drawn = self.best_under(guide.drawn_effects(rng, np.array([1] * _DRAWS + [*_EXAGGERATIONS])), leader)
-        near = search.neighbours(expected, leader, _NEIGHBOURS + guide.has_own_terms * len(guide.tried))
+        near = search.neighbours(expected, leader, self._neighbours + guide.has_own_terms * len(guide.tried))
         if guide.has_own_terms:
             # However well the effects are known, an untried set's own term is not.
-            near = near[~np.isin(self.keys(near), self.keys(guide.tried))][:_NEIGHBOURS]
+            near = near[~np.isin(self.keys(near), self.keys(guide.tried))][: self._neighbours]
         sets = self._by_mean(np.vstack([leader, near, best_tried, drawn]), guide)
         place_of = {key: place for place, key in enumerate(self.keys(sets).tolist())}
         places = np.array([place_of[key] for key in self.keys(drawn).tolist()])

@@ -26,7 +26,7 @@ class PortfolioBelief(CorrelatedBelief):
 
         Where the points are only some of the portfolios, `drawn` holds those that won draws.
         """
-        self.inference, self.points, self._drawn = inference, points, drawn
+        self.inference, self.points, self.drawn = inference, points, drawn
         self.noise_variance = np.where(np.isnan(stated_noise), inference.learned_noise, stated_noise)
         self.exact = drawn is None and math.isnan(inference.learned_noise)
         self.warnings = inference.warnings
@@ -59,9 +59,9 @@ class PortfolioBelief(CorrelatedBelief):
         return self.inference.awaited.covariance(row_projection, last[1], of_rows, last[2])
 
     def contenders(self, decision: Decision) -> Ints:
-        if self._drawn is None:
+        if self.drawn is None:
             return super().contenders(decision)
-        return among_drawn(self._drawn, decision, self.variance)
+        return among_drawn(self.drawn, decision, self.variance)
 
     def with_pending(self, pending: Mapping[int, int]) -> "PortfolioBelief":
         positions = np.array(list(pending), dtype=np.int64)
@@ -69,7 +69,7 @@ class PortfolioBelief(CorrelatedBelief):
         inference = self.inference.with_pending(
             self.points[positions], noise, np.array(list(pending.values()))
         )
-        shrunk = PortfolioBelief(inference, self.points, self.noise_variance, self._drawn)
+        shrunk = PortfolioBelief(inference, self.points, self.noise_variance, self.drawn)
         shrunk.mean = self.mean
         return shrunk
 

@@ -1,8 +1,9 @@
 """Knowledge of generated portfolios under a stated prior."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import compress
 from typing import cast
 
 import numpy as np
@@ -12,6 +13,8 @@ from app.engine.models.contenders import DRAWS_AT_ONCE, DrawnWorth, SpaceKnowled
 from app.engine.models.stated.portfolios.belief import PortfolioBelief
 from app.engine.models.stated.portfolios.effects import EffectPrior
 from app.engine.models.stated.portfolios.inference import Inference
+from app.engine.numerics.lookup import Lookup
+from app.engine.spaces.base import Contenders
 from app.engine.spaces.sets.space import SetSpace
 from app.engine.types import Floats, Ints, Points, Target
 
@@ -28,7 +31,18 @@ class PortfolioKnowledge(SpaceKnowledge):
     def of(
         cls, space: SetSpace, inference: Inference, stated_noise: float, item_cost: float | Floats | None
     ) -> "PortfolioKnowledge":
-        sets, winners, drawn = space.contenders(_StatedGuide(inference))
+        return cls._over(space.contenders(_StatedGuide(inference)), space, inference, stated_noise, item_cost)
+
+    @classmethod
+    def _over(
+        cls,
+        contenders: Contenders,
+        space: SetSpace,
+        inference: Inference,
+        stated_noise: float,
+        item_cost: float | Floats | None,
+    ) -> "PortfolioKnowledge":
+        sets, winners, drawn = contenders
         return cls(
             PortfolioBelief(inference, sets, np.full(len(sets), stated_noise), drawn),
             space.problem(sets),
@@ -49,6 +63,23 @@ class PortfolioKnowledge(SpaceKnowledge):
     @property
     def _noise_variance(self) -> float:
         return self.inference.learned_noise if math.isnan(self.stated_noise) else self.stated_noise
+
+    def positions_of(self, targets: Sequence[Target]) -> Ints:
+        keys = self.space.keys(self.space.points(targets))
+        return Lookup(self.keys.view(np.int64)).places(keys.view(np.int64))
+
+    def including(self, targets: Sequence[Target]) -> "PortfolioKnowledge":
+        missing = sorted(set(compress(targets, self.positions_of(targets) < 0)))
+        if not missing:
+            return self
+        sets = np.concatenate([self.points, self.space.points(missing)])
+        contenders = Contenders(sets, self.winners, cast(PortfolioBelief, self.belief).drawn)
+        return self._over(contenders, self.space, self.inference, self.stated_noise, self.item_cost)
+
+    def searched_further(self, count: int) -> "PortfolioKnowledge":
+        if self.space.is_listed:
+            return self
+        return self.of(self.space.looking_further(count), self.inference, self.stated_noise, self.item_cost)
 
     def estimate(self, target: Target) -> tuple[float, float, float]:
         mean, variance = self.inference.moments(self.space.points([target]))

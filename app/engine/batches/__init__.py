@@ -1,0 +1,1 @@
+"""Several measurements at once, under the rules of a real plate, or named by the user."""
