@@ -89,6 +89,13 @@ class Kernel(ABC):
         """The kernel to use once these points are measured."""
         return self
 
+    def informed(self, points: Points, readings: Floats, noise_variance: Floats, scale: float) -> Self:
+        """The kernel with what it fits to the readings, and does not sample.
+
+        They are in random order, less their prior means, and in units of `scale`.
+        """
+        return self
+
     def contradiction(self, points: Points, values: Floats) -> tuple[int, float] | None:
         """The first of these exact readings that the prior and the others rule out, and its implied value."""
         return None

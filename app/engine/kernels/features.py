@@ -11,7 +11,7 @@ import numpy as np
 from app.engine.factors.kinds import Factor
 from app.engine.kernels.base import EXTRAS, MAIN_SHARE, OWN_SHARE, SD, Hyperprior, Kernel
 from app.engine.kernels.coordinates import FIRST, Coordinates, entries_of, identities_of
-from app.engine.kernels.descriptors import TRUST, Likeness
+from app.engine.kernels.descriptors import TRUST, WEIGHED_ROWS, Likeness
 from app.engine.numerics.compiled import compiled
 from app.engine.numerics.ties import TOLERANCE
 from app.engine.types import Bools, Floats, Ints, Points
@@ -106,7 +106,7 @@ class FeatureKernel(Kernel):
         self._sd = sd if given.sd is None else np.where(np.isnan(sd), given.sd, sd)
         self.states_scale, self.stated_sd = not np.isnan(self._sd).any(), float(np.fmax(self._sd, 0).max())
         self.is_stated_everywhere = self.states_scale and not np.isnan(mean).any()
-        self._likeness = [
+        self.likeness = [
             Likeness.of(factor) if is_label else None
             for factor, is_label in zip(coordinates.factors, coordinates.is_label, strict=True)
         ]
@@ -117,7 +117,7 @@ class FeatureKernel(Kernel):
     def _compare_by(self, varies: Bools) -> None:
         coordinates, given = self.coordinates, self._given
         self.varies, self._varying = varies, np.flatnonzero(varies)
-        likeness = [self._likeness[feature] for feature in self._varying]
+        likeness = [self.likeness[feature] for feature in self._varying]
         self._described = {place: one for place, one in enumerate(likeness) if one is not None}
         slots = np.full(len(likeness), -1)
         slots[list(self._described)] = np.arange(len(self._described))
@@ -138,6 +138,20 @@ class FeatureKernel(Kernel):
         wider = copy(self)
         wider._compare_by(varies)
         return wider
+
+    def informed(self, points: Points, readings: Floats, noise_variance: Floats, scale: float) -> Self:
+        if not self._described or not readings.any():
+            return self
+        points, distrustful = points[:WEIGHED_ROWS], self.hyperprior.sample()
+        distrustful[EXTRAS + len(self._varying) :] = 0.0
+        covariance = self.between(points, points, scale)(distrustful[None])[0]
+        covariance += np.diag(noise_variance[:WEIGHED_ROWS])
+        informed = copy(self)
+        informed._described = {
+            place: one.informed(points[:, FIRST + self._varying[place]], readings, covariance)
+            for place, one in self._described.items()
+        }
+        return informed
 
     @property
     def hyperprior(self) -> Hyperprior:

@@ -37,6 +37,8 @@ class Posterior:
         """`sign` is that of the readings sought. `size` is how many points a step will ask about."""
         self.kernel, self.evidence = kernel.around(evidence.points), evidence
         self.scaled = Scaled.of(self.kernel, evidence, sign)
+        rows = self.scaled.rows
+        self.kernel = self.kernel.informed(rows.points, rows.values, rows.stated_variance, self.scaled.scale)
         self.solver = _solver(self.kernel, self.scaled, learns_noise, size, seed)
         # With no reading and no stated prior, the numbers are stand-ins that only serve to spread a start.
         self.is_blank = not len(evidence) and not kernel.is_stated_everywhere

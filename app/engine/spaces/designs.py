@@ -1,11 +1,13 @@
 """Designs: how a study spreads its first measurements, before there is anything to fit."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 
 import numpy as np
 from scipy.linalg import solve_triangular
 
-from app.engine.kernels.coordinates import Coordinates, entries_of
+from app.engine.kernels.coordinates import FIRST, Coordinates, entries_of
+from app.engine.kernels.descriptors import Likeness
 from app.engine.kernels.sets.base import SetKernel
 from app.engine.numerics.ties import Ties, priorities
 from app.engine.types import Floats, Ints, Points
@@ -50,7 +52,13 @@ class EvenLevels(Design):
     reason = "It is part of a start that covers every feature's levels evenly."
 
     def __init__(
-        self, features: Coordinates, listed: Points, promise: Floats, *, wanted: bool = True
+        self,
+        features: Coordinates,
+        listed: Points,
+        promise: Floats,
+        *,
+        wanted: bool = True,
+        likeness: Sequence[Likeness | None] = (),
     ) -> None:
         """Ties go to the largest `promise`, which may be NaN. Unless `wanted`, the start has the size 0."""
         self._features, self._promise, self._wanted = features, promise, wanted
@@ -60,6 +68,7 @@ class EvenLevels(Design):
         self._steps = np.where(is_category, 1.0, np.minimum(1.0, 3 / self._counts))
         levels = [features.along(index, features.factors[index].every_value()) for index in self._varying]
         self._borders = [(one[:-1] + one[1:]) / 2 for one in levels]
+        self._described = {index: one for index, one in enumerate(likeness) if one is not None}
         self._bands = self._banded(listed)
         self.nbytes = self._bands.nbytes
 
@@ -82,6 +91,9 @@ class EvenLevels(Design):
         likeness = np.zeros((len(candidates), len(taken)))
         for bands, used, step in zip(self._bands, taken_bands, self._steps, strict=True):
             likeness += np.maximum(1 - step * np.abs(bands[entries[candidates], None] - used), 0)
+        for index, levels in self._described.items():
+            offered, used = points[candidates, FIRST + index], taken[:, FIRST + index]
+            likeness += levels.between(offered, used) * (offered[:, None] != used)
         overlap = (likeness**2).sum(axis=1)
         candidates = candidates[overlap <= overlap.min() + 1e-6]
         return ties.largest(np.fmax(self._promise[entries[candidates]], -np.inf), candidates)

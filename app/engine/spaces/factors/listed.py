@@ -46,7 +46,9 @@ class ListedFactors(FactorSpace):
         self._allowed = self.listed if self.is_allowed.all() else self.listed[self.is_allowed]
         self.size = len(self._allowed)
         # A start serves to find the length scales, so there is none where the user gave them.
-        self._design = EvenLevels(kernel.coordinates, self.listed, promise, wanted=kernel.has_own_terms)
+        self._design = EvenLevels(
+            kernel.coordinates, self.listed, promise, wanted=kernel.has_own_terms, likeness=kernel.likeness
+        )
         self._nearest: dict[Combination, int] = {}
 
     @property
