@@ -3,31 +3,142 @@
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.cluster.hierarchy import DisjointSet
+from scipy.stats import qmc
 
-from app.engine.factors.kinds import Factor
+from app.engine.factors.kinds import Categories, Factor
 from app.engine.factors.rules import Constraint, NothingAllowed, Where, allowed_by
+from app.engine.spaces.factors.feasible import dials
+from app.engine.spaces.factors.feasible.group import Group, columns_of, with_exact_digits
 from app.engine.types import Bools, Floats
+
+# A wish is stretched from the middle by up to this factor, to reach a region's edges and vertices.
+_MOST_STRETCH = 12.0
 
 
 class Region:
-    """Values are (rows, factors), with the factors in the definition's order."""
+    """Values are (rows, factors), with the factors in the definition's order.
 
-    def __init__(self, factors: Sequence[Factor], constraints: Sequence[Constraint]) -> None:
-        self.factors, self.constraints = factors, constraints
-        if not len(self.sample(np.random.default_rng(0), 20_000)):
-            raise NothingAllowed(range(len(constraints)), proved=False)
+    A search moves among rough values, whose last digits are those of float arithmetic. `exact` ends it.
+    """
+
+    def __init__(
+        self, factors: Sequence[Factor], constraints: Sequence[Constraint], where: Where | None = None
+    ) -> None:
+        """Raises `NothingAllowed`. With `where` it is the part that matches, and no culprit is spared."""
+        self.factors, self.constraints, self._where = factors, constraints, where or Where({})
+        self.by_name = sorted(range(len(factors)), key=lambda column: factors[column].name)
+        parts = [self._where.parts.get(column) for column in range(len(factors))]
+        self._dials = dials.dials_of(factors, parts)
+        if (self._dials[0][:, dials.LOW] > self._dials[0][:, dials.HIGH]).any():
+            raise NothingAllowed([])
+        self.setting_counts = dials.setting_counts(self._dials[0])
+        self.is_category = np.array([isinstance(factor, Categories) for factor in factors])
+        self.groups = []
+        for places, group in self._grouped(range(len(constraints))):
+            if not len(group.examples):
+                culprits = self._culprits(places) if group.is_proved_empty and where is None else places
+                raise NothingAllowed(culprits, proved=group.is_proved_empty)
+            self.groups.append(group)
+
+    def _grouped(self, places: Sequence[int]) -> list[tuple[list[int], Group]]:
+        """The groups that these constraints make, each with the places of its own."""
+        columns = {place: columns_of(self.constraints[place]) or self.by_name[:1] for place in places}
+        tied = DisjointSet(range(len(self.factors)))
+        for first, *others in columns.values():
+            for other in others:
+                tied.merge(first, other)
+        members: dict[int, list[int]] = {}
+        for column in self.by_name:
+            members.setdefault(tied[column], []).append(column)
+        grouped = []
+        for root, own_columns in members.items():
+            if own := [place for place in places if tied[columns[place][0]] == root]:
+                constraints = [self.constraints[place] for place in own]
+                grouped.append((own, Group(own_columns, constraints, self.factors, *self._dials)))
+        return grouped
+
+    def _culprits(self, places: list[int]) -> list[int]:
+        """Of constraints that leave nothing, some of which none can be spared. It drops many at a time."""
+        size = len(places)
+        while size > 1:
+            size, before = (size + 1) // 2, places
+            for first in range(0, len(before), size):
+                rest = [place for place in places if place not in before[first : first + size]]
+                if len(rest) < len(places):
+                    places = next(
+                        (own for own, group in self._grouped(rest) if group.is_proved_empty), places
+                    )
+        return places
 
     def holds(self, values: Floats) -> Bools:
-        """Whether each row can be set, and meets the constraints."""
-        holds = allowed_by(self.constraints, values)
+        """Whether each row can be set, and meets the constraints.
+
+        A range with no step may have more digits than usual just where a sum leaves it no other value.
+        """
+        holds = allowed_by(self.constraints, values) & self._where.matches(values)
+        is_odd = np.empty(values.shape, bool)
         for column, factor in enumerate(self.factors):
-            holds &= factor.nearest(values[:, column]) == values[:, column]
-        return holds
+            is_odd[:, column] = factor.nearest(values[:, column]) != values[:, column]
+            holds &= factor.covers(values[:, column])
+        for group in self.groups:
+            holds &= group.excuses(values[:, group.columns], is_odd[:, group.columns])
+            is_odd[:, group.columns] = False
+        return holds & ~is_odd.any(axis=1)
+
+    def turns(self, values: Floats) -> Floats:
+        """Each value's place from the region's lowest, 0, to its highest, 1."""
+        return dials.turns_of(*self._dials, np.ascontiguousarray(values))
+
+    def at(self, turns: Floats) -> Floats:
+        """Rough values near these turns. A turn beyond an end holds its factor there more firmly."""
+        return self.near(dials.values_at(*self._dials, np.ascontiguousarray(turns)))
+
+    def near(self, wishes: Floats) -> Floats:
+        """Rough values near these."""
+        values = dials.rounded(*self._dials, np.ascontiguousarray(wishes))
+        for group in self.groups:
+            values[:, group.columns] = group.near(wishes[:, group.columns])
+        return values
+
+    def exact(self, rough: Floats) -> Floats:
+        """With the digits that are printed. Rarely a row then fails `holds`."""
+        values = np.empty_like(rough)
+        for column, factor in enumerate(self.factors):
+            values[:, column] = with_exact_digits(factor, rough[:, column])
+        return values
+
+    def spread(self, rng: np.random.Generator, count: int) -> Floats:
+        """Quasi-random rough values. Under sums, half are inside and half on faces, edges and vertices."""
+        shares = np.empty((count, len(self.factors)))
+        sobol = qmc.Sobol(len(self.factors), seed=rng)
+        shares[:, self.by_name] = sobol.random_base2((count - 1).bit_length())[:count]
+        # The first and the last of a few settings get as large a share as the others.
+        turns = (shares * self.setting_counts - 0.5) / np.maximum(self.setting_counts - 1, 1)
+        summed = [group for group in self.groups if group.has_sums]
+        for group in summed:
+            rows = np.ix_(np.arange(3 * count // 4, count), np.array(group.columns))
+            turns[rows] = 0.5 + (turns[rows] - 0.5) * _MOST_STRETCH ** rng.random((len(rows[0]), 1))
+        wishes = dials.values_at(*self._dials, turns)
+        for group in summed:
+            wishes[: count // 2, group.columns] = group.inner_points(rng, count // 2)
+        return self.near(wishes)
+
+    def part(self, where: Where) -> "Region | None":
+        """What matches, or None if nothing does."""
+        try:
+            return Region(self.factors, self.constraints, where) if where.parts else self
+        except NothingAllowed:
+            return None
 
     def sample(self, rng: np.random.Generator, count: int, where: Where | None = None) -> Floats:
-        """Up to `count` rows that it holds, spread over those that match `where`."""
-        values = np.empty((count, len(self.factors)))
-        for column in sorted(range(len(self.factors)), key=lambda column: self.factors[column].name):
-            values[:, column] = self.factors[column].nearest(self.factors[column].at(rng.random(count)))
-        values = values[self.holds(values)]
-        return values if where is None else values[where.matches(values)]
+        """Up to `count` rows that it holds and that match, as `spread` places them."""
+        if where is not None:
+            part = self.part(where)
+            return np.empty((0, len(self.factors))) if part is None else part.sample(rng, count)
+        values = self.exact(self.spread(rng, count))
+        return values[self.holds(values)]
+
+    @property
+    def nbytes(self) -> int:
+        return sum(array.nbytes for array in self._dials) + sum(group.nbytes for group in self.groups)

@@ -69,9 +69,9 @@ class SearchedFactors(FactorSpace):
 
     def contenders(self, guide: Guide) -> Contenders:
         rng = generator(self.seed, "contenders", guide.measurements)
-        found = [self.region.sample(rng, 1000)]
+        found = [self.region.sample(rng, 512)]
         if self._wanted is not None:
-            found.append(self.region.sample(rng, 1000, self._wanted))
+            found.append(self.region.sample(rng, 512, self._wanted))
         return Contenders(distinct(np.concatenate([guide.tried, self.points_at(np.concatenate(found))])))
 
     def without(self, retired: frozenset[int]) -> Self:
