@@ -19,7 +19,7 @@ from app.engine.types import Bools, Floats, Ints, Points
 # Codes for the compiled loop. Real screens have cliffs, so the shape that stands for "none given" is rough.
 SHAPES = {None: 0, "matern52": 1, "squared_exponential": 2}
 # The variance of a prior mean that is not stated.
-_MEAN_VARIANCE = 0.1
+MEAN_VARIANCE = 0.1
 # The mean and the sd of a logarithm; see `Hyperprior`. benchmarks/decisions measures the effect of a change.
 _SD, _OWN_ODDS, _MAIN_ODDS = (-0.1, 0.3), (-3.5, 1.0), (-1.3, 1.0)
 _LOG_SD_OF_NUMBER_WEIGHT, _LOG_SD_OF_LABEL_WEIGHT = 0.8, 0.7
@@ -201,7 +201,7 @@ class FeatureKernel(Kernel):
         (row_mean, row_sd), (column_mean, column_sd) = self._stated(rows), self._stated(columns)
         stated_sds = row_sd / scale, column_sd / scale
         has_stated_sd = not all(np.isnan(sds).all() for sds in stated_sds)
-        of_mean = np.outer(_MEAN_VARIANCE * np.isnan(row_mean), np.isnan(column_mean))
+        of_mean = np.outer(MEAN_VARIANCE * np.isnan(row_mean), np.isnan(column_mean))
 
         def covariance(samples: Floats) -> Floats:
             block, learned = correlations(samples, *layout), samples[:, SD, None]
@@ -219,7 +219,7 @@ class FeatureKernel(Kernel):
     def variance(self, samples: Floats, points: Points, scale: float) -> Floats:
         mean, sd = self._stated(points)
         variance: Floats = np.where(np.isnan(sd), samples[:, SD, None], sd / scale) ** 2
-        return variance + _MEAN_VARIANCE * np.isnan(mean)
+        return variance + MEAN_VARIANCE * np.isnan(mean)
 
     def contradiction(self, points: Points, values: Floats) -> tuple[int, float] | None:
         """Distinct features allow any values, so only certain targets and duplicate rows can contradict."""

@@ -13,9 +13,11 @@ from app.engine.evidence.tallies import Tallies
 from app.engine.factors.kinds import Factor, factor_of
 from app.engine.factors.rules import Constraint, Retirements
 from app.engine.kernels.features import FeatureKernel, KernelSettings
+from app.engine.kernels.ranges import RangeKernel
 from app.engine.learning.hyperparameters import fixed_sample
 from app.engine.models.base import Knowledge
 from app.engine.models.learned.model import LearnedModel
+from app.engine.models.learned.searched import SearchedKnowledge
 from app.engine.models.stated.correlated import CorrelatedModel
 from app.engine.spaces.factors.listed import ListedFactors
 from app.engine.spaces.factors.searched import SearchedFactors
@@ -86,6 +88,7 @@ class SearchedModel(LearnedModel):
     """Factors with too many combinations to list."""
 
     space: SearchedFactors
+    _knowledge = SearchedKnowledge
 
     def __init__(
         self,
@@ -101,9 +104,7 @@ class SearchedModel(LearnedModel):
         aim: Aim = MAXIMIZE,
     ) -> None:
         """The numbers hold for every target, and are NaN where they are to be learned."""
-        prior = FeatureKernel(
-            factors, kernel or KernelSettings(), np.array([prior_mean]), np.array([prior_sd])
-        )
+        prior = RangeKernel(factors, kernel or KernelSettings(), np.array([prior_mean]), np.array([prior_sd]))
         space = SearchedFactors(factors, constraints, retirements or Retirements(), prior, seed)
         super().__init__(space, aim, noise_variance, _MOST_MEASURED)
 

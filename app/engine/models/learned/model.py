@@ -21,6 +21,8 @@ _CONTENDERS = 200
 
 
 class LearnedModel(SpaceModel[Space]):
+    _knowledge: type[LearnedKnowledge] = LearnedKnowledge
+
     def __init__(self, space: Space, aim: Aim, noise_variance: float | Floats, most_measured: int) -> None:
         """`noise_variance` is one for all or one per entry of a list, and NaN where it is learned."""
         super().__init__(space)
@@ -50,7 +52,7 @@ class LearnedModel(SpaceModel[Space]):
             size=space.size if space.is_listed else _CONTENDERS,
             seed=space.seed,
         )
-        return LearnedKnowledge.of(
+        return self._knowledge.of(
             Parts(space, posterior, self.aim, measured, self._noise_variance, self.cost)
         )
 

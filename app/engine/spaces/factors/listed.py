@@ -13,6 +13,7 @@ from app.engine.kernels.features import FeatureKernel
 from app.engine.spaces.base import Contenders, Guide
 from app.engine.spaces.designs import Design, EvenLevels
 from app.engine.spaces.factors.base import FactorSpace, distinct
+from app.engine.spaces.factors.spread import EvenSpread, mixtures_of
 from app.engine.types import Bools, Combination, Floats, Ints, Keys, Points, Target
 
 
@@ -46,8 +47,11 @@ class ListedFactors(FactorSpace):
         self._allowed = self.listed if self.is_allowed.all() else self.listed[self.is_allowed]
         self.size = len(self._allowed)
         # A start serves to find the length scales, so there is none where the user gave them.
-        self._design = EvenLevels(
-            kernel.coordinates, self.listed, promise, wanted=kernel.has_own_terms, likeness=kernel.likeness
+        coordinates, wanted = kernel.coordinates, kernel.has_own_terms
+        self._design: Design = (
+            EvenSpread(coordinates, constraints, wanted=wanted)
+            if mixtures_of(constraints)
+            else EvenLevels(coordinates, self.listed, promise, wanted=wanted, likeness=kernel.likeness)
         )
         self._nearest: dict[Combination, int] = {}
 

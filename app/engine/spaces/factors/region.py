@@ -7,7 +7,7 @@ from scipy.cluster.hierarchy import DisjointSet
 from scipy.stats import qmc
 
 from app.engine.factors.kinds import Categories, Factor
-from app.engine.factors.rules import Constraint, NothingAllowed, Where, allowed_by
+from app.engine.factors.rules import Constraint, Nonzero, NothingAllowed, Where, allowed_by
 from app.engine.spaces.factors.feasible import dials
 from app.engine.spaces.factors.feasible.group import Group, columns_of, with_exact_digits
 from app.engine.types import Bools, Floats
@@ -34,6 +34,9 @@ class Region:
             raise NothingAllowed([])
         self.setting_counts = dials.setting_counts(self._dials[0])
         self.is_category = np.array([isinstance(factor, Categories) for factor in factors])
+        counted = {column for one in constraints if isinstance(one, Nonzero) for column in one.columns}
+        # The factors of which only some may differ from 0, in order of name.
+        self.counted = np.array([column for column in self.by_name if column in counted], np.int64)
         self.groups = []
         for places, group in self._grouped(range(len(constraints))):
             if not len(group.examples):
@@ -124,10 +127,12 @@ class Region:
             wishes[: count // 2, group.columns] = group.inner_points(rng, count // 2)
         return self.near(wishes)
 
-    def part(self, where: Where) -> "Region | None":
-        """What matches, or None if nothing does."""
+    def part(self, where: Where, constraints: Sequence[Constraint] = ()) -> "Region | None":
+        """What matches, and meets these constraints too. None if nothing does."""
+        if not (where.parts or constraints):
+            return self
         try:
-            return Region(self.factors, self.constraints, where) if where.parts else self
+            return Region(self.factors, [*self.constraints, *constraints], where)
         except NothingAllowed:
             return None
 

@@ -1,5 +1,6 @@
 """Factors with too many combinations to list. Each step searches for its contenders."""
 
+import math
 from collections.abc import Sequence
 from copy import copy
 from typing import Self, cast
@@ -7,18 +8,23 @@ from typing import Self, cast
 import numpy as np
 
 from app.engine.factors.kinds import Factor, values_of
-from app.engine.factors.rules import Constraint, Retirements, Where
+from app.engine.factors.rules import Between, Constraint, Forbid, Retirements, Where
 from app.engine.kernels.coordinates import FIRST
 from app.engine.kernels.features import FeatureKernel
+from app.engine.lazy import lazy
 from app.engine.numerics.ties import generator
-from app.engine.spaces.base import Contenders, Guide
+from app.engine.spaces.base import Contenders, Guide, JointGuide
 from app.engine.spaces.designs import Design
 from app.engine.spaces.factors.base import FactorSpace, distinct
+from app.engine.spaces.factors.finds import finds
 from app.engine.spaces.factors.region import Region
 from app.engine.spaces.factors.spread import EvenSpread
 from app.engine.types import Bools, Combination, Floats, Points, Target
 
 _MANY = 10**9
+# Each part that a rule has restored takes a search of its own, so only the latest get one.
+_MOST_RESTORED = 8
+_MOST_MADE_UP_FOR = 256
 
 
 class SearchedFactors(FactorSpace):
@@ -37,8 +43,10 @@ class SearchedFactors(FactorSpace):
     ) -> None:
         super().__init__(factors, kernel, seed)
         self.region, self.retirements = Region(factors, constraints), retirements
-        self._design = EvenSpread(kernel.coordinates, wanted=kernel.has_own_terms)
-        self._wanted: Where | None = None
+        self._design = EvenSpread(kernel.coordinates, constraints, wanted=kernel.has_own_terms)
+        self._wanted: list[Region] = []
+        self._more = 0
+        self.has_fine_range = any(factor.count == math.inf for factor in factors)
 
     @property
     def design(self) -> Design:
@@ -64,15 +72,29 @@ class SearchedFactors(FactorSpace):
     def looking_in(self, where: Where) -> Self:
         """The same space, with a search that also brings the best contenders that match `where`."""
         changed = copy(self)
-        changed._wanted = where
+        changed._wanted = _open_regions(self.region, self.retirements, where)
         return changed
+
+    def looking_further(self, count: int) -> Self:
+        changed = copy(self)
+        changed._more = self._more + count + 1
+        return changed
+
+    @lazy
+    def open_regions(self) -> list[Region]:
+        """Together they hold what is open, but for single combinations that are retired or restored."""
+        return _open_regions(self.region, self.retirements, Where({}))
 
     def contenders(self, guide: Guide) -> Contenders:
         rng = generator(self.seed, "contenders", guide.measurements)
-        found = [self.region.sample(rng, 512)]
-        if self._wanted is not None:
-            found.append(self.region.sample(rng, 512, self._wanted))
-        return Contenders(distinct(np.concatenate([guide.tried, self.points_at(np.concatenate(found))])))
+        restored = sorted(row for row, is_retired in self.retirements.named.items() if not is_retired)
+        found = [np.reshape(restored, (-1, len(self.factors)))]
+        # What is retired singly takes the place of a contender.
+        more = self._more + min(len(self.retirements.named), _MOST_MADE_UP_FOR)
+        for region in self.open_regions + self._wanted:
+            found.append(region.exact(finds(self, region, cast(JointGuide, guide), rng, more)))
+        points = self.points_at(np.concatenate(found))
+        return Contenders(distinct(np.concatenate([points[self.is_open(points)], guide.tried])))
 
     def without(self, retired: frozenset[int]) -> Self:
         """It has no entries. What is retired is part of its definition."""
@@ -83,4 +105,32 @@ class SearchedFactors(FactorSpace):
 
     @property
     def nbytes(self) -> int:
-        return self.kernel.nbytes + 200 * len(self.factors) * (1 + len(self.retirements.named))
+        return (
+            self.kernel.nbytes
+            + 2 * self.region.nbytes
+            + 200 * len(self.factors) * (1 + len(self.retirements.named))
+        )
+
+
+def _open_regions(whole: Region, retirements: Retirements, where: Where) -> list[Region]:
+    """What matches `where`: of all that no rule retires, and of what each rule restores for good."""
+    rules, regions = [(Where({}), False), *retirements.rules], list[Region]()
+    for place, (restored, is_retired) in reversed(list(enumerate(rules))):
+        is_needed = place == 0 or (len(regions) < _MOST_RESTORED and any(was for _, was in rules[:place]))
+        if is_needed and not is_retired:
+            later = [Forbid(one) for one, retires in rules[place:] if retires]
+            if (region := whole.part(_both(where, restored), later)) is not None:
+                regions.append(region)
+    return regions
+
+
+def _both(one: Where, other: Where) -> Where:
+    parts = {**one.parts, **other.parts}
+    for column in one.parts.keys() & other.parts.keys():
+        first, second = one.parts[column], other.parts[column]
+        if isinstance(first, Between) and isinstance(second, Between):
+            parts[column] = Between(max(first.low, second.low), min(first.high, second.high))
+        else:
+            listed, rest = (second, first) if isinstance(first, Between) else (first, second)
+            parts[column] = np.compress(Where({0: rest}).matches(np.reshape(listed, (-1, 1))), listed)
+    return Where(parts)

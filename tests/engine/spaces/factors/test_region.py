@@ -11,14 +11,7 @@ from app.engine.factors.kinds import Categories, Numbers, Range
 from app.engine.factors.rules import Between, Forbid, Nonzero, NothingAllowed, Sum, Where, allowed_by
 from app.engine.spaces.factors.feasible import group
 from app.engine.spaces.factors.region import Region
-
-
-def parts(count, high=100, step=None):
-    return [Range(f"part {each:03}", 0, high, step) for each in range(count)]
-
-
-def total(count, equals):
-    return Sum(dict.fromkeys(range(count), 1.0), equals, equals)
+from tests.engine.spaces.factors.studies import parts, total
 
 
 def sample(region, count=256):

@@ -1,0 +1,111 @@
+"""Knowledge of searched factors. Its draws reach over the whole region, and not only the contenders."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import cast
+
+import numpy as np
+
+from app.engine.learning.landscapes import Landscapes
+from app.engine.models.contenders import DrawnWorth
+from app.engine.models.learned.knowledge import LearnedKnowledge
+from app.engine.spaces.factors.climbing import climbed
+from app.engine.spaces.factors.searched import SearchedFactors
+from app.engine.types import Floats, Ints, Points, Target
+
+# Confidence makes this many draws at a time, and goes on only while the choice wins at least this share.
+_DRAWS_AT_ONCE, _WORTH_GOING_ON = 32, 0.25
+_WAVES, _ROUNDS = 192, 4
+# Draws are right to about this share of the readings' spread.
+_EQUAL = 1e-6
+# A truth is drawn once for a whole simulated study, so it can be finer and be searched for longer.
+_WAVES_OF_TRUTH, _ROUNDS_OF_TRUTH, _SPREAD_OF_TRUTH, _CLIMBERS_OF_TRUTH = 1024, 10, 1024, 12
+
+
+@dataclass(frozen=True, kw_only=True)
+class SearchedKnowledge(LearnedKnowledge):
+    space: SearchedFactors
+
+    def sampled_regrets(self, rng: np.random.Generator, count: int) -> Floats:
+        """Fewer than `count` where the choice is plainly not certain, since each draw takes a search."""
+        regrets = self._regrets(rng)
+        while len(regrets) < count and np.mean(regrets == 0) >= _WORTH_GOING_ON:
+            regrets = np.append(regrets, self._regrets(rng))
+        return regrets[:count]
+
+    def _regrets(self, rng: np.random.Generator) -> Floats:
+        parts, candidates = self.parts, self._in_order
+        samples = len(parts.posterior.solver.samples)
+        size = _WAVES, -(-_DRAWS_AT_ONCE // samples)
+        draws = [Landscapes(parts.posterior, index, self._owners, rng, size) for index in range(samples)]
+
+        def each_at(points: Points) -> Floats:
+            """Each draw's worth at its own row of (draws, tries) points."""
+            own, worths = np.arange(size[1]), []
+            for some, block in zip(draws, np.split(points, samples), strict=True):
+                outcomes = some.at(block.reshape(-1, block.shape[2])).reshape(size[1], -1, size[1])
+                worths.append(parts.aim.worth(outcomes[own, :, own]))
+            return np.concatenate(worths)
+
+        worths = parts.aim.worth(np.hstack([some.at(self.points[candidates]) for some in draws]))
+        starts = self.points[candidates[worths.argmax(axis=0)]]
+        tops = self._tops(starts, each_at, _ROUNDS, rng)
+        highest = np.maximum(worths.max(axis=0), each_at(tops[:, None])[:, 0])
+        regrets = highest - worths[candidates == cast(Ints, self.decision.choice)[0]][0]
+        return np.where(regrets > _EQUAL * parts.posterior.scaled.scale, regrets, 0.0)
+
+    @property
+    def _in_order(self) -> Ints:
+        """The open positions, in an order that the definition's does not change."""
+        candidates = self.problem.candidates
+        return candidates[np.argsort(self.keys[candidates], kind="stable")]
+
+    @property
+    def _owners(self) -> Points:
+        """Points that can be set ever closer together cannot each have a term of their own."""
+        points = self.parts.measured if self.space.has_fine_range else self.points
+        return points[np.argsort(self.space.keys(points), kind="stable")]
+
+    def _tops(
+        self, starts: Points, worth_at: Callable[[Points], Floats], rounds: int, rng: np.random.Generator
+    ) -> Points:
+        """For each open start, an open point that lies at least as high."""
+        space, tops, scale = self.space, starts.copy(), self.parts.posterior.scaled.scale
+
+        def heights(values: Floats) -> Floats:
+            points = space.points_at(values.reshape(-1, values.shape[2]))
+            return worth_at(points.reshape(*values.shape[:2], -1)) / scale
+
+        is_placed = np.zeros(len(starts), bool)
+        for region in space.open_regions:
+            if (is_here := region.holds(space.values(starts)) & ~is_placed).any():
+                found = space.points_at(
+                    region.exact(climbed(region, space.values(starts), heights, rounds, rng))
+                )
+                is_kept = is_here & space.is_open(found)
+                tops[is_kept], is_placed = found[is_kept], is_placed | is_here
+        return tops
+
+    def draw_truth(self, rng: np.random.Generator) -> DrawnWorth:
+        """An open point that lies higher than any that the search found is given the height of that one."""
+        parts, space = self.parts, self.space
+        index = int(rng.integers(len(parts.posterior.solver.samples)))
+        landscape = Landscapes(parts.posterior, index, self._owners, rng, (_WAVES_OF_TRUTH, 1))
+
+        def worth_at(points: Points) -> Floats:
+            outcomes = landscape.at(points.reshape(-1, points.shape[-1]))
+            return parts.aim.worth(outcomes.reshape(points.shape[:-1]))
+
+        spread = [space.points_at(region.sample(rng, _SPREAD_OF_TRUTH)) for region in space.open_regions]
+        points = np.concatenate([self.points[self._in_order], *spread])
+        points = points[space.is_open(points)]
+        starts = points[np.argsort(-worth_at(points), kind="stable")[:_CLIMBERS_OF_TRUTH]]
+        tops = self._tops(starts, worth_at, _ROUNDS_OF_TRUTH, rng)
+        best = float(worth_at(np.concatenate([starts, tops])).max())
+
+        def value(target: Target) -> float:
+            point = space.points([target])
+            worth = float(worth_at(point)[0])
+            return min(worth, best) if space.is_open(point)[0] else worth
+
+        return DrawnWorth(value, best)
