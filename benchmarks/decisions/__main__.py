@@ -1,8 +1,6 @@
 """Replay screens with each tool, and print the mean regret: python -m benchmarks.decisions --data FOLDER."""
 
 import argparse
-import json
-import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -15,6 +13,7 @@ from benchmarks.decisions import synthetic, tables
 from benchmarks.decisions.ours import nextmeasure
 from benchmarks.decisions.peers import optuna_gp, optuna_tpe, random_choice
 from benchmarks.decisions.portfolios import SET_FAMILIES, SET_TABLES, Pyoverdine, SetFamily
+from benchmarks.decisions.runs import FIRST_FRESH_SEED, Runs
 from benchmarks.decisions.screens import Screen
 
 TABLES: dict[str, tables.Table | Pyoverdine] = {**tables.TABLES, **SET_TABLES}
@@ -27,30 +26,10 @@ TOOLS: dict[str, Callable[[Screen, int, int], int]] = {
     "optuna-tpe": optuna_tpe,
     "optuna-gp": optuna_gp,
 }
-# The defaults were chosen on seeds below this one.
-FIRST_FRESH_SEED = 100_000
-_KEY = ("tool", "screen", "budget", "seed")
 
 
-class Runs:
-    """Each run's regret and processor time. With a file, finished runs are kept there and not repeated."""
-
-    def __init__(self, file: Path | None) -> None:
-        self._file = file
-        lines = file.read_text().splitlines() if file and file.exists() else []
-        self._done = {tuple(run[name] for name in _KEY): run for run in map(json.loads, lines)}
-
-    def result(self, tool: str, name: str, screen: Screen, budget: int, seed: int) -> tuple[float, float]:
-        key = (tool, name, budget, seed)
-        if key not in self._done:
-            began = time.process_time()
-            regret = screen.regret(TOOLS[tool](screen, budget, seed))
-            run = dict(zip(_KEY, key, strict=True), regret=regret, seconds=time.process_time() - began)
-            self._done[key] = run
-            if self._file:
-                with self._file.open("a") as lines:
-                    print(json.dumps(run), file=lines)
-        return self._done[key]["regret"], self._done[key]["seconds"]
+def _regret(tool: str, screen: Screen, budget: int, seed: int) -> float:
+    return screen.regret(TOOLS[tool](screen, budget, seed))
 
 
 def _tool_and_runs(text: str) -> tuple[str, int]:
@@ -97,7 +76,10 @@ def main() -> None:
                 seeds = range(arguments.first_seed, arguments.first_seed + count)
                 regrets, seconds = np.transpose(
                     [
-                        runs.result(tool, name, table or FAMILIES[name].draw(seed), budget, seed)
+                        runs.result(
+                            (tool, name, budget, seed),
+                            partial(_regret, tool, table or FAMILIES[name].draw(seed), budget, seed),
+                        )
                         for seed in tqdm(seeds, f"{name}, {tool}", leave=False, disable=None)
                     ]
                 )

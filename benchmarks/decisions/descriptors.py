@@ -19,8 +19,8 @@ from app.engine.models.features import GaussianProcessModel, KernelSettings
 from app.engine.policies.registry import POLICIES
 from app.engine.steering.plan import Plan
 from app.engine.types import Stop
-from benchmarks.decisions.__main__ import FIRST_FRESH_SEED
 from benchmarks.decisions.described import FAMILIES, TABLES, Described
+from benchmarks.decisions.runs import FIRST_FRESH_SEED
 from benchmarks.decisions.screens import Replay, Screen
 
 # What a study is told of its levels. None where the screen has no such thing.

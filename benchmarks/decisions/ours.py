@@ -4,13 +4,14 @@ import numpy as np
 
 from app.engine.campaign import Campaign
 from app.engine.models.base import Model
-from app.engine.models.features import GaussianProcessModel, KernelSettings
+from app.engine.models.features import GaussianProcessModel, KernelSettings, SearchedModel
 from app.engine.models.portfolios import GeneratedPortfolioModel, ListedPortfolioModel
 from app.engine.numerics.ties import keys_for
 from app.engine.policies.registry import POLICIES
 from app.engine.steering.plan import Plan
-from app.engine.types import Stop, Target
+from app.engine.types import Floats, Stop, Target
 from benchmarks.decisions.screens import Replay, Screen
+from benchmarks.decisions.surfaces import Surface
 
 
 def nextmeasure(screen: Screen, budget: int, seed: int, *, policy: str = "auto", told: bool = True) -> int:
@@ -22,6 +23,21 @@ def nextmeasure(screen: Screen, budget: int, seed: int, *, policy: str = "auto",
     choice = campaign.knowledge.decision.choice
     assert choice is not None
     return _row(screen, campaign.knowledge.target_at(int(choice[0])))
+
+
+def nextmeasure_on_surface(surface: Surface, budget: int, seed: int) -> Floats:
+    model = SearchedModel(factors=surface.factors, constraints=surface.constraints, seed=seed)
+    campaign = Campaign(model, Plan(seed=seed, budget=budget), POLICIES["auto"]())
+    noise = np.random.default_rng([seed, 1])
+
+    def values(target: Target) -> Floats:
+        return np.asarray(model.space.values(model.space.points([target]))[0])
+
+    while not isinstance(advice := campaign.ask(), Stop):
+        campaign.tell(advice.target, surface.measure(values(advice.target), noise))
+    choice = campaign.knowledge.decision.choice
+    assert choice is not None
+    return values(campaign.knowledge.target_at(int(choice[0])))
 
 
 def _row(screen: Screen, target: Target) -> int:

@@ -4,7 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from app.engine.factors.kinds import Factor, Range
+from app.engine.types import Floats
 from benchmarks.decisions.screens import Replay, Screen
+from benchmarks.decisions.surfaces import Surface
 
 
 def random_choice(screen: Screen, budget: int, seed: int) -> int:
@@ -21,12 +24,31 @@ def optuna_gp(screen: Screen, budget: int, seed: int) -> int:
     return _optuna("GPSampler", screen, budget, seed)
 
 
-def _optuna(sampler: str, screen: Screen, budget: int, seed: int) -> int:
+def _study(sampler: str, seed: int) -> Any:
     import optuna  # An extra, which the other tools run without.
 
     optuna.logging.set_verbosity(optuna.logging.ERROR)
-    study = optuna.create_study(direction="maximize", sampler=getattr(optuna.samplers, sampler)(seed=seed))
-    space, replay = _SearchSpace(screen), Replay(screen, seed)
+    return optuna.create_study(direction="maximize", sampler=getattr(optuna.samplers, sampler)(seed=seed))
+
+
+def optuna_on_surface(sampler: str, surface: Surface, budget: int, seed: int) -> Floats:
+    """It takes no sums, so the parts of a mixture are read as shares of their total."""
+    study, noise, tried = _study(sampler, seed), np.random.default_rng([seed, 1]), []
+    for _ in range(budget):
+        trial = study.ask()
+        tried.append(np.array([_suggested(trial, factor) for factor in surface.factors]))
+        study.tell(trial, surface.measure(tried[-1], noise))
+    return tried[int(study.best_trial.number)]
+
+
+def _suggested(trial: Any, factor: Factor) -> float:
+    if isinstance(factor, Range):
+        return float(trial.suggest_float(factor.name, factor.low, factor.high, log=factor.is_log))
+    return float(trial.suggest_categorical(factor.name, factor.every_value().tolist()))
+
+
+def _optuna(sampler: str, screen: Screen, budget: int, seed: int) -> int:
+    study, space, replay = _study(sampler, seed), _SearchSpace(screen), Replay(screen, seed)
     targets = []
     for _ in range(budget):
         trial = study.ask()

@@ -11,6 +11,7 @@ def main() -> None:
     parts = {
         "hundred": targets.hundred,
         "factors": lambda: targets.factors(*_screen(given.data)),
+        "searched": lambda: targets.searched(*_screen(given.data)),
         "correlated": targets.correlated,
         "grids": targets.grids,
         "million": targets.million,

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -97,3 +98,35 @@ def from_factors(screen: Screen) -> tuple[Definition, dict[str, int]]:
         for place, row in enumerate(zip(*screen.features.values(), strict=True))
     }
     return {"kind": "alternatives", "factors": factors, "budget": 50}, rows
+
+
+def searched() -> dict[str, tuple[Definition, Callable[[str], float]]]:
+    """Studies with nothing given and too many combinations to list, each with a way to measure an id."""
+    rng, parts = np.random.default_rng(0), [f"part {index}" for index in range(6)]
+    peaks, blend = rng.uniform(0, 9, 12), np.array([50, 0, 30, 0, 20, 0])
+
+    def of_levels(target: str) -> float:
+        levels = np.array([level.removeprefix("level ") for level in target.split("|")], np.float64)
+        return float(rng.normal(-np.abs(levels - peaks).sum(), 1))
+
+    def of_parts(target: str) -> float:
+        return float(rng.normal(-np.linalg.norm(np.array(target.split("|"), np.float64) - blend), 2))
+
+    def twelve(levels: list[Any]) -> Definition:
+        return {
+            "kind": "alternatives",
+            "budget": 50,
+            "factors": {f"factor {each}": levels for each in range(12)},
+        }
+
+    mixture = {
+        "kind": "alternatives",
+        "budget": 50,
+        "factors": {part: {"min": 0, "max": 100} for part in parts},
+        "constraints": [{"sum": parts, "equals": 100}, {"nonzero": parts, "max": 3}],
+    }
+    return {
+        "12 numbers of 10 levels": (twelve(list(range(10))), of_levels),
+        "12 categories of 10 levels": (twelve([f"level {level}" for level in range(10)]), of_levels),
+        "6 parts that sum to 100, at most 3 used": (mixture, of_parts),
+    }

@@ -32,6 +32,18 @@ def factors(screen: Screen, name: str) -> Iterator[Row]:
         yield Row(f"{name}, nothing given", ours, "Optuna's GP sampler", theirs, 1, peak_mb(server))
 
 
+def searched(screen: Screen, name: str) -> Iterator[Row]:
+    (listed, rows), replay = studies.from_factors(screen), Replay(screen, 0)
+    for work, (definition, measure) in studies.searched().items():
+        with fresh_server() as server, fresh_server() as other:
+            steps = (
+                Stepper(server, definition, measure),
+                Stepper(other, listed, lambda target: replay.measure(rows[target])),
+            )
+            ours, theirs = np.mean([[timed(step)[0] for step in steps] for _ in range(50)][9:], axis=0)
+            yield Row(work, ours, name, theirs, 5, peak_mb(server))
+
+
 def correlated() -> Iterator[Row]:
     with fresh_server() as server:
         definition = studies.correlated(2000)

@@ -84,16 +84,20 @@ class _LevelNormals:
             among = self._to_anchors(likeness, self._anchors) + 1e-8 * np.eye(len(self._anchors))
             self._lower = np.linalg.cholesky(among)
             self._shared = rng.standard_normal((len(self._anchors), width))
+        self._table = self._rows(np.arange(levels + 1.0)) if levels <= _ANCHORS else None
 
     def _to_anchors(self, likeness: Likeness, levels: Floats) -> Floats:
         return np.where(self._anchors[:, None] == levels, 1.0, likeness.between(self._anchors, levels))
 
     def at(self, values: Floats) -> Floats:
-        levels, rows = np.unique(np.minimum(values, self._last), return_inverse=True)
+        levels = np.minimum(values, self._last)
+        return self._rows(levels) if self._table is None else self._table[levels.astype(np.int64)]
+
+    def _rows(self, levels: Floats) -> Floats:
         normals = self._run[levels.astype(np.int64)[:, None] + np.arange(self._width)]
         if self._likeness is not None:
             across = self._to_anchors(self._likeness, levels)
             root = np.sqrt(self._trust) * solve_triangular(self._lower, across, lower=True).T
             rest = np.sqrt(np.maximum(1 - (root**2).sum(axis=1, keepdims=True), 0))
             normals = root @ self._shared + rest * normals
-        return np.asarray(normals[rows])
+        return np.asarray(normals)

@@ -4,7 +4,7 @@ import numpy as np
 
 from app.engine.aims.one_outcome import MAXIMIZE
 from app.engine.factors.kinds import Categories, Range
-from app.engine.factors.rules import Sum
+from app.engine.factors.rules import Nonzero, Sum
 from app.engine.models.features import GaussianProcessModel, KernelSettings, SearchedModel
 from app.engine.numerics.ties import keys_for
 from app.engine.types import Combination
@@ -33,6 +33,12 @@ def _ranges(aim):
     return SearchedModel(factors=factors, constraints=[Sum({1: 1, 2: 1}, high=7)], seed=1, aim=aim)
 
 
+def _mixture(aim):
+    factors = [Range(name, 0, 4) for name in "abcd"]
+    rules = [Sum(dict.fromkeys(range(4), 1.0), 4, 4), Nonzero((0, 1, 2, 3), 0, 3)]
+    return SearchedModel(factors=factors, constraints=rules, seed=1, aim=aim)
+
+
 def _sets(count, size, aim):
     rules = {"price": np.arange(count) % 4, "max_price": count - 2.0, "required": [2], "exclusive": [[0, 1]]}
     return generated(count, size, NAN, NAN, interaction_sd=NAN, noise_variance=NAN, aim=aim, **rules)
@@ -41,6 +47,7 @@ def _sets(count, size, aim):
 SPACES = {
     "features": _features,
     "ranges": _ranges,
+    "mixture": _mixture,
     "listed sets": lambda aim: listed(subsets(6, 2, 3), NAN, NAN, NAN, aim=aim),
     "generated sets": lambda aim: _sets(8, (2, 4), aim),
     "searched sets": lambda aim: _sets(20, (6, 9), aim),

@@ -78,7 +78,7 @@ def test_advice_depends_on_the_results_alone_and_survives_pickling(name):
     assert study.ask().target == copied.ask().target == replace(reversed_order).ask().target
 
 
-@pytest.mark.parametrize("name", [name for name in SPACES if name != "ranges"])  # which has no entries
+@pytest.mark.parametrize("name", [name for name in SPACES if name not in ("ranges", "mixture")])  # no entries
 def test_what_is_retired_is_not_offered_and_can_come_back(name):
     study = started(name)
     advised = study.ask().target

@@ -6,6 +6,7 @@ from typing import cast
 
 import numpy as np
 
+from app.engine.lazy import lazy
 from app.engine.learning.landscapes import Landscapes
 from app.engine.models.contenders import DrawnWorth
 from app.engine.models.learned.knowledge import LearnedKnowledge
@@ -13,8 +14,8 @@ from app.engine.spaces.factors.climbing import climbed
 from app.engine.spaces.factors.searched import SearchedFactors
 from app.engine.types import Floats, Ints, Points, Target
 
-# Confidence makes this many draws at a time, and goes on only while the choice wins at least this share.
-_DRAWS_AT_ONCE, _WORTH_GOING_ON = 32, 0.25
+# Confidence makes this many draws, and doubles them while the choice wins at least this share.
+_FIRST_DRAWS, _WORTH_GOING_ON = 16, 0.7
 _WAVES, _ROUNDS = 192, 4
 # Draws are right to about this share of the readings' spread.
 _EQUAL = 1e-6
@@ -28,15 +29,15 @@ class SearchedKnowledge(LearnedKnowledge):
 
     def sampled_regrets(self, rng: np.random.Generator, count: int) -> Floats:
         """Fewer than `count` where the choice is plainly not certain, since each draw takes a search."""
-        regrets = self._regrets(rng)
+        regrets = self._regrets(rng, _FIRST_DRAWS)
         while len(regrets) < count and np.mean(regrets == 0) >= _WORTH_GOING_ON:
-            regrets = np.append(regrets, self._regrets(rng))
+            regrets = np.append(regrets, self._regrets(rng, min(len(regrets), count - len(regrets))))
         return regrets[:count]
 
-    def _regrets(self, rng: np.random.Generator) -> Floats:
+    def _regrets(self, rng: np.random.Generator, count: int) -> Floats:
         parts, candidates = self.parts, self._in_order
         samples = len(parts.posterior.solver.samples)
-        size = _WAVES, -(-_DRAWS_AT_ONCE // samples)
+        size = _WAVES, -(-count // samples)
         draws = [Landscapes(parts.posterior, index, self._owners, rng, size) for index in range(samples)]
 
         def each_at(points: Points) -> Floats:
@@ -54,13 +55,13 @@ class SearchedKnowledge(LearnedKnowledge):
         regrets = highest - worths[candidates == cast(Ints, self.decision.choice)[0]][0]
         return np.where(regrets > _EQUAL * parts.posterior.scaled.scale, regrets, 0.0)
 
-    @property
+    @lazy
     def _in_order(self) -> Ints:
         """The open positions, in an order that the definition's does not change."""
         candidates = self.problem.candidates
         return candidates[np.argsort(self.keys[candidates], kind="stable")]
 
-    @property
+    @lazy
     def _owners(self) -> Points:
         """Points that can be set ever closer together cannot each have a term of their own."""
         points = self.parts.measured if self.space.has_fine_range else self.points

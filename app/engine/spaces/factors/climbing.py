@@ -16,8 +16,8 @@ Heights = Callable[[Floats], Floats]
 
 # As shares of a factor's width.
 _FIRST_STEP, _LEAST_STEP = 0.2, 0.004
-# A round tries at most this many factors, and this many levels of a category.
-_MOST_FACTORS, _MOST_LEVELS = 16, 4
+# A round tries at most this many factors, and this many levels of all its categories together.
+_MOST_FACTORS, _MOST_LEVELS = 16, 24
 _SWAPS = 4
 _JOINT_LENGTHS = np.array([0.5, 1.0, 2.0])
 
@@ -66,7 +66,7 @@ def _probes(
     columns, changed = [numbers, numbers], [turns[:, numbers] + lengths, turns[:, numbers] - lengths]
     for column in categories:
         count = int(region.setting_counts[column])
-        jumps = 1 + rng.permutation(count - 1)[:_MOST_LEVELS]
+        jumps = 1 + rng.permutation(count - 1)[: _MOST_LEVELS // max(len(categories), 2)]
         changed.append(((turns[:, [column]] * (count - 1)).round() + jumps) % count / (count - 1))
         columns.append(np.full(len(jumps), column))
     moved = np.concatenate(columns)
