@@ -2,6 +2,6 @@
 
 from app.moved import keep_old_paths
 
-__version__ = "0.1.1"
+__version__ = "0.1.2"
 
 keep_old_paths()

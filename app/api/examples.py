@@ -20,6 +20,21 @@ DEFINITIONS: dict[str, dict[str, Any]] = {
         "budget": 30,
         "factors": {"solvent": ["water", "ethanol", "toluene"], "temperature": [20, 40, 60, 80]},
     },
+    "Ranges and a mixture": {
+        "kind": "alternatives",
+        "budget": 40,
+        "factors": {
+            "ligand": ["XPhos", "PPh3", "dppf"],
+            "celsius": {"min": 20, "max": 120, "step": 5},
+            "minutes": {"min": 1, "max": 1000, "scale": "log"},
+            "water": {"min": 0, "max": 1},
+            "ethanol": {"min": 0, "max": 1},
+        },
+        "constraints": [
+            {"sum": ["water", "ethanol"], "equals": 1},
+            {"forbid": {"ligand": "PPh3", "celsius": {"min": 100}}},
+        ],
+    },
     "Correlated alternatives": {
         "kind": "alternatives",
         "noise_sd": 1,

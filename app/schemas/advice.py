@@ -53,6 +53,8 @@ class Belief(Estimate):
     """Their plain average."""
     retired: bool
     """Whether it is withdrawn from recommendation and choice."""
+    offered: Literal[False] | None = where_present()
+    """Present where a result lies between levels or outside the space. It is never recommended or chosen."""
 
 
 class Choice(Answer):
@@ -98,9 +100,10 @@ class Advice(Answer):
     revision: int
     """Rises with every change to the study."""
     observation_count: int
-    """Measurements that count: replicates each count, retracted ones do not."""
+    """Measurements that count: replicates and historic ones do, retracted ones do not."""
     remaining: int | None
-    """`budget` less measurements and open reservations, never below 0; null without a budget."""
+    """`budget` less measurements that are not historic and open reservations, never below 0; null without
+    a budget."""
     best: Choice | None
     """What to implement now, by posterior mean; null while nothing is known or no route exists."""
     recommendation: Recommendation | None
@@ -128,7 +131,8 @@ class Study(Advice, StudySettings):
     created_at: datetime
     """When it was created."""
     target_count: int
-    """Entries in its list: alternatives, edges, portfolios or items."""
+    """Entries in its list: alternatives within the constraints, edges, portfolios or items. 0 for factors
+    that are searched."""
 
 
 class StudySummary(Answer):

@@ -6,10 +6,10 @@ from pydantic import Field, with_config
 from typing_extensions import TypedDict
 
 from app.schemas import limits
+from app.schemas.factors import Factors, LevelByFactor
 from app.schemas.fields import (
     STRICT,
     Id,
-    Level,
     Many,
     Metadata,
     NonNegative,
@@ -40,7 +40,7 @@ class Alternative(_Measurable, total=False):
 
     id: Id | None
     """Its name. With `features` it defaults to their values, joined by `|`."""
-    features: Annotated[dict[Id, Level], Field(min_length=1, max_length=limits.FEATURES)] | None
+    features: LevelByFactor | None
     """Numbers and categories that describe it. Similar alternatives then inform each other."""
     alpha: Positive | None
     """Binary outcomes: prior successes, 1 by default."""
@@ -91,7 +91,6 @@ class PortfolioItem(_Entry, total=False):
     """What it adds toward `max_price`, 0 by default."""
 
 
-_Levels = Annotated[Many[Level], Field(min_length=1, max_length=limits.CORRELATED_TARGETS)]
 _Row = Annotated[Many[Number], Field(max_length=limits.COVARIANCE_ROWS)]
 
 
@@ -102,8 +101,11 @@ class Entries(Request):
         Annotated[Many[Alternative], Field(min_length=1, max_length=limits.INDEPENDENT_TARGETS)] | None
     ) = None
     """Kind `alternatives`: the things to choose among."""
-    factors: Annotated[dict[Id, _Levels], Field(min_length=1, max_length=limits.FEATURES)] | None = None
-    """In place of `alternatives`: all combinations. When adding, a factor left out takes all its levels."""
+    factors: Factors | None = None
+    """In place of `alternatives`: all combinations of levels, ranges, or categories with descriptors. When
+    adding, a factor left out takes all its levels."""
+    was: LevelByFactor | None = None
+    """For a factor that is added midway: its level so far. A target that leaves it out has that level."""
     covariance: Annotated[Many[_Row], Field(max_length=limits.COVARIANCE_ROWS)] | None = None
     """Prior covariance in list order, in place of `sd`. When adding, send the new rows, or all."""
     edges: Annotated[Many[Edge], Field(min_length=1, max_length=limits.INDEPENDENT_TARGETS)] | None = None

@@ -69,11 +69,15 @@ def is_number(value: object) -> bool:
 
 
 def _level(value: Any) -> Any:
-    if is_number(value) or (isinstance(value, str) and 0 < len(value) <= limits.ID_LENGTH):
+    if (
+        is_number(value)
+        or isinstance(value, bool)
+        or (isinstance(value, str) and 0 < len(value) <= limits.ID_LENGTH)
+    ):
         return value
     raise ValueError(
         f"{shown(value)} cannot be a feature's value. "
-        f"Give a finite number, or text of 1 to {limits.ID_LENGTH} characters."
+        f"Give a finite number, true or false, or text of 1 to {limits.ID_LENGTH} characters."
     )
 
 
@@ -125,10 +129,10 @@ def _utc(value: Any) -> Any:
 
 _TEXT_SCHEMA = {"type": "string", "minLength": 1, "maxLength": limits.ID_LENGTH}
 _ID_SCHEMA = {"anyOf": [_TEXT_SCHEMA, {"type": "integer"}]}
-_LEVEL_SCHEMA = {"anyOf": [{"type": "number"}, _TEXT_SCHEMA]}
+_LEVEL_SCHEMA = {"anyOf": [{"type": "number"}, _TEXT_SCHEMA, {"type": "boolean"}]}
 _TARGET_SCHEMA = {
     "anyOf": [
-        _TEXT_SCHEMA,
+        {"type": "string", "minLength": 1},
         {"type": "integer"},
         {"type": "array", "items": _ID_SCHEMA, "minItems": 1},
         {"type": "object", "additionalProperties": _LEVEL_SCHEMA},
@@ -148,13 +152,13 @@ Text = Annotated[str, Field(max_length=limits.ID_LENGTH)]
 Id = Annotated[
     Text, Field(min_length=1), BeforeValidator(_digits), WithJsonSchema(_ID_SCHEMA, mode="validation")
 ]
-Level = Annotated[int | float | str, PlainValidator(_level), WithJsonSchema(_LEVEL_SCHEMA)]
+Level = Annotated[bool | int | float | str, PlainValidator(_level), WithJsonSchema(_LEVEL_SCHEMA)]
 Outcome = Annotated[float | bool, PlainValidator(_outcome), WithJsonSchema({"type": ["number", "boolean"]})]
 Metadata = Annotated[dict[str, Any], AfterValidator(_storable)]
 Time = Annotated[datetime, BeforeValidator(_utc)]
 # A million bad entries must not become a million errors.
 Many: TypeAlias = Annotated[list[Item], Field(fail_fast=True)]
 
-Features: TypeAlias = dict[str, int | float | str]
+Features: TypeAlias = dict[str, bool | int | float | str]
 TargetName: TypeAlias = str | list[str]
 GivenTarget = Annotated[TargetName | Features, PlainValidator(_target), WithJsonSchema(_TARGET_SCHEMA)]

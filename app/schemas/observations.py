@@ -47,6 +47,8 @@ class NewObservation(Request):
     """Your own notes, returned as they are."""
     reservation_id: Text | None = None
     """The reservation that this result answers, even if its lease has run out."""
+    historic: bool = False
+    """It was made before the study. It spends no budget, and may lie outside the factors' space."""
 
 
 NewObservations = Annotated[
@@ -77,6 +79,8 @@ class Observation(AboutTarget):
     """Your own notes."""
     reservation_id: str | None
     """The reservation that it answered."""
+    historic: bool = False
+    """Whether it was made before the study, and so spends no budget."""
     retracted: bool
     """Whether it was taken back, and so does not count."""
     retracted_at: datetime | None

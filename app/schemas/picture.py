@@ -67,7 +67,7 @@ class Feature(Answer):
 
     name: str
     """Its name."""
-    levels: list[int | float | str]
+    levels: list[bool | int | float | str]
     """Up to 50 of its values."""
 
 

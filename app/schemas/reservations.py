@@ -7,7 +7,8 @@ from pydantic import Field
 
 from app.schemas import limits
 from app.schemas.advice import Recommendation, Stop
-from app.schemas.fields import WHOLE, Answer, Id, Request
+from app.schemas.factors import Where
+from app.schemas.fields import WHOLE, Answer, GivenTarget, Id, Many, Request
 
 _DAY = 24 * 3600
 
@@ -23,6 +24,16 @@ class NewReservations(Request):
     """How long the claim holds. After that its budget is free again, and a late result still counts."""
     dry_run: bool = False
     """Show the batch without reserving it."""
+    where: Where | None = None
+    """Only targets that match: for each factor a level, a list of levels, or {min, max}."""
+    same: Annotated[Many[Id], Field(max_length=limits.FEATURES)] | None = None
+    """Factors that have one level throughout the batch. The service chooses the level."""
+    max_repeats: Annotated[int, Field(ge=1, le=limits.RESERVATIONS_PER_REQUEST), WHOLE] | None = None
+    """How often one target may come in the batch."""
+    targets: (
+        Annotated[Many[GivenTarget], Field(min_length=1, max_length=limits.RESERVATIONS_PER_REQUEST)] | None
+    ) = None
+    """Reserve these, in place of a batch that the service chooses."""
 
 
 class Reservation(Recommendation):

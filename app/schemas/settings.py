@@ -6,6 +6,7 @@ from pydantic import ConfigDict, Discriminator, Field, Tag
 
 from app.schemas import limits
 from app.schemas.entries import Entries
+from app.schemas.factors import Constraints
 from app.schemas.fields import (
     Count,
     CountFromZero,
@@ -104,6 +105,14 @@ class StudyChanges(Request):
     """Rules that end the study early."""
     metadata: Metadata | None = None
     """Your own notes, returned as they are."""
+    unit: Text | None = None
+    """The outcome's unit, for people."""
+    goal: Literal["maximize", "minimize"] | None = None
+    """`minimize` by default for a graph, else `maximize`. Values keep your own sign."""
+    noise_sd: Sd | None = None
+    """Standard deviation of one measurement; 0 means exact. Learned when absent."""
+    constraints: Constraints | None = where_present()
+    """Factors or features: rules that every recommendation, and the best, must meet."""
 
 
 class StudySettings(StudyChanges):
@@ -111,18 +120,12 @@ class StudySettings(StudyChanges):
 
     kind: Kind
     """What is chosen in the end: one alternative, a path, or a set of items."""
-    unit: Text | None = None
-    """The outcome's unit, for people."""
-    goal: Literal["maximize", "minimize"] | None = None
-    """`minimize` by default for a graph, else `maximize`. Values keep your own sign."""
     objective: Literal["final", "cumulative"] = "final"
     """`final`: only the last choice pays. `cumulative`: every trial pays; needs `budget` or `discount`."""
     discount: Share | None = None
     """Cumulative objective: what the next trial's result is worth against this one's."""
     outcome: Literal["numeric", "binary"] = "numeric"
     """`binary` is success or failure, for independent alternatives."""
-    noise_sd: Sd | None = None
-    """Standard deviation of one measurement; 0 means exact. Learned when absent."""
     noise_model: Literal["shared", "per_target"] = "shared"
     """How noise is learned when `noise_sd` is absent: one level, or one for each target."""
     prior: Prior | None = None

@@ -116,7 +116,7 @@ def _path(place: Iterable[str | int], root: str) -> str:
     for part in place:
         if isinstance(part, int):
             path += f"[{part}]"
-        elif part not in ("<plain>", "<object>", "[key]"):
+        elif part not in ("<plain>", "<list>", "<object>", "<described>", "[key]"):
             path += f".{part[:100]}" if path else part[:100]
     return path or "body"
 

@@ -51,9 +51,10 @@ class Replay:
 def within(subject: Subject, tabled: Collection[Target]) -> Subject:
     """The subject with only the tabled targets open."""
     if not subject.model.traits.listed:
+        what = "alternatives" if subject.model.traits.factors else "portfolios"
         message = (
-            "The study generates too many portfolios for a table to cover. "
-            "Define it with the table's own list of portfolios."
+            f"The study generates too many {what} for a table to cover. "
+            f"Define it with the table's own list of {what}."
         )
         raise InvalidInput.at("replay", message)
     knowledge = subject.knowledge

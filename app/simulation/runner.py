@@ -128,7 +128,12 @@ def _numbers_of(target: Target) -> tuple[int, ...]:
 def _play(experiment: Experiment, world: _World, policy: Policy) -> tuple[Floats | float, ...]:
     """One policy's campaign, as the fields of `Runs`."""
     subject, budget = experiment.subject, experiment.budget
-    plan = replace(experiment.plan, seed=world.seed, budget=subject.tallies.measurements + budget)
+    plan = replace(
+        experiment.plan,
+        seed=world.seed,
+        budget=subject.budget_after(budget),
+        historic=subject.tallies.historic,
+    )
     campaign = Campaign(world.model, plan, policy, subject.tallies, subject.retired)
     counts: dict[Target, int] = {}
     value = world.value_of_choice(campaign.knowledge)
@@ -162,7 +167,7 @@ def _per_trial(trial_losses: Floats, choice_losses: Floats, discount: float) -> 
 def _cost(knowledge: Knowledge, target: Target) -> float:
     if knowledge.cost is None:
         return 1.0
-    return float(knowledge.cost[knowledge.position_of(target)])
+    return float(knowledge.cost[knowledge.positions_of([target])[0]])
 
 
 def _tell(campaign: Campaign, target: Target, value: float) -> None:

@@ -40,6 +40,10 @@ class Subject:
         # The knowledge is cheaper to learn again than to send.
         return Subject, (self.model, self.tallies, self.retired, self.sign)
 
+    def budget_after(self, measurements: int) -> int:
+        """The study's budget, if it is to make this many more."""
+        return self.tallies.measurements - self.tallies.historic + measurements
+
     def noisy(self, target: Target, value: float, rng: np.random.Generator) -> float:
         """One measurement of a target whose true value is `value`, with the noise that the study expects."""
         if self.model.traits.binary:

@@ -1,16 +1,20 @@
 """The log of observations, and the tallies: each target's running sums, saved with every change."""
 
+import hashlib
 from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime
 from typing import NamedTuple
 
-from sqlalchemy import ColumnElement, bindparam, insert, select, update
+from sqlalchemy import ColumnElement, bindparam, delete, func, insert, select, update
 
 from app.engine.evidence.tallies import Tally
 from app.store import tables
 from app.store.database import Transaction, per_dialect
 
 _log, _tallies = tables.observations, tables.tallies
+
+# Postgres refuses a key of about 2,700 bytes. A set of 500 items stays below this.
+_LONGEST_KEY = 2_000
 
 
 class ObservationRow(NamedTuple):
@@ -25,6 +29,7 @@ class ObservationRow(NamedTuple):
     metadata: str | None
     reservation_id: str | None
     retracted_at: datetime | None = None
+    historic: bool = False
 
 
 _APPEND = insert(_log)
@@ -35,9 +40,9 @@ _SAVE_TALLY = per_dialect(
         set_={name: query.excluded[name] for name in ("revision", *Tally._fields)},
     ),
 )
-_TALLIES_SINCE = select(*_tallies.c[("target", *Tally._fields)]).where(
-    _tallies.c.study_id == bindparam("study"), _tallies.c.revision > bindparam("since")
-)
+_TALLIES_SINCE = select(
+    func.coalesce(_tallies.c.long_target, _tallies.c.target), *_tallies.c[Tally._fields]
+).where(_tallies.c.study_id == bindparam("study"), _tallies.c.revision > bindparam("since"))
 
 
 def append(transaction: Transaction, study_id: str, rows: Sequence[ObservationRow]) -> None:
@@ -86,6 +91,19 @@ def answers_to(
     return [row for row in rows if row.reservation_id in reservation_ids]
 
 
+def targets(transaction: Transaction, study_id: str) -> dict[int, str]:
+    """The target of each place in the log."""
+    query = select(_log.c.sequence, _log.c.target).where(_log.c.study_id == study_id)
+    return {row.sequence: row.target for row in transaction.execute(query)}
+
+
+def retarget(transaction: Transaction, study_id: str, targets: Mapping[int, str]) -> None:
+    """Store the same targets under the text that a new definition gives them."""
+    query = update(_log).where(_log.c.study_id == study_id, _log.c.sequence == bindparam("place"))
+    if rows := [{"place": place, "text": text} for place, text in targets.items()]:
+        transaction.execute(query.values(target=bindparam("text")), rows)
+
+
 def retract(transaction: Transaction, study_id: str, sequence: int, now: datetime) -> bool:
     """False if it was retracted already."""
     query = update(_log).where(
@@ -100,8 +118,22 @@ def save_tallies(
     """Store tallies by target. An emptied one keeps its row, so that other workers' caches learn of it."""
     if tallies:
         shared = {"study_id": study_id, "revision": revision}
-        rows = [{**shared, "target": target, **tally._asdict()} for target, tally in tallies.items()]
+        rows = [{**shared, **_keyed(target), **tally._asdict()} for target, tally in tallies.items()]
         transaction.execute(_SAVE_TALLY[transaction.dialect.name], rows)
+
+
+def _keyed(target: str) -> dict[str, str | None]:
+    if len(target) <= _LONGEST_KEY:
+        return {"target": target, "long_target": None}
+    return {"target": "#" + hashlib.sha256(target.encode()).hexdigest(), "long_target": target}
+
+
+def replace_tallies(
+    transaction: Transaction, study_id: str, revision: int, tallies: Mapping[str, Tally]
+) -> None:
+    """Only along with new entries, which make other workers' caches read every tally again."""
+    transaction.execute(delete(_tallies).where(_tallies.c.study_id == study_id))
+    save_tallies(transaction, study_id, revision, tallies)
 
 
 def tallies_since(transaction: Transaction, study_id: str, revision: int) -> dict[str, Tally]:

@@ -1,6 +1,6 @@
 """Queries for reservations. Closed ones are kept, so that a late result is recognised and counts once."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 from typing import Literal, NamedTuple
 
@@ -66,3 +66,15 @@ def named(transaction: Transaction, study_id: str, ids: Sequence[str]) -> dict[s
 
 def close(transaction: Transaction, study_id: str, ids: Sequence[str], state: State) -> None:
     transaction.execute(_CLOSE, [{"study": study_id, "reservation": one, "closed_as": state} for one in ids])
+
+
+def targets(transaction: Transaction, study_id: str) -> dict[str, str]:
+    """The target of each reservation, open or not."""
+    return {row.id: row.target for row in every(transaction, study_id)}
+
+
+def retarget(transaction: Transaction, study_id: str, targets: Mapping[str, str]) -> None:
+    """Store the same targets under the text that a new definition gives them."""
+    query = update(_table).where(_table.c.study_id == study_id, _table.c.id == bindparam("reservation"))
+    if rows := [{"reservation": one, "text": text} for one, text in targets.items()]:
+        transaction.execute(query.values(target=bindparam("text")), rows)

@@ -8,6 +8,7 @@ from datetime import UTC, datetime
 
 from sqlalchemy import (
     BigInteger,
+    Boolean,
     Column,
     DateTime,
     Dialect,
@@ -20,6 +21,7 @@ from sqlalchemy import (
     Table,
     Text,
     TypeDecorator,
+    false,
 )
 
 VERSION_TABLE = "nextmeasure_schema_version"
@@ -79,7 +81,8 @@ observations = Table(
     _owner(),
     Column("sequence", BigInteger, primary_key=True),
     Column("id", Text, nullable=False),
-    # The entry's place in the definition; for a generated portfolio, its items' places joined by commas.
+    # The entry's place in the definition; for a generated portfolio, its items' places joined by commas;
+    # for a combination that is in no list, its levels as a JSON array.
     Column("target", Text, nullable=False),
     Column("value", Double, nullable=False),
     Column("replicates", BigInteger, nullable=False),
@@ -89,6 +92,7 @@ observations = Table(
     Column("metadata", Text),
     Column("reservation_id", Text),
     Column("retracted_at", UtcTime),
+    Column("historic", Boolean, nullable=False, server_default=false()),
     sqlite_with_rowid=False,
 )
 
@@ -109,6 +113,9 @@ tallies = Table(
     Column("unstated_mean", Double, nullable=False),
     Column("unstated_spread", Double, nullable=False),
     Column("unstated_readings", BigInteger, nullable=False),
+    Column("historic", BigInteger, nullable=False, server_default="0"),
+    # A target that is too long for a key of Postgres's. `target` then holds its hash.
+    Column("long_target", Text),
     sqlite_with_rowid=False,
 )
 

@@ -21,6 +21,7 @@ from app.studies.core.ids import could_be_ours
 from app.studies.core.service import Service
 from app.studies.core.state import State
 from app.studies.definition.forms.alternatives import Alternatives
+from app.studies.definition.forms.factors import ListedFeatures, SearchedFactors
 from app.studies.definition.forms.graph import Graph
 from app.studies.definition.forms.portfolios import GeneratedPortfolios, ListedPortfolios
 from app.studies.managing import lifecycle
@@ -175,7 +176,9 @@ def outline_of(state: State) -> Outline:
     if isinstance(form, Graph):
         ends = {end: form.listing.other(end) for end in ("from", "to")}
         return Outline("graph", form.places, ends, directed=bool(settings.directed))
-    if isinstance(form, Alternatives):
+    if isinstance(form, SearchedFactors):
+        return Outline("alternatives", {}, dict.fromkeys(form.factors.names, ()))
+    if isinstance(form, Alternatives | ListedFeatures):
         return Outline(
             "alternatives", form.places, form.listing.features, binary=settings.outcome == "binary"
         )
@@ -205,4 +208,4 @@ def csv_of(state: State, what: Download, items: Iterable[AboutTarget]) -> bytes:
     records = (item.model_dump() for item in items)
     if what == "reservations":
         records = (record | {"reservation_id": record["id"]} for record in records)
-    return as_csv(records, fields, list(state.form.listing.features))
+    return as_csv(records, fields, state.form.factors.names if state.form.factors else [])

@@ -224,6 +224,7 @@ class Matcher:
 
 
 def _is(cell: str, level: Level) -> bool:
+    level = str(level) if isinstance(level, bool) else level
     if isinstance(level, str):
         number = numbers.rough(level)
         return cells.tidied(cell).casefold() == cells.tidied(level).casefold() or (

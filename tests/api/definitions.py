@@ -18,10 +18,23 @@ FORMS = {
         "Covariance with learned noise": DEFINITIONS["Correlated alternatives"] | {"noise_sd": None},
         "Listed, with no prior": DEFINITIONS["Listed portfolios"] | {"prior": None, "noise_sd": None},
         "Generated, with no prior": {"kind": "portfolio", "items": _ITEMS, "size": {"min": 1, "max": 3}},
+        "Steps, descriptors and constraints": {
+            "kind": "alternatives",
+            "factors": {
+                "base": {"levels": {"K": {"size": 1.4}, "Cs": {"size": 1.7}, "Na": {"size": 1}}},
+                "molarity": {"min": 0.1, "max": 0.5, "step": 0.1},
+                "dry": [True, False],
+            },
+            "constraints": [{"forbid": {"base": "Na", "dry": False}}],
+        },
         "Cumulative, minimized": DEFINITIONS["Independent alternatives"]
         | {"objective": "cumulative", "goal": "minimize"},
     }.items()
 }
+
+
+def is_searched(definition):
+    return definition.get("factors") == DEFINITIONS["Ranges and a mixture"]["factors"]
 
 
 def measured(definition, target, step):

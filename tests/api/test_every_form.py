@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.api.definitions import FORMS, measured, run
+from tests.api.definitions import FORMS, is_searched, measured, run
 from tests.service import StudyOn, advice_in, ok, refused
 
 every_form = pytest.mark.parametrize("definition", FORMS.values(), ids=FORMS)
@@ -88,6 +88,8 @@ def test_retiring_everything_stops_and_restoring_brings_the_advice_back(workers,
     before = study.advice()
     entries = definition.get("items") or study.beliefs()
     everything = {"targets": [entry.get("target") or entry["id"] for entry in entries]}
+    if is_searched(definition):
+        everything = {"where": {"celsius": {"min": 0}}}
 
     answer = ok(study.post("targets/retire", everything), 200)
 
@@ -112,7 +114,7 @@ def test_every_policy_runs_or_names_those_that_do(api, definition):
             ran.append(name)
         else:
             refusals.append(refused(response, 422, "policy", name)["detail"])
-    assert {"auto", "kg", "explore"} <= set(ran)
+    assert {"auto", "kg", "thompson" if is_searched(definition) else "explore"} <= set(ran)
     assert all(detail.endswith(f"Use one of: {', '.join(ran)}.") for detail in refusals)
 
 

@@ -14,7 +14,7 @@ from app.store.database import Database
 from app.store.migrate import migrate
 from tests.api.definitions import FORMS, measured, run
 from tests.processes import Postgres, wait_until
-from tests.releases.saved import SAVED, dump, migration_hashes
+from tests.releases.saved import SAVED, dump, lasting_beliefs, migration_hashes
 from tests.service import StudyOn, ok, serving
 
 _BELIEF = ("target", "count", "observed_mean")
@@ -33,8 +33,19 @@ def worked_in(client, definition):
     if "alternatives" in definition and "covariance" not in definition:
         ok(study.post("targets", {"alternatives": [definition["alternatives"][0] | {"id": "retired"}]}))
         ok(study.post("targets/retire", {"targets": ["retired"]}))
+    if "factors" in definition:
+        changed_midway(study, definition)
     token = ok(study.post("tokens", {"role": "measure", "name": "reader"}))["token"]
     return {"id": study.id, "receipt": receipt, "token": token}
+
+
+def changed_midway(study, definition):
+    features = study.advice()["recommendation"]["features"]
+    category = next(iter(features))
+    study.tell(features | {category: "not on offer"}, measured(definition, features, 6), historic=True)
+    ok(study.post("targets", {"factors": {"stirred": [False, True]}, "was": {"stirred": False}}))
+    ok(study.post("targets/retire", {"where": {category: features[category], "stirred": True}}))
+    ok(study.post("targets/retire", {"targets": [study.advice()["recommendation"]["target"]]}))
 
 
 def simulated(client, study_id):
@@ -51,7 +62,7 @@ def as_seen(client, definition, study_id):
     fields = (*_BELIEF, "mean", "sd") if stated else _BELIEF
     return {
         "export": study.get("export"),
-        "beliefs": [{name: belief[name] for name in fields} for belief in study.beliefs()],
+        "beliefs": [{name: belief[name] for name in fields} for belief in lasting_beliefs(study)],
     }
 
 

@@ -47,3 +47,10 @@ def dump(url, postgres):
     return "".join(
         line for line in lines if line != "\n" and not line.startswith(("--", "\\restrict", "\\unrestrict"))
     )
+
+
+def lasting_beliefs(study):
+    """Of a searched space, only the measured targets: a later release may find other contenders."""
+    if study.get()["target_count"]:
+        return study.beliefs()
+    return sorted((one for one in study.beliefs() if one["count"]), key=lambda one: one["target"])

@@ -7,6 +7,11 @@ from tests.releases.saved import RELEASES, read
 from tests.service import ok
 
 FIRST = RELEASES[0]
+# An answer has these only in a study that uses them, so no earlier program meets one.
+NEW_TYPES = (
+    *(f"{place}[] may be boolean" for place in ("features", "levels", "target", "retired[]", "factors[]")),
+    "definition.factors[] may be object",
+)
 _GONE = object()
 _STUDIES, _SCHEMAS = ("paths", "/v1/studies"), ("components", "schemas")
 _RESERVE, _RESERVED = (*_SCHEMAS, "NewReservations"), (*_SCHEMAS, "Reserved")
@@ -14,7 +19,8 @@ _RESERVE, _RESERVED = (*_SCHEMAS, "NewReservations"), (*_SCHEMAS, "Reserved")
 
 @pytest.mark.parametrize("release", RELEASES)
 def test_nothing_released_is_lost_or_narrowed(api, release):
-    assert losses(read(release, "openapi"), ok(api.get("/openapi.json"))) == []
+    found = losses(read(release, "openapi"), ok(api.get("/openapi.json")))
+    assert [loss for loss in found if not loss.endswith(NEW_TYPES)] == []
 
 
 def edited(place, value):

@@ -7,7 +7,7 @@ from pydantic import SecretStr
 
 from app.schemas.managing.export import FORMAT_VERSION
 from tests.api.definitions import measured, run
-from tests.releases.saved import RELEASES, load, migration_hashes, read
+from tests.releases.saved import RELEASES, lasting_beliefs, load, migration_hashes, read
 from tests.service import StudyOn, ok, refused, serving
 
 STUDIES = [(release, form) for release in RELEASES for form in read(release, "studies")]
@@ -30,7 +30,7 @@ def assert_holds(found, saved, at="answer"):
 def assert_whole_and_working(study, saved):
     export = saved["export"]
     assert_holds(study.get("export"), {name: export[name] for name in export.keys() - {"format_version"}})
-    assert_holds(study.beliefs(), saved["beliefs"])
+    assert_holds(lasting_beliefs(study), saved["beliefs"])
 
     counting = [one for one in export["observations"] if "retracted_at" not in one]
     [held] = study.get("reservations")["items"]

@@ -14,7 +14,10 @@ from app.studies.measuring import reservations
 route = Routes("Reservations")
 
 _HELD = "/v1/studies/{study_id}/reservations"
-_EXAMPLES = {"A batch": {"count": 4, "worker": "plate reader", "lease_seconds": 3600}}
+_EXAMPLES = {
+    "A batch": {"count": 4, "worker": "plate reader", "lease_seconds": 3600},
+    "With no target twice": {"count": 2, "max_repeats": 1},
+}
 
 
 @route(

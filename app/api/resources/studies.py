@@ -43,7 +43,7 @@ def read_study(call: Call, study_id: StudyId) -> Study:
 
 @route("PATCH", "/v1/studies/{study_id}", body=StudyChanges, examples={"A larger budget": {"budget": 40}})
 def change_study(call: Call, study_id: StudyId) -> Study:
-    """Change the name, budget, policy, stopping rules or metadata."""
+    """Change settings, such as the budget, the goal or the constraints. No result is lost."""
     return lifecycle.change_settings(call.service, study_id, call.given(StudyChanges))
 
 

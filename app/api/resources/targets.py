@@ -5,7 +5,7 @@ from app.api.routing import Routes, StudyId
 from app.schemas.advice import Advice
 from app.schemas.entries import Entries
 from app.schemas.managing.targets import TargetList
-from app.studies.managing import targets
+from app.studies.managing import retiring, targets
 
 route = Routes("Targets")
 
@@ -16,17 +16,17 @@ _NAMED = {"One target": {"targets": ["A"]}}
 
 @route("POST", _TARGETS, body=Entries, examples=_ADDED)
 def add_targets(call: Call, study_id: StudyId) -> Advice:
-    """Add entries, in the definition's own form."""
+    """Add entries or levels, widen a range, or add a factor, in the definition's own form."""
     return targets.add(call.service, study_id, call.given(Entries), call.key())
 
 
 @route("POST", _TARGETS + "/retire", body=TargetList, examples=_NAMED)
 def retire_targets(call: Call, study_id: StudyId) -> Advice:
     """A retired target is neither recommended nor chosen. Its data still informs the rest."""
-    return targets.set_retired(call.service, study_id, call.given(TargetList), call.key(), retired=True)
+    return retiring.set_retired(call.service, study_id, call.given(TargetList), call.key(), retired=True)
 
 
 @route("POST", _TARGETS + "/restore", body=TargetList, examples=_NAMED)
 def restore_targets(call: Call, study_id: StudyId) -> Advice:
     """Bring retired targets back."""
-    return targets.set_retired(call.service, study_id, call.given(TargetList), call.key(), retired=False)
+    return retiring.set_retired(call.service, study_id, call.given(TargetList), call.key(), retired=False)

@@ -35,6 +35,8 @@ class Tally(NamedTuple):
     # replicates is one reading that says nothing of their spread.
     unstated_spread: float = 0.0
     unstated_readings: int = 0
+    # How many of all the measurements were made before the study, and so spend no budget.
+    historic: int = 0
 
     def plus(self, value: float, count: int, noise_variance: float | None) -> "Tally":
         """The tally after one reading: the mean of `count` replicates, each with this noise, if stated."""
@@ -117,6 +119,10 @@ class Tallies:
     @lazy
     def measurements(self) -> int:
         return int(self.column("measurements").sum())
+
+    @lazy
+    def historic(self) -> int:
+        return int(self.column("historic").sum())
 
     @property
     def nbytes(self) -> int:

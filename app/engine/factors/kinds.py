@@ -225,7 +225,7 @@ def category_name(level: Level) -> str:
 
 def plain_number(value: float) -> int | float:
     """As a person writes it: 25, and not 25.0."""
-    return int(value) if value.is_integer() and abs(value) < 1e15 else value
+    return int(value) if float(value).is_integer() and abs(value) < 1e15 else value
 
 
 def tidied(values: Floats, size: Floats) -> Floats:

@@ -22,7 +22,7 @@ _DRAW_BLOCK = 2**21
 class Traits:
     """What policies need to know of a model to say whether they fit it."""
 
-    # How many targets there are; for unlisted portfolios, more than can be listed.
+    # How many targets there are; where they are searched, more than can be listed.
     size: int
     # The choice is a path of several targets, not one of them.
     paths: bool = False
@@ -37,6 +37,11 @@ class Traits:
     learned_sets: bool = False
     # Targets have features, or are combinations of factors.
     factors: bool = False
+
+    @property
+    def size_of_step(self) -> int:
+        """About how many targets one step looks at, which its work follows."""
+        return 10_000 if self.factors and not self.listed else self.size
 
 
 @dataclass(frozen=True)
@@ -60,12 +65,8 @@ class Knowledge:
     def target_at(self, position: int) -> Target:
         return position
 
-    def position_of(self, target: Target) -> int:
-        """The reverse of `target_at`, for a target that has a position."""
-        return cast(int, target)
-
     def positions_of(self, targets: Sequence[Target]) -> Ints:
-        """As `position_of`, with -1 for a target that has none."""
+        """The reverse of `target_at`; -1 for a target that has no position."""
         return np.array(targets, np.int64)
 
     def including(self, targets: Sequence[Target]) -> "Knowledge":

@@ -1,13 +1,15 @@
 """What models share whose targets come from a space, whether their prior is stated or learned."""
 
 from abc import abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
+from app.engine.lazy import lazy
 from app.engine.models.base import Knowledge, Model
+from app.engine.numerics.lookup import Lookup
 from app.engine.problems.base import Decision
 from app.engine.spaces.base import Space
 from app.engine.types import Floats, Ints, Points, Target
@@ -52,10 +54,12 @@ class SpaceKnowledge(Knowledge):
     def target_at(self, position: int) -> Target:
         return self.space.target(self.points[position])
 
-    def position_of(self, target: Target) -> int:
-        return int(
-            (self.points == self.space.points([target])).reshape(len(self.points), -1).all(axis=1).argmax()
-        )
+    @lazy
+    def _lookup(self) -> Lookup:
+        return Lookup(self.space.kernel.identities(self.points))
+
+    def positions_of(self, targets: Sequence[Target]) -> Ints:
+        return self._lookup.places(self.space.kernel.identities(self.space.points(targets)))
 
     def sampled_choices(self, rng: np.random.Generator, count: int) -> list[Ints]:
         """The winners of draws over the whole space, and past their number, of draws among the contenders."""

@@ -1,8 +1,9 @@
 """Alternatives with features or factors: a Gaussian-process prior that is stated, learned, or both."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from app.engine.factors.kinds import Factor, factor_of
 from app.engine.factors.rules import Constraint, Retirements
 from app.engine.kernels.features import FeatureKernel, KernelSettings
 from app.engine.kernels.ranges import RangeKernel
+from app.engine.lazy import lazy
 from app.engine.learning.hyperparameters import fixed_sample
 from app.engine.models.base import Knowledge
 from app.engine.models.learned.model import LearnedModel
@@ -21,13 +23,32 @@ from app.engine.models.learned.searched import SearchedKnowledge
 from app.engine.models.stated.correlated import CorrelatedModel
 from app.engine.spaces.factors.listed import ListedFactors
 from app.engine.spaces.factors.searched import SearchedFactors
-from app.engine.types import Combination, Floats, Keys, Level
+from app.engine.types import Combination, Floats, Keys, Level, Target
 
 __all__ = ["GaussianProcessModel", "KernelSettings", "SearchedModel"]
 
 # A prior that is stated in full over this many targets is held as a matrix, and its KG is exact.
 EXACT_LIMIT = 4_000
 _MOST_MEASURED = 4_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class _OfMatrix(Knowledge):
+    """The matrix has no row for a target off the list, so the learner is asked about those."""
+
+    beyond: Callable[[], Knowledge]
+
+    @lazy
+    def _learned(self) -> Knowledge:
+        return self.beyond()
+
+    def estimate(self, target: Target) -> tuple[float, float, float]:
+        return self._learned.estimate(target) if isinstance(target, Combination) else super().estimate(target)
+
+    def with_pending(self, pending: Mapping[Target, int]) -> Knowledge:
+        if any(isinstance(target, Combination) for target in pending):
+            return self._learned.with_pending(pending)
+        return super().with_pending(pending)
 
 
 class GaussianProcessModel(LearnedModel):
@@ -77,7 +98,14 @@ class GaussianProcessModel(LearnedModel):
         if self._stated is None or any(isinstance(last, Combination) for last in tallies.targets[-1:]):
             return super().learn(tallies, retired)
         cost = None if self.cost is None else np.broadcast_to(self.cost, self.space.size)
-        return replace(self._stated.learn(tallies, retired), cost=cost)
+        held = self._stated.learn(tallies, retired)
+        return _OfMatrix(
+            held.belief,
+            held.problem,
+            held.keys,
+            cost,
+            beyond=partial(LearnedModel.learn, self, tallies, retired),
+        )
 
     @property
     def nbytes(self) -> int:

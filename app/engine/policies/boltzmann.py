@@ -23,7 +23,7 @@ class Boltzmann(Policy):
     def misfit(self, traits: Traits, plan: Plan) -> str | None:
         if traits.paths:
             return "it ranks single targets, not paths"
-        return None if traits.listed else "it needs few enough portfolios to list"
+        return None if traits.listed else "it needs few enough targets to list"
 
     def choose(self, situation: Situation) -> Pick:
         positions, ties = measurable(situation), situation.ties

@@ -16,7 +16,7 @@ class Explore(Policy):
     fits = "Every study whose targets can be listed."
 
     def misfit(self, traits: Traits, plan: Plan) -> str | None:
-        return None if traits.listed else "it needs few enough portfolios to list"
+        return None if traits.listed else "it needs few enough targets to list"
 
     def choose(self, situation: Situation) -> Pick:
         return Pick(situation.ties.any_of(measurable(situation)), "It was drawn uniformly at random.")

@@ -71,7 +71,7 @@ class LookaheadKnowledgeGradient(Policy):
             reach = min(max(math.sqrt(levels), _LEAST_REACH), _MOST_REACH)
         share = _SHARE_WITHOUT_BUDGET
         if remaining is not None:
-            share = max(remaining - 1, 0) / max(remaining + situation.spent, 1)
+            share = max(remaining - 1, 0) / max(remaining + situation.spent - situation.plan.historic, 1)
         return max(reach * math.sqrt(share), 1.0)
 
 

@@ -27,6 +27,8 @@ class Plan:
     cumulative: bool = False
     discount: float | None = None
     stop_when: StopRules = StopRules()
+    # How many of the measurements were made before the study. They spend no budget.
+    historic: int = 0
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,7 @@ class Situation:
     knowledge: Knowledge
     traits: Traits
     plan: Plan
-    # Measurements made or under way.
+    # Measurements made or under way, historic ones too.
     spent: int
 
     @property
@@ -63,7 +65,9 @@ class Situation:
 
     @property
     def remaining(self) -> int | None:
-        return None if self.plan.budget is None else max(self.plan.budget - self.spent, 0)
+        return (
+            None if self.plan.budget is None else max(self.plan.budget + self.plan.historic - self.spent, 0)
+        )
 
     @lazy
     def ties(self) -> Ties:

@@ -4,6 +4,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from app.schemas import limits
+from app.schemas.factors import Where
 from app.schemas.fields import (
     WHOLE,
     Count,
@@ -16,10 +18,11 @@ from app.schemas.fields import (
     Sd,
     Text,
     Time,
+    where_present,
 )
 from app.schemas.settings import StudyDefinition
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 OwnId = Annotated[str, Field(pattern=r"^[0-9a-z-]{1,64}$")]
 
@@ -45,6 +48,8 @@ class ExportedObservation(Request):
     """Your own notes."""
     reservation_id: OwnId | None = None
     """The reservation that it answered."""
+    historic: bool | None = where_present()
+    """True if it was made before the study."""
     retracted_at: Time | None = None
     """When it was taken back."""
 
@@ -87,11 +92,20 @@ class ExportedReservation(Request):
     """When its lease runs out."""
 
 
+class RetiringRule(Request):
+    """One request that retired or restored by `where`."""
+
+    where: Where
+    """The targets that it matches."""
+    retired: bool
+    """False if it restored them."""
+
+
 class StudyExport(Request):
     """A study's definition, log, retired targets and reservations. Tokens are not exported."""
 
-    format_version: Literal[1]
-    """The version of this format. Every release reads all earlier ones."""
+    format_version: Literal[1, 2]
+    """The lowest version of this format that holds the study. Every release reads all earlier ones."""
     created_at: Time
     """When the study was created."""
     revision: Annotated[int, Field(ge=1, le=2**53), WHOLE]
@@ -99,7 +113,13 @@ class StudyExport(Request):
     definition: StudyDefinition
     """The definition as it stands, with added targets and changed settings."""
     retired: Many[GivenTarget]
-    """The retired targets."""
+    """The retired targets. For factors that are searched, those that no rule retires."""
+    retired_where: Annotated[Many[RetiringRule], Field(max_length=limits.RETIRING_RULES)] | None = (
+        where_present()
+    )
+    """What was retired or restored by `where`, in order. The last rule that matches holds."""
+    restored: Many[GivenTarget] | None = where_present()
+    """For factors that are searched: the targets that are open though a rule retires them."""
     observations: Many[ExportedObservation]
     """The whole log, in order."""
     reservations: Many[ExportedReservation]

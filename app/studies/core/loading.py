@@ -22,10 +22,12 @@ def caught_up(transaction: Transaction, row: StudyRow, known: State | None) -> S
         return known
     form = _form(transaction, row, known)
     steering = _steering(row, form, known)
-    if known is None or not led_to(transaction, known.row, row):
+    # A new definition may have given the targets other places, and the tallies another sign.
+    if known is None or form is not known.form or not led_to(transaction, known.row, row):
         return _with_changes(transaction, State(row, steering, Basis(form)), since=0)
-    basis = known.basis if form is known.form else replace(known.basis, form=form)
-    return _with_changes(transaction, State(row, steering, basis, known.reservations), known.row.revision)
+    return _with_changes(
+        transaction, State(row, steering, known.basis, known.reservations), known.row.revision
+    )
 
 
 def led_to(transaction: Transaction, earlier: StudyRow, row: StudyRow) -> bool:

@@ -5,10 +5,11 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from app.engine.evidence.tallies import Contradiction, Tallies, Tally
-from app.engine.types import Target
+from app.engine.types import Combination, Target
 from app.errors import Conflict, InvalidInput, shown
 from app.schemas import limits
 from app.schemas.observations import NewObservation
+from app.store.log import ObservationRow
 from app.studies.definition.forms import Form
 
 _FORMS = "Give one of value, values, or successes with trials."
@@ -23,6 +24,11 @@ class Reading(NamedTuple):
     noise_sd: float | None
     # Where it stands in the request, as the start of a field: "" or "[3]."
     at: str = ""
+    historic: bool = False
+
+    @classmethod
+    def logged(cls, target: Target, row: ObservationRow) -> "Reading":
+        return cls(target, row.value, row.replicates, row.noise_sd, historic=row.historic)
 
 
 def readings_of(
@@ -37,11 +43,17 @@ def readings_of(
     if (total := sum(len(one.values or "1") for _, one in places)) > limits.OBSERVATIONS_PER_REQUEST:
         message = f"It holds {total:,} values. Send at most {limits.OBSERVATIONS_PER_REQUEST:,} at a time."
         raise InvalidInput.at("body", message)
-    readings = []
+    readings, unlisted = [], set()
     for at, one in places:
         target = form.resolve(one.target, f"{at}target")
+        if isinstance(target, Combination):
+            unlisted.add(target)
+            _check_distinct_count(form, len(unlisted), at)
+        if one.historic and one.reservation_id is not None:
+            message = "A historic result answers no reservation. Remove historic, or reservation_id."
+            raise InvalidInput.at(f"{at}historic", message)
         for field, value, count in _values(one, at, form.model.traits.binary):
-            reading = Reading(target, float(value), count, one.noise_sd, at)
+            reading = Reading(target, float(value), count, one.noise_sd, at, one.historic)
             if isinstance(value, bool) and not form.model.traits.binary:
                 raise InvalidInput.at(field, f"{shown(value)} is for binary studies. Give a number.")
             check_outcome(form, reading, field)
@@ -97,18 +109,14 @@ def tallied(form: Form, tallies: Tallies, readings: Sequence[Reading]) -> tuple[
     for reading in readings:
         before = changed.get(reading.target) or tallies[reading.target]
         try:
-            changed[reading.target] = tally = _plus(form, before, reading)
+            changed[reading.target] = tally = plus_reading(form, before, reading)
         except Contradiction as contradiction:
             raise _contradicted(form, reading, reading.target, contradiction) from None
         if tally.exact_count and not before.exact_count:
             exact[reading.target] = reading
     after = tallies.updated(changed)
-    if (most := form.model.most_measured) is not None and len(after) > max(most, len(tallies)):
-        message = (
-            f"This would make {len(after):,} distinct measured targets, and this study takes {most:,}. "
-            "Post fewer, or use independent alternatives."
-        )
-        raise InvalidInput.at(f"{readings[-1].at}target", message, code="too_many_measured")
+    if len(after) > len(tallies):
+        _check_distinct_count(form, len(after), readings[-1].at)
     if exact:
         try:
             form.model.check(after)
@@ -119,22 +127,32 @@ def tallied(form: Form, tallies: Tallies, readings: Sequence[Reading]) -> tuple[
     return after, changed
 
 
+def _check_distinct_count(form: Form, count: int, at: str) -> None:
+    if (most := form.model.most_measured) is not None and count > most:
+        message = (
+            f"This would make {count:,} distinct measured targets, and this study takes {most:,}. "
+            "Post fewer, or use independent alternatives."
+        )
+        raise InvalidInput.at(f"{at}target", message, code="too_many_measured")
+
+
 def recounted(form: Form, readings: Iterable[Reading], earlier: Tally | None = None) -> Tally:
     """One target's tally from readings that were accepted before, added to that of any earlier ones."""
     tally = earlier or Tally()
     for reading in readings:
         try:
-            tally = _plus(form, tally, reading)
+            tally = plus_reading(form, tally, reading)
         except Contradiction as contradiction:
             # Both were within rounding of an exact reading that has been retracted.
-            tally = _plus(form, tally, reading._replace(value=form.sign * contradiction.expected))
+            tally = plus_reading(form, tally, reading._replace(value=form.sign * contradiction.expected))
     return tally
 
 
-def _plus(form: Form, tally: Tally, reading: Reading) -> Tally:
+def plus_reading(form: Form, tally: Tally, reading: Reading) -> Tally:
     own = reading.noise_sd
     noise_variance = form.model.stated_noise_variance(reading.target) if own is None else own**2
-    return tally.plus(form.sign * reading.value, reading.replicates, noise_variance)
+    tally = tally.plus(form.sign * reading.value, reading.replicates, noise_variance)
+    return tally._replace(historic=tally.historic + reading.replicates) if reading.historic else tally
 
 
 def _contradicted(form: Form, reading: Reading, target: Target, contradiction: Contradiction) -> Conflict:

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Any
 
@@ -79,6 +79,15 @@ class State:
     @property
     def knowledge(self) -> Knowledge:
         return self.basis.knowledge
+
+    @property
+    def spent(self) -> int:
+        """How much of the budget its results have used."""
+        return self.tallies.measurements - self.tallies.historic
+
+    @lazy
+    def plan(self) -> Plan:
+        return replace(self.steering.plan, historic=self.tallies.historic)
 
     def open_reservations(self, now: datetime) -> list[ReservationRow]:
         return [row for row in self.reservations if row.expires_at > now]

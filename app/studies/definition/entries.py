@@ -1,8 +1,6 @@
 """From the lists in a request to a study's listing: at creation, and when targets are added."""
 
-import itertools
-import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -14,6 +12,7 @@ from app.engine.types import Floats
 from app.errors import Conflict, InvalidInput, shown
 from app.schemas import limits
 from app.schemas.entries import Entries
+from app.studies.definition.factors.grids import grid, grid_with
 from app.studies.definition.listing import Listing
 
 _LISTS = {
@@ -31,13 +30,24 @@ _MOST_ENTRIES = {
 
 def new_listing(kind: str, given: Entries) -> Listing:
     name = _the_list(given, _LISTS[kind], f"A study of kind {kind!r}")
-    listing = _grid(given.factors) if given.factors else Listing.of(name, getattr(given, name))
+    if given.factors:
+        listing = grid(given.factors, has_grown=given.was is not None)
+    else:
+        listing = Listing.of(name, getattr(given, name))
+    if given.was is not None:
+        if not listing.has_factors:
+            raise InvalidInput.at(
+                "was", f"{shown(given.was)} names factors, and the study has none. Remove it."
+            )
+        listing = replace(listing, notes=replace(listing.notes, was=given.was))
     return _completed(listing, given)
 
 
 def extended_listing(old: Listing, given: Entries) -> Listing:
-    name = _the_list(given, (old.name, "factors") if old.features else (old.name,), "This study")
-    added = _grid_beyond(old, given.factors) if given.factors else Listing.of(name, getattr(given, name))
+    lists = ("factors",) if old.notes.definitions else (old.name, "factors") if old.features else (old.name,)
+    name = _the_list(given, lists, "This study")
+    if given.was is not None and not given.factors:
+        raise InvalidInput.at("was", f"{shown(given.was)} goes with a new factor. Add factors, or remove it.")
     if (old.covariance is None) != (given.covariance is None):
         message = (
             "The study was made without a covariance. Remove it, and give each new entry an sd."
@@ -45,12 +55,17 @@ def extended_listing(old: Listing, given: Entries) -> Listing:
             else "The study has a covariance. Send the new entries' rows of it, or the whole matrix."
         )
         raise InvalidInput.at("covariance", message)
-    return _completed(old.followed_by(added), given)
+    if given.factors:
+        return _completed(grid_with(old, given.factors, given.was or {}), given)
+    return _completed(old.followed_by(Listing.of(name, getattr(given, name))), given)
 
 
 def entries_of(listing: Listing) -> dict[str, Any]:
     """The listing as the lists of a definition, as an export shows them."""
-    entries: dict[str, Any] = {listing.name: [listing.entry(place) for place in range(listing.size)]}
+    entries: dict[str, Any] = {"was": listing.notes.was} if listing.notes.was else {}
+    if listing.notes.definitions:
+        return {"factors": listing.notes.definitions} | entries
+    entries[listing.name] = [listing.entry(place) for place in range(listing.size)]
     if listing.covariance is not None:
         entries["covariance"] = listing.covariance.tolist()
     if listing.nodes is not None:
@@ -90,7 +105,7 @@ def _completed(listing: Listing, given: Entries) -> Listing:
 
 
 def _covariance(listing: Listing, rows: Sequence[Sequence[float]]) -> Floats:
-    if listing.features or listing.name not in ("alternatives", "portfolios"):
+    if listing.has_factors or listing.name not in ("alternatives", "portfolios"):
         message = "It is for listed portfolios, and for alternatives without features. Remove it."
         raise InvalidInput.at("covariance", message)
     size, stored = listing.size, listing.stored
@@ -116,61 +131,3 @@ def _covariance(listing: Listing, rows: Sequence[Sequence[float]]) -> Floats:
     check_covariance(matrix)
     symmetric: Floats = (matrix + matrix.T) / 2
     return symmetric
-
-
-def _combinations(factors: Mapping[str, Sequence[Any]]) -> list[tuple[Any, ...]]:
-    if (size := math.prod(map(len, factors.values()))) > limits.CORRELATED_TARGETS:
-        count = f"{size:,}" if size < 10**18 else f"about 1e{len(str(size)) - 1}"
-        message = (
-            f"They make {count} combinations. Drop levels, to keep within {limits.CORRELATED_TARGETS:,}."
-        )
-        raise InvalidInput.at("factors", message)
-    if (cells := size * len(factors)) > limits.GRID_CELLS:
-        message = (
-            f"The grid has {cells:,} cells. Drop factors of one level, to keep within {limits.GRID_CELLS:,}."
-        )
-        raise InvalidInput.at("factors", message)
-    longest = sum(max(len(str(level)) + 1 for level in levels) for levels in factors.values()) - 1
-    if longest > limits.ID_LENGTH:
-        message = f"The levels join to an id of {longest:,} characters. Shorten it to {limits.ID_LENGTH}."
-        raise InvalidInput.at("factors", message)
-    for name, levels in factors.items():
-        seen = set()
-        for index, level in enumerate(levels):
-            if level in seen:
-                raise InvalidInput.at(
-                    f"factors.{name}[{index}]", f"{shown(level)} is repeated. List it once."
-                )
-            seen.add(level)
-    return list(itertools.product(*factors.values()))
-
-
-def _listed(names: Sequence[str], rows: Sequence[tuple[Any, ...]]) -> Listing:
-    return Listing.of_columns(
-        "alternatives", len(rows), {}, dict(zip(names, zip(*rows, strict=True), strict=True))
-    )
-
-
-def _grid(factors: Mapping[str, Sequence[Any]]) -> Listing:
-    return _listed(list(factors), _combinations(factors))
-
-
-def _grid_beyond(old: Listing, factors: Mapping[str, Sequence[Any]]) -> Listing:
-    """The combinations of these factors' levels that the study lacks.
-
-    A factor that is left out of the request keeps all the levels that it has.
-    """
-    for name in factors:
-        if name not in old.features:
-            message = (
-                f"{shown(name)} is not one of the study's features, {shown(list(old.features))}. Use those."
-            )
-            raise InvalidInput.at(f"factors.{name}", message)
-    levels = {name: factors.get(name) or list(dict.fromkeys(column)) for name, column in old.features.items()}
-    present = set(zip(*old.features.values(), strict=True))
-    rows = [row for row in _combinations(levels) if row not in present]
-    if not rows:
-        raise Conflict.at(
-            "factors", "The study has all these combinations. Name a new level.", code="repeated_id"
-        )
-    return _listed(list(levels), rows)

@@ -20,6 +20,24 @@ Column = tuple[Any, ...]
 
 
 @dataclass(frozen=True)
+class FactorNotes:
+    """What a study with factors or features keeps beside its list. All of it is plain data."""
+
+    # Each factor as it was defined, where the list does not tell all. The list is then their combinations.
+    definitions: dict[str, Any] = field(default_factory=dict)
+    # For a factor that was added midway, the level of a target that leaves it out.
+    was: dict[str, Any] = field(default_factory=dict)
+    # What was retired or restored by a match, in order: {"where": ..., "retired": true}.
+    rules: list[dict[str, Any]] = field(default_factory=list)
+    # With no list: the exceptions to those rules, each as its features and whether it is retired.
+    named: Sequence[tuple[dict[str, Any], bool]] = ()
+
+    @property
+    def given(self) -> dict[str, Any]:
+        return {name: part for name, part in vars(self).items() if part}
+
+
+@dataclass(frozen=True)
 class Listing:
     # The definition's field that holds the list: alternatives, edges, portfolios or items.
     name: str
@@ -33,6 +51,16 @@ class Listing:
     nodes: bytes | None = None
     # How many entries were stored before the request that is being checked.
     stored: int = 0
+    notes: FactorNotes = field(default_factory=FactorNotes)
+
+    @property
+    def is_searched(self) -> bool:
+        """Whether its factors have too many combinations to list."""
+        return bool(self.notes.definitions) and not self.size
+
+    @property
+    def has_factors(self) -> bool:
+        return bool(self.features or self.notes.definitions)
 
     @classmethod
     def of(cls, name: str, entries: Sequence[Mapping[str, Any]]) -> "Listing":
@@ -52,15 +80,17 @@ class Listing:
 
     @classmethod
     def from_row(cls, row: EntriesRow) -> "Listing":
-        listing = cls.of_columns(**from_json(row.columns))
+        stored = from_json(row.columns)
+        notes, listing = FactorNotes(**stored.pop("notes", {})), cls.of_columns(**stored)
         covariance = None
         if row.covariance is not None:
             covariance = np.frombuffer(row.covariance, "<f8").astype(np.float64).reshape(listing.size, -1)
-        return replace(listing, covariance=covariance, nodes=row.nodes)
+        return replace(listing, covariance=covariance, nodes=row.nodes, notes=notes)
 
     def to_row(self) -> EntriesRow:
         columns = {key: column.tolist() for key, column in self.numbers.items()} | self.others
         stored = {"name": self.name, "size": self.size, "columns": columns, "features": self.features}
+        stored |= {"notes": self.notes.given} if self.notes.given else {}
         covariance = None if self.covariance is None else self.covariance.astype("<f8").tobytes()
         return EntriesRow(to_json(stored, inf_nan_mode="null"), self.nodes, covariance)
 
@@ -101,7 +131,7 @@ class Listing:
         if added.features.keys() != self.features.keys():
             raise InvalidInput.at(f"{self.name}[0].features", _other_features(added.features, self.features))
         for name, column in added.features.items():
-            if not any(isinstance(level, str) for level in self.features[name]):
+            if not any(isinstance(level, str | bool) for level in self.features[name]):
                 for place in [place for place, level in enumerate(column) if isinstance(level, str)][:1]:
                     message = (
                         f"{shown(column[place])} is text, and this feature holds numbers. Give a number."
@@ -128,6 +158,7 @@ class Listing:
             + matrix
             + self.size * (8 * len(self.numbers) + 40 * len(self.features))
             + len(self.nodes or b"")
+            + 4 * len(to_json(self.notes.given))
         )
 
 

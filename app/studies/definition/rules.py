@@ -17,6 +17,7 @@ def with_defaults(given: StudySettings) -> StudySettings:
     values = {name: getattr(given, name) for name in StudySettings.model_fields}
     values["goal"] = given.goal or ("minimize" if given.kind == "graph" else "maximize")
     values["policy"] = "auto" if given.policy is None else given.policy
+    values["constraints"] = given.constraints or None
     if given.seed is None:
         values["seed"] = secrets.randbelow(2**31)
     if given.kind == "graph" and given.directed is None:
@@ -48,13 +49,13 @@ def check_together(settings: StudySettings, listing: Listing) -> None:
     for names, fits, whose in (
         (_GRAPH, listing.name == "edges", "graphs"),
         (_GENERATED, listing.name == "items", "portfolios that are generated from items"),
-        (("kernel",), bool(listing.features), "alternatives with features or factors"),
+        (("kernel", "constraints"), listing.has_factors, "alternatives with features or factors"),
     ):
         for name in names:
             if not fits and getattr(settings, name) is not None:
                 _refuse(settings, name, f"applies only to {whose}. Remove it.")
     independent = (
-        listing.name in ("alternatives", "edges") and not listing.features and listing.covariance is None
+        listing.name in ("alternatives", "edges") and not listing.has_factors and listing.covariance is None
     )
     if settings.outcome == "binary":
         if not independent or listing.name == "edges":

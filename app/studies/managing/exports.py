@@ -20,8 +20,11 @@ from app.studies.core.readings import Reading, check_outcome, tallied
 from app.studies.core.service import Service
 from app.studies.core.state import Basis, State
 from app.studies.definition.entries import entries_of
-from app.studies.definition.forms import Form
+from app.studies.definition.forms import Form, form_of
+from app.studies.definition.forms.base import Given
+from app.studies.definition.forms.factors import SearchedFactors
 from app.studies.managing.lifecycle import create_from, new_state
+from app.studies.managing.retiring import searched_targets, with_exceptions
 from app.studies.measuring.observations import lost_target
 from app.studies.measuring.reservations import detail
 
@@ -40,19 +43,42 @@ def export(service: Service, study_id: str) -> dict[str, Any]:
         if row.target in lost and row.retracted_at is None:
             raise lost_target(row)
     return {
-        "format_version": FORMAT_VERSION,
+        "format_version": FORMAT_VERSION if _needs_format_2(state, observations, held) else 1,
         "created_at": state.row.created_at,
         "revision": state.row.revision,
         "definition": state.settings.model_dump(exclude_none=True) | entries_of(form.listing),
-        "retired": [form.entry_name(place) for place in sorted(state.basis.retired)],
+        **_exported_retirements(state),
         "observations": [_exported_observation(form, row) for row in observations if row.target not in lost],
         "reservations": [_exported_reservation(form, row) for row in held if form.has(row.target)],
     }
 
 
+def _needs_format_2(state: State, log: Sequence[ObservationRow], held: Sequence[ReservationRow]) -> bool:
+    """A study that format 1 can hold keeps it, for the programs and the releases that read no other."""
+    listing = state.form.listing
+    return (
+        bool(state.settings.constraints or listing.notes.given)
+        or any(row.historic for row in log)
+        or any(row.target.startswith("[") for rows in (log, held) for row in rows)
+        or any(bool in set(map(type, column)) for column in listing.features.values())
+    )
+
+
+def _exported_retirements(state: State) -> dict[str, Any]:
+    form = state.form
+    retired: list[Given] = [form.entry_name(place) for place in sorted(state.basis.retired)]
+    restored: list[Given] = []
+    if isinstance(form, SearchedFactors):
+        for target, is_retired in form.exceptions.items():
+            (retired if is_retired else restored).append(form.exported(target))
+    further = {"retired_where": form.listing.notes.rules, "restored": restored}
+    return {"retired": retired} | {name: part for name, part in further.items() if part}
+
+
 def _exported_observation(form: Form, row: ObservationRow) -> dict[str, Any]:
     fields = row._asdict() | {
-        "target": form.name(form.from_text(row.target)),
+        "target": form.exported(form.from_text(row.target)),
+        "historic": row.historic or None,
         "count": row.replicates,
         "metadata": row.metadata and json.loads(row.metadata),
     }
@@ -60,7 +86,7 @@ def _exported_observation(form: Form, row: ObservationRow) -> dict[str, Any]:
 
 
 def _exported_reservation(form: Form, row: ReservationRow) -> dict[str, Any]:
-    fields = row._asdict() | json.loads(row.detail) | {"target": form.name(form.from_text(row.target))}
+    fields = row._asdict() | json.loads(row.detail) | {"target": form.exported(form.from_text(row.target))}
     return {name: fields[name] for name in ExportedReservation.model_fields}
 
 
@@ -84,12 +110,14 @@ def restored(document: StudyExport) -> tuple[State, Callable[[Transaction], None
     except NextmeasureError as error:
         faults = [FieldError(f"definition.{field}", message) for field, message in error.errors]
         raise (InvalidInput.of(faults, code=error.code) if faults else error) from None
-    form, revision = state.form, min(document.revision, _HIGHEST_IMPORTED_REVISION)
+    state = _with_retirements(state, document)
+    form, retired, revision = (
+        state.form,
+        state.basis.retired,
+        min(document.revision, _HIGHEST_IMPORTED_REVISION),
+    )
     rows, readings = _log(form, document.observations)
     tallies, changed = tallied(form, state.tallies, readings)
-    retired = frozenset(
-        form.entry_place(one, f"retired[{index}]") for index, one in enumerate(document.retired)
-    )
     held = _reservations(form, document.reservations)
     row = state.row._replace(
         created_at=document.created_at,
@@ -111,6 +139,24 @@ def restored(document: StudyExport) -> tuple[State, Callable[[Transaction], None
     return replace(state, row=row, basis=Basis(form, tallies, retired), reservations=still_open), store_rest
 
 
+def _with_retirements(state: State, document: StudyExport) -> State:
+    form, listing = state.form, state.form.listing
+    if document.retired_where:
+        if form.factors is None:
+            raise InvalidInput.at("retired_where", "It names factors, and the study has none. Remove it.")
+        rules = [rule.model_dump() for rule in document.retired_where]
+        form = form_of(state.settings, listing := replace(listing, notes=replace(listing.notes, rules=rules)))
+    if isinstance(form, SearchedFactors):
+        named = dict.fromkeys(searched_targets(form, document.retired, "retired"), True)
+        named |= dict.fromkeys(searched_targets(form, document.restored or [], "restored"), False)
+        form = form_of(state.settings, with_exceptions(listing, form, named)) if named else form
+        return replace(state, basis=Basis(form))
+    if document.restored:
+        raise InvalidInput.at("restored", "It is for factors that are searched. Remove it.")
+    places = (form.entry_place(one, f"retired[{index}]") for index, one in enumerate(document.retired))
+    return replace(state, basis=Basis(form, retired=frozenset(places)))
+
+
 def _log(
     form: Form, observations: Sequence[ExportedObservation]
 ) -> tuple[list[ObservationRow], list[Reading]]:
@@ -119,7 +165,12 @@ def _log(
     for sequence, given in enumerate(observations, 1):
         at = f"observations[{sequence - 1}]."
         reading = Reading(
-            form.resolve(given.target, f"{at}target"), given.value, given.count, given.noise_sd, at
+            form.resolve(given.target, f"{at}target"),
+            given.value,
+            given.count,
+            given.noise_sd,
+            at,
+            bool(given.historic),
         )
         check_outcome(form, reading, f"{at}value")
         if given.retracted_at is None:
@@ -138,6 +189,7 @@ def _log(
                 None if given.metadata is None else json.dumps(given.metadata),
                 given.reservation_id,
                 given.retracted_at,
+                reading.historic,
             )
         )
     return rows, readings

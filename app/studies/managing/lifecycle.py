@@ -1,12 +1,13 @@
 """Creating, listing, reading, changing and deleting studies."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from typing import Any
 
 from app.schemas.advice import Study, StudySummary
 from app.schemas.fields import Page
-from app.schemas.settings import StudyChanges, StudyDefinition
+from app.schemas.settings import StudyChanges, StudyDefinition, StudySettings
 from app.store import studies
 from app.store.database import Transaction
 from app.store.studies import StudyRow
@@ -18,7 +19,10 @@ from app.studies.core.state import Basis, State, Steering
 from app.studies.definition.entries import new_listing
 from app.studies.definition.forms import form_of
 from app.studies.definition.rules import check_together, plan_of, with_defaults
+from app.studies.managing.redefining import Redefinition, is_stale
 from app.studies.views.advice import advice_for
+
+_PART_OF_FORM = ("goal", "noise_sd", "constraints")
 
 
 def new_state(definition: StudyDefinition) -> State:
@@ -33,7 +37,7 @@ def new_state(definition: StudyDefinition) -> State:
         id=new_id("s"),
         created_at=now(),
         settings=settings.model_dump_json(),
-        target_count=listing.size,
+        target_count=form.target_count,
         log_length=0,
         revision=1,
         entries_revision=1,
@@ -61,7 +65,7 @@ def create_from(
         # Advice first: a study that cannot be advised on is never stored.
         study, entries = study_of(service, state), state.form.listing.to_row()
         with service.database.write(lambda later: studies.find(later, state.id) is not None) as transaction:
-            service.database.allow_for(transaction, state.row.target_count + state.row.log_length)
+            service.database.allow_for(transaction, state.form.listing.size + state.row.log_length)
             studies.add(transaction, state.row, entries)
             store_rest(transaction)
             leave_receipt(transaction, key, state.id, state.id)
@@ -97,14 +101,33 @@ def summaries(
 
 def change_settings(service: Service, study_id: str, changes: StudyChanges) -> Study:
     given = {name: getattr(changes, name) for name in changes.model_fields_set}
-    state = service.current(study_id)
-    if state.settings.model_copy(update=given).model_dump_json() == state.row.settings:
-        return study_of(service, state)
-    with service.changing(state) as change:
-        settings = with_defaults(change.state.settings.model_copy(update=given))
-        change.state = replace(change.state, steering=Steering.of(settings, change.state.form))
-        change.write(settings=settings.model_dump_json())
+    known = service.current(study_id)
+    if known.settings.model_copy(update=given).model_dump_json() == known.settings.model_dump_json():
+        return study_of(service, known)
+    redefinition = _redefinition(known, given)
+    with service.changing(known) as change:
+        if is_stale(known, change.state):
+            redefinition = _redefinition(change.state, given)
+        settings = _changed(change.state, given)
+        if redefinition is None:
+            change.state = replace(change.state, steering=Steering.of(settings, change.state.form))
+            change.write(settings=settings.model_dump_json())
+        else:
+            service.database.allow_for(change.transaction, known.row.log_length)
+            redefinition.apply(change, settings)
     return study_of(service, change.state)
+
+
+def _changed(state: State, given: Mapping[str, Any]) -> StudySettings:
+    return with_defaults(state.settings.model_copy(update=given))
+
+
+def _redefinition(state: State, given: Mapping[str, Any]) -> Redefinition | None:
+    """None if the changes only steer advice, and leave the study's form as it is."""
+    settings = _changed(state, given)
+    if all(getattr(settings, name) == getattr(state.settings, name) for name in _PART_OF_FORM):
+        return None
+    return Redefinition.of(state, settings, state.form.listing)
 
 
 def delete(service: Service, study_id: str) -> None:

@@ -7,10 +7,10 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from app.engine.evidence.tallies import Tally
+from app.engine.evidence.tallies import Contradiction, Tally
 from app.store import log, studies
 from app.store.database import Transaction
-from app.studies.core.readings import Reading, recounted
+from app.studies.core.readings import Reading, plus_reading, recounted
 from app.studies.core.service import Service
 from app.studies.core.state import State
 from app.studies.definition.forms import Form
@@ -61,7 +61,7 @@ def check(service: Service, study_id: str, *, rebuild: bool = False) -> list[Mis
 
 def _mismatches(transaction: Transaction, state: State) -> list[Mismatch]:
     form, found = state.form, []
-    stored, logged = log.tallies_since(transaction, state.id, 0), _recount(transaction, state)
+    stored, logged = log.tallies_since(transaction, state.id, 0), tallies_from_log(transaction, state)
     for target in sorted(stored.keys() | logged.keys()):
         old, right = stored.get(target, Tally()), logged.get(target, Tally())
         if not all(math.isclose(a, b, rel_tol=_TOLERANCE) for a, b in zip(old, right, strict=True)):
@@ -69,18 +69,36 @@ def _mismatches(transaction: Transaction, state: State) -> list[Mismatch]:
     return found
 
 
-def _recount(transaction: Transaction, state: State) -> dict[str, Tally]:
-    """A page of the log at a time, so that memory grows with the targets alone."""
+def tallies_from_log(
+    transaction: Transaction, state: State, *, exact_must_agree: bool = False
+) -> dict[str, Tally]:
+    """A page of the log at a time, so that memory grows with the targets alone.
+
+    With `exact_must_agree`, readings that a new noise level makes exact may raise `Contradiction`.
+    """
     form, after = state.form, 0
     tallies: dict[str, Tally] = {}
     while rows := log.page(transaction, state.id, after, _ROWS_PER_QUERY):
         for row in (row for row in rows if row.retracted_at is None):
             if row.target not in tallies and not form.has(row.target):
                 raise lost_target(row)
-            reading = Reading(form.from_text(row.target), row.value, row.replicates, row.noise_sd)
-            tallies[row.target] = recounted(form, [reading], tallies.get(row.target))
+            reading, earlier = (
+                Reading.logged(form.from_text(row.target), row),
+                tallies.get(row.target, Tally()),
+            )
+            if exact_must_agree:
+                tallies[row.target] = _agreeing(form, earlier, reading)
+            else:
+                tallies[row.target] = recounted(form, [reading], earlier)
         after = rows[-1].sequence
     return tallies
+
+
+def _agreeing(form: Form, tally: Tally, reading: Reading) -> Tally:
+    try:
+        return plus_reading(form, tally, reading)
+    except Contradiction as contradiction:
+        raise Contradiction(contradiction.expected, reading.target) from None
 
 
 def _name(form: Form, target: str) -> str | list[str] | None:

@@ -22,6 +22,7 @@ from app.studies.core.service import Change, Service
 from app.studies.core.state import State
 from app.studies.definition.forms import Form
 from app.studies.measuring import reservations
+from app.studies.measuring.off_grid import check_places
 from app.studies.measuring.wild_values import wild_values
 from app.studies.views.advice import advice_for
 
@@ -49,6 +50,7 @@ def store(service: Service, study_id: str, given: Posted, key: RequestKey | None
             pairs = readings_of(before.form, given)  # a name may mean a target that was added meanwhile
         readings = [reading for reading, _ in pairs]
         reservations.answer(change, [(reading, one.reservation_id) for reading, one in pairs])
+        warnings = check_places(before.form, pairs)
         tallies, changed = tallied(before.form, before.tallies, readings)
         rows = _rows(before.form, pairs, first, tag)
         log.append(change.transaction, study_id, rows)
@@ -56,7 +58,8 @@ def store(service: Service, study_id: str, given: Posted, key: RequestKey | None
         change.learn(tallies=tallies)
         leave_receipt(change.transaction, key, study_id, {"first": first, "count": len(rows), "tag": tag})
     ids = [row.id for row in rows]
-    return _recorded(advice_for(service, change.state), ids, wild_values(study_id, before, readings, ids))
+    warnings += wild_values(study_id, before, readings, ids)
+    return _recorded(advice_for(service, change.state), ids, warnings)
 
 
 def replay(service: Service, study_id: str, receipt: Mapping[str, Any]) -> Recorded:
@@ -102,6 +105,7 @@ def _rows(
             recorded_at=time,
             metadata=None if given.metadata is None else json.dumps(given.metadata),
             reservation_id=given.reservation_id,
+            historic=reading.historic,
         )
         for sequence, (reading, given) in enumerate(pairs, first)
     ]
@@ -125,20 +129,20 @@ def retract(service: Service, study_id: str, observation: str) -> Advice:
         retracted_here = log.retract(change.transaction, study_id, row.sequence, now())
         form, target = change.state.form, change.state.form.from_text(row.target)
         kept = log.counting_for(change.transaction, study_id, row.target)
-        if (
-            retracted_here
-            and row.reservation_id
-            and all(one.reservation_id != row.reservation_id for one in kept)
-        ):
+        if retracted_here and row.reservation_id and not _has_result(change, row.reservation_id, kept):
             reservations.reopen_for_correction(change, row.reservation_id)
-        changed = {
-            target: recounted(
-                form, (Reading(target, one.value, one.replicates, one.noise_sd) for one in kept)
-            )
-        }
+        changed = {target: recounted(form, (Reading.logged(target, one) for one in kept))}
         save_tallies(change, changed)
         change.learn(tallies=change.state.tallies.updated(changed))
     return advice_for(service, change.state)
+
+
+def _has_result(change: Change, reservation_id: str, of_target: Sequence[ObservationRow]) -> bool:
+    """Only with factors can a reservation's replicates lie at several targets, each near the reserved one."""
+    rows = of_target
+    if change.state.form.factors is not None:
+        rows = log.answers_to(change.transaction, change.state.id, {reservation_id})
+    return any(row.reservation_id == reservation_id and row.retracted_at is None for row in rows)
 
 
 def _found(transaction: Transaction, study_id: str, observation: str) -> ObservationRow:
@@ -190,6 +194,7 @@ def _observation(form: Form, row: ObservationRow) -> Observation:
         recorded_at=row.recorded_at,
         metadata=None if row.metadata is None else json.loads(row.metadata),
         reservation_id=row.reservation_id,
+        historic=row.historic,
         retracted=row.retracted_at is not None,
         retracted_at=row.retracted_at,
     )

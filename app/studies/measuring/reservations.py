@@ -1,15 +1,13 @@
 """Reserving measurements, and closing reservations."""
 
 import json
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import timedelta
 from typing import Any
 
-from app.engine.types import Target
 from app.errors import Conflict, InvalidInput, NotFound, shown
-from app.schemas.advice import Recommendation, Stop
+from app.schemas.advice import Stop
 from app.schemas.fields import Page
 from app.schemas.managing.export import Grounds
 from app.schemas.reservations import NewReservations, Reservation, Reserved
@@ -28,7 +26,7 @@ from app.studies.core.readings import Reading
 from app.studies.core.service import Change, Service
 from app.studies.core.state import State
 from app.studies.definition.forms import Form
-from app.studies.views.advice import next_step
+from app.studies.measuring import batches
 
 # After this many batches that another process overtook, the next is chosen while the study is locked.
 _UNLOCKED_ATTEMPTS = 2
@@ -44,22 +42,12 @@ class _Batch:
     """The measurements to reserve, the state they were chosen in, and why there are fewer than asked for."""
 
     state: State
-    picks: list[tuple[Target, Recommendation]]
+    picks: batches.Picks
     stop: Stop | None
 
     @classmethod
-    def chosen(cls, state: State, count: int) -> "_Batch":
-        """Choose up to `count` measurements one at a time, each as if the earlier ones were under way."""
-        pending = state.pending(now())
-        picks: list[tuple[Target, Recommendation]] = []
-        while len(picks) < count:
-            with state.form.computing["advice"]:
-                step = next_step(state, state.steering.policy, Counter(dict(sorted(pending.items()))))
-            if isinstance(step, Stop):
-                return cls(state, picks, step)
-            picks.append(step)
-            pending[step[0]] += 1
-        return cls(state, picks, None)
+    def chosen(cls, state: State, wanted: NewReservations) -> "_Batch":
+        return cls(state, *batches.choose(state, wanted))
 
     def holds_in(self, later: State) -> bool:
         """Whether the batch may still be reserved in a later state.
@@ -73,7 +61,7 @@ class _Batch:
             and later.basis.retired == earlier.basis.retired
             and later.row.settings == earlier.row.settings
             and all(later.tallies[target] == earlier.tallies[target] for target, _ in self.picks)
-            and (budget is None or later.tallies.measurements + len(held) + len(self.picks) <= budget)
+            and (budget is None or later.spent + len(held) + len(self.picks) <= budget)
         )
 
     def rows(self, wanted: NewReservations, revision: int) -> list[ReservationRow]:
@@ -103,7 +91,7 @@ def reserve(
     service: Service, study_id: str, wanted: NewReservations, key: RequestKey | None = None
 ) -> Reserved:
     def preview() -> Reserved:
-        batch = _Batch.chosen(service.current(study_id), wanted.count)
+        batch = _Batch.chosen(service.current(study_id), wanted)
         shown_only = [_reservation(batch.state.form, row) for row in batch.rows(wanted, 0)]
         return Reserved(
             reservations=[one.model_copy(update={"id": None}) for one in shown_only], stop=batch.stop
@@ -135,7 +123,7 @@ def _reserve(
     service: Service, study_id: str, wanted: NewReservations, key: RequestKey | None, *, insist: bool
 ) -> Reserved:
     """Choose a batch without the study's lock, then store it. With `insist`, a stale one is chosen anew."""
-    batch = _Batch.chosen(service.current(study_id), wanted.count)
+    batch = _Batch.chosen(service.current(study_id), wanted)
     if not batch.picks:
         leave_only_receipt(service, key, study_id, batch.receipt([]))
         return Reserved(reservations=[], stop=batch.stop)
@@ -143,7 +131,7 @@ def _reserve(
         if not batch.holds_in(change.state):
             if not insist:
                 raise _Overtaken
-            batch = _Batch.chosen(change.state, wanted.count)
+            batch = _Batch.chosen(change.state, wanted)
         rows = batch.rows(wanted, change.state.row.revision)
         reservations.add(change.transaction, study_id, rows)
         _hold(change, [*change.state.open_reservations(now()), *rows])
@@ -174,7 +162,7 @@ def answer(change: Change, results: Sequence[tuple[Reading, str | None]]) -> Non
         if row is None:
             message = f"{shown(given)} is not a reservation of this study. Correct it, or leave it out."
             raise InvalidInput.at(field, message, code="unknown_reservation")
-        if row.target != form.text(reading.target):
+        if not form.is_near(reading.target, form.from_text(row.target)):
             reserved = shown(form.name(form.from_text(row.target)))
             message = (
                 f"{shown(form.name(reading.target))} differs from {reserved}, which {given} reserved. "

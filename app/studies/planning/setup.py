@@ -23,6 +23,7 @@ from app.studies.core.state import Basis, State
 from app.studies.definition.forms import Form, form_of
 from app.studies.definition.listing import Listing
 from app.studies.definition.rules import plan_of
+from app.studies.measuring.off_grid import check_places
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ class Order:
 
 def _budget_left(state: State) -> int:
     budget = state.settings.budget
-    left = 0 if budget is None else max(budget - state.tallies.measurements, 0)
+    left = 0 if budget is None else max(budget - state.spent, 0)
     if not 0 < left <= MOST_BUDGET:
         fault = "has no budget" if budget is None else f"has {left:,} measurements left"
         message = (
@@ -69,6 +70,7 @@ def _table(form: Form, replay: ReplayTable) -> dict[str, list[tuple[float, int]]
         )
     try:
         readings = readings_of(form, replay.observations)
+        check_places(form, readings)
     except InvalidInput as error:
         faults = [
             FieldError(f"replay.observations{field.removeprefix('body')}", text)
@@ -107,11 +109,11 @@ def experiment_from(inputs: InputsRow) -> Experiment:
 def experiment_of(settings: StudySettings, basis: Basis, order: Order) -> Experiment:
     """The experiment to run. A request that does not fit the study is refused here."""
     form = basis.form
-    plan = replace(plan_of(settings), budget=basis.tallies.measurements + order.budget)
+    subject = Subject(form.model, basis.tallies, basis.retired, form.sign)
+    plan = replace(plan_of(settings), budget=subject.budget_after(order.budget))
     policies = tuple(
         build_policy(one, form.model.traits, plan, f"policies[{at}]") for at, one in enumerate(order.policies)
     )
-    subject = Subject(form.model, basis.tallies, basis.retired, form.sign)
     truths: Truths = drawn
     if order.table is not None:
         columns = {

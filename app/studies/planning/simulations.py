@@ -71,7 +71,7 @@ def _checked_summary(state: State, order: Order) -> str:
 
 
 def _check_size(experiment: Experiment) -> None:
-    targets = experiment.subject.model.traits.size
+    targets = experiment.subject.model.traits.size_of_step
     most = min(MOST_STEPS, MOST_TARGET_STEPS // targets)
     each = len(experiment.policies) * experiment.budget
     if (steps := each * experiment.replications) > most:

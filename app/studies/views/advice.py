@@ -9,6 +9,7 @@ from app.engine import advice as engine
 from app.engine.policies.base import Policy
 from app.engine.policies.registry import build_policy
 from app.engine.steering.confidence import assess
+from app.engine.types import Stop as EngineStop
 from app.engine.types import Target
 from app.schemas.advice import Advice, BestReport, Choice, Notice, Recommendation, Stop
 from app.studies.core.ids import now
@@ -52,7 +53,7 @@ def _advice(state: State, policy: Policy, pending: Counter[Target]) -> Advice:
     return Advice(
         revision=state.row.revision,
         observation_count=measured,
-        remaining=None if budget is None else max(budget - measured - pending.total(), 0),
+        remaining=None if budget is None else max(budget - state.spent - pending.total(), 0),
         best=_best(state),
         recommendation=None if isinstance(step, Stop) else step[1],
         stop=step if isinstance(step, Stop) else None,
@@ -61,8 +62,14 @@ def _advice(state: State, policy: Policy, pending: Counter[Target]) -> Advice:
 
 
 def next_step(state: State, policy: Policy, pending: Counter[Target]) -> tuple[Target, Recommendation] | Stop:
-    traits, plan = state.form.model.traits, state.steering.plan
+    traits, plan = state.form.model.traits, state.plan
     step = engine.advise(state.knowledge, traits, plan, policy, state.tallies.measurements, pending)
+    return shown_step(state, step)
+
+
+def shown_step(
+    state: State, step: engine.Recommendation | EngineStop
+) -> tuple[Target, Recommendation] | Stop:
     if not isinstance(step, engine.Recommendation):
         return Stop.model_validate(step._asdict())
     fields = estimate_fields(state, step.target, step.log_knowledge_gradient)
@@ -100,7 +107,7 @@ def _best_report(state: State) -> BestReport:
     if best is None:
         return BestReport(best=None)
     ranked = knowledge.problem.ranked(knowledge.belief.mean, 1 + _RUNNERS_UP, knowledge.belief.variance_at)
-    confidence = assess(knowledge, state.form.model.traits, state.steering.plan, state.tallies.measurements)
+    confidence = assess(knowledge, state.form.model.traits, state.plan, state.tallies.measurements)
     figures = {
         name: None if (figure := getattr(confidence, name, None)) is None else finite(figure)
         for name in BestReport.model_fields.keys() - {"best", "runners_up"}

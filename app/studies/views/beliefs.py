@@ -51,6 +51,7 @@ def beliefs_at(state: State, knowledge: Knowledge, positions: Ints) -> list[Beli
                 count=tally.measurements,
                 observed_mean=form.signed(tally.total / tally.measurements) if tally.measurements else None,
                 retired=form.is_retired(target, state.basis.retired),
+                offered=None if form.is_offered(target) else False,
             )
         )
     return beliefs

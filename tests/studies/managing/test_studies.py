@@ -123,7 +123,7 @@ def test_observations_past_the_budget_count_and_a_larger_budget_goes_on(workers)
     assert (changed["remaining"], changed["recommendation"]["policy"], changed["revision"]) == (3, "mckg", 3)
     assert study.get() == changed
     assert ok(study.patch(budget=None, policy=None))["policy"] == "auto"
-    refused(study.patch(noise_sd=2), 422, "noise_sd")
+    refused(study.patch(kind="graph"), 422, "kind")
     refused(study.patch(policy="nothing", name="lost"), 422, "policy")
     assert (study.get()["name"], study.get()["revision"]) == ("n", 4)
 

@@ -18,7 +18,6 @@ from app.engine.learning.posterior import Posterior
 from app.engine.models.contenders import DRAWS_AT_ONCE, DrawnWorth, SpaceKnowledge
 from app.engine.models.learned.belief import BlankBelief, LearnedBelief
 from app.engine.models.learned.start import Start
-from app.engine.numerics.lookup import Lookup
 from app.engine.numerics.ties import priorities
 from app.engine.spaces.base import Contenders, Space
 from app.engine.spaces.sets.space import SetSpace
@@ -115,17 +114,6 @@ class LearnedKnowledge(SpaceKnowledge):
         )
         return settled._awaiting(parts.pending, parts) if parts.pending else settled
 
-    @lazy
-    def _lookup(self) -> Lookup:
-        return Lookup(self.space.kernel.identities(self.points))
-
-    def _positions(self, targets: list[Target]) -> Ints:
-        """-1 for a target that is no contender."""
-        return self._lookup.places(self.space.kernel.identities(self.space.points(targets)))
-
-    def positions_of(self, targets: Sequence[Target]) -> Ints:
-        return self._positions(list(targets))
-
     def including(self, targets: Sequence[Target]) -> "LearnedKnowledge":
         parts = replace(self.parts, space=self.space.knowing(targets))
         points = parts.joined(self.points, parts.space.points(targets))
@@ -141,7 +129,7 @@ class LearnedKnowledge(SpaceKnowledge):
 
     def _awaiting(self, added: Mapping[Target, int], parts: Parts) -> "LearnedKnowledge":
         """The same contenders, with more measurements under way. `parts` already counts them."""
-        counts = dict(zip(self._positions(list(added)).tolist(), added.values(), strict=True))
+        counts = dict(zip(self.positions_of(list(added)).tolist(), added.values(), strict=True))
         waiting = replace(self, belief=self.belief.with_pending(counts), parts=parts)
         # Neither changes with what is under way, and both may be costly.
         waiting.__dict__.update(decision=self.decision, _lookup=self._lookup)
@@ -150,12 +138,12 @@ class LearnedKnowledge(SpaceKnowledge):
     def with_pending(self, pending: Mapping[Target, int]) -> "LearnedKnowledge":
         """A search is made afresh, so positions may then differ from this knowledge's."""
         parts = replace(self.parts, pending=Counter(self.parts.pending) + Counter(pending))
-        if self.winners is not None or (self._positions(list(pending)) < 0).any():
+        if self.winners is not None or (self.positions_of(list(pending)) < 0).any():
             return self.of(parts)
         return self._awaiting(pending, parts)
 
     def estimate(self, target: Target) -> tuple[float, float, float]:
-        belief, position = self.belief, int(self._positions([target])[0])
+        belief, position = self.belief, int(self.positions_of([target])[0])
         if position < 0:
             belief, position = self.parts.belief(Contenders(self.space.points([target]))), 0
         variance, noise_variance = belief.variance[position], belief.noise_variance[position]
@@ -196,7 +184,7 @@ class LearnedKnowledge(SpaceKnowledge):
         drawn, normal = self.belief.sample(rng, 1)[0], rng.standard_normal()
 
         def value(target: Target) -> float:
-            if (position := self._positions([target])[0]) >= 0:
+            if (position := self.positions_of([target])[0]) >= 0:
                 return float(drawn[position])
             mean, sd, _ = self.estimate(target)
             return mean + sd * normal

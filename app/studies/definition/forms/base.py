@@ -3,34 +3,34 @@
 The user names targets and may want low values. The engine numbers them, and always wants high ones.
 """
 
-import difflib
 import math
 import threading
 from abc import ABC, abstractmethod
 from collections import defaultdict
-from collections.abc import Collection, Hashable, Sequence
+from collections.abc import Hashable, Sequence
 from typing import Any, TypeVar, cast
 
 from app.engine.aims.one_outcome import MAXIMIZE, MINIMIZE
 from app.engine.lazy import lazy
 from app.engine.models.base import Knowledge, Model
 from app.engine.types import Ints, Target
-from app.errors import Conflict, InvalidInput, shown
+from app.errors import Conflict, FieldError, InvalidInput, shown
 from app.schemas.advice import Choice
 from app.schemas.fields import Features, TargetName
 from app.schemas.settings import StudySettings
+from app.studies.definition.factors import FactorSet
 from app.studies.definition.listing import Listing
 
 Key = TypeVar("Key", bound=Hashable)
 Given = TargetName | Features
 
-_MOST_COMPARED = 2000
-
 
 class Form(ABC):
-    """Built once from the settings that never change and the listing, and shared between threads."""
+    """Built from the settings and the listing, and shared between threads. It never changes."""
 
     model: Model
+    # None unless the study has factors or features.
+    factors: FactorSet | None = None
 
     def __init__(self, settings: StudySettings, listing: Listing) -> None:
         self.listing = listing
@@ -49,6 +49,34 @@ class Form(ABC):
     @abstractmethod
     def name(self, target: Target) -> TargetName:
         """The user's name for a target: the reverse of `resolve`."""
+
+    def exported(self, target: Target) -> Given:
+        """A name that `resolve` is sure to take for this very target."""
+        return self.name(target)
+
+    @property
+    def target_count(self) -> int:
+        return self.listing.size
+
+    def is_offered(self, target: Target) -> bool:
+        """False for a combination that lies between levels, or outside the factors or their constraints."""
+        return True
+
+    def outside(self, target: Target) -> FieldError | None:
+        """Why a target lies outside the space, if it does. The field is "", or "." and a factor's name."""
+        return None
+
+    def is_between(self, target: Target) -> bool:
+        """Whether it has a number that is none of its factor's levels."""
+        return False
+
+    def is_near(self, posted: Target, reserved: Target) -> bool:
+        """Whether a result at `posted` answers a reservation."""
+        return posted == reserved
+
+    def carried(self, earlier: "Form", target: Target) -> Target:
+        """A target of the study's earlier form, as this one has it."""
+        return target
 
     def entry_place(self, given: Given, field: str) -> int:
         """The place in the listing of the entry that a user named, to retire or restore it."""
@@ -114,15 +142,3 @@ class Form(ABC):
 
 def finite(number: float) -> float | None:
     return float(number) if math.isfinite(number) else None
-
-
-def unknown(given: object, known: Collection[str], what: str, field: str) -> InvalidInput:
-    """The error for a name that is not among the `known`, with the nearest one if there is one."""
-    close = []
-    if isinstance(given, str) and len(given) <= 100 and len(known) <= _MOST_COMPARED:
-        close = [name for name in known if name.casefold() == given.strip().casefold()]
-        close = close or difflib.get_close_matches(given, known, n=1)
-    hint = f"Did you mean {shown(close[0])}?" if close else f"Name one, such as {shown(next(iter(known)))}."
-    return InvalidInput.at(
-        field, f"{shown(given)} is not {what} of this study. {hint}", code="unknown_target"
-    )

@@ -14,8 +14,9 @@ from app.errors import InvalidInput
 from app.schemas.advice import Choice
 from app.schemas.settings import StudySettings
 from app.studies.definition.forms import priors
-from app.studies.definition.forms.base import Form, Given, finite, unknown
+from app.studies.definition.forms.base import Form, Given, finite
 from app.studies.definition.listing import Listing
+from app.studies.definition.names import unknown
 
 
 class Graph(Form):

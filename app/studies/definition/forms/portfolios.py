@@ -17,8 +17,9 @@ from app.errors import InvalidInput, shown
 from app.schemas import limits
 from app.schemas.settings import SizeRange, StudySettings
 from app.studies.definition.forms import priors
-from app.studies.definition.forms.base import Form, Given, unknown
+from app.studies.definition.forms.base import Form, Given
 from app.studies.definition.listing import Listing
+from app.studies.definition.names import unknown
 
 
 class ListedPortfolios(Form):

@@ -6,13 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.engine.types import Floats, Ints
+from app.engine.types import Floats, Ints, Level, Target
 from app.errors import InvalidInput, shown
 from app.schemas.picture import Feature, FeatureMap, MapAxis, MapCell
 from app.studies.core.state import State
-from app.studies.definition.forms.alternatives import Alternatives
-from app.studies.definition.forms.base import finite, unknown
+from app.studies.definition.factors.definitions import level_text
+from app.studies.definition.forms.base import finite
+from app.studies.definition.forms.factors import FactorForm
 from app.studies.definition.listing import Column
+from app.studies.definition.names import unknown
 
 MOST_LABELS = 30
 _MOST_LEVELS = 50
@@ -27,10 +29,18 @@ class _Axis(NamedTuple):
 
 
 def feature_map(
-    state: State, form: Alternatives, recommended: int | None, x: str | None, y: str | None
+    state: State, form: FactorForm, next_target: Target | None, x: str | None, y: str | None
 ) -> FeatureMap:
-    columns, knowledge = form.listing.features, state.knowledge
-    features = _features(columns, form.listing.size)
+    knowledge = state.knowledge
+    columns = _columns(state, form)
+    # A search may find the recommendation only once it allows for open reservations.
+    found = [] if next_target is None else knowledge.positions_of([next_target]).tolist()
+    recommended = next((position for position in found if position >= 0), None)
+    if not columns:
+        return FeatureMap(
+            features=[], x=MapAxis(feature=x or form.factors.names[0], labels=[]), y=None, cells=[]
+        )
+    features = _features(columns, len(knowledge.keys))
     x, y = _chosen(features, x, y)
     best = None if knowledge.decision.choice is None else int(knowledge.decision.choice[0])
     score = np.nan_to_num(knowledge.belief.mean, nan=-np.inf)
@@ -50,18 +60,28 @@ def feature_map(
     )
 
 
+def _columns(state: State, form: FactorForm) -> Mapping[str, Column]:
+    """Each feature's level at every position of the study's knowledge."""
+    knowledge = state.knowledge
+    if len(knowledge.keys) == form.target_count == form.listing.size:
+        return form.listing.features
+    rows = (form.levels_of(knowledge.target_at(position)) for position in range(len(knowledge.keys)))
+    return dict(zip(form.factors.names, zip(*rows, strict=True), strict=False))
+
+
 def _cells(
-    state: State, form: Alternatives, cell_of: Ints, score: Floats, best: int | None, recommended: int | None
+    state: State, form: FactorForm, cell_of: Ints, score: Floats, best: int | None, recommended: int | None
 ) -> list[MapCell]:
     belief, candidates, tallies = state.knowledge.belief, state.knowledge.problem.candidates, state.tallies
     ranked = candidates[np.argsort(-score[candidates], kind="stable")]
     cells, firsts = np.unique(cell_of[ranked], return_index=True)
-    counts = np.bincount(cell_of[tallies.positions] + 1, tallies.column("measurements"), MOST_LABELS**2 + 1)
+    measured = state.knowledge.positions_of(tallies.targets)
+    counts = np.bincount(cell_of[measured] + 1, tallies.column("measurements"), MOST_LABELS**2 + 1)
     return [
         MapCell(
             x=cell // MOST_LABELS,
             y=cell % MOST_LABELS,
-            target=form.ids[leader],
+            target=form.name(state.knowledge.target_at(leader)),
             mean=form.signed(belief.mean[leader]),
             sd=finite(belief.variance[leader] ** 0.5),
             count=int(counts[cell + 1]),
@@ -100,7 +120,7 @@ def _chosen(features: list[Feature], x: str | None, y: str | None) -> tuple[str,
 
 def _axis(column: Column, promise: Floats) -> _Axis:
     levels = list(dict.fromkeys(column))
-    numeric = not any(isinstance(level, str) for level in levels)
+    numeric = not any(isinstance(level, str | bool) for level in levels)
     if numeric:
         levels.sort()
     places = np.fromiter(map(dict(zip(levels, count())).__getitem__, column), np.int64, len(column))
@@ -117,5 +137,5 @@ def _axis(column: Column, promise: Floats) -> _Axis:
     return _Axis([_label(levels[level]) for level in kept], renumbered[places])
 
 
-def _label(level: float | str) -> str:
-    return f"{level:.6g}" if isinstance(level, float) else str(level)
+def _label(level: Level) -> str:
+    return f"{level:.6g}" if isinstance(level, float) else level_text(level)

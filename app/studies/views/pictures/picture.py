@@ -12,8 +12,8 @@ from app.schemas import limits
 from app.schemas.picture import ItemEffect, Picture
 from app.studies.core.service import Service
 from app.studies.core.state import State
-from app.studies.definition.forms.alternatives import Alternatives
 from app.studies.definition.forms.base import finite
+from app.studies.definition.forms.factors import FactorForm
 from app.studies.definition.forms.graph import Graph
 from app.studies.definition.forms.portfolios import GeneratedPortfolios, ListedPortfolios
 from app.studies.views.advice import advice_for
@@ -26,17 +26,17 @@ def picture_of(service: Service, study_id: str, x: str | None = None, y: str | N
     state = service.current(study_id)
     form, picture = state.form, Picture(revision=state.row.revision)
     for axis, name in (("x", x), ("y", y)):
-        if name is not None and not form.listing.features:
+        if name is not None and not form.listing.has_factors:
             raise InvalidInput.at(axis, f"{shown(name)} names a feature, and the study has none. Remove it.")
     recommendation = advice_for(service, state).recommendation
-    recommended = None if recommendation is None else cast(int, form.resolve(recommendation.target, "target"))
+    recommended = None if recommendation is None else form.resolve(recommendation.target, "target")
     with form.computing["picture"]:
         if isinstance(form, Graph):
-            picture.graph = graph_picture(state, form, recommended)
+            picture.graph = graph_picture(state, form, cast(int | None, recommended))
         elif isinstance(form, ListedPortfolios | GeneratedPortfolios):
             picture.items = _item_effects(state, form)
-        elif form.listing.features:
-            picture.map = feature_map(state, cast(Alternatives, form), recommended, x, y)
+        elif isinstance(form, FactorForm):
+            picture.map = feature_map(state, form, recommended, x, y)
     return picture
 
 

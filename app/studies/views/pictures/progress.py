@@ -50,7 +50,8 @@ def progress_of(service: Service, study_id: str) -> Progress:
 def _earlier_lengths(state: State, length: int) -> range:
     """Evenly spaced by a power of two, so that a longer log keeps the moments that were computed."""
     traits, measured = state.form.model.traits, len(state.tallies)
-    work = traits.size if traits.independent else (traits.size + measured**2) * (1 + measured // 16)
+    size = traits.size_of_step
+    work = size if traits.independent else (size + measured**2) * (1 + measured // 16)
     fitted = traits.learned_prior or not traits.listed
     most = max(min(_MOST_FITTED_MOMENTS if fitted else _MOST_MOMENTS, _WORK // work), 1)
     stride = 1
@@ -63,7 +64,7 @@ def _tallies(form: Form, rows: Sequence[ObservationRow]) -> Tallies:
     readings: dict[Target, list[Reading]] = defaultdict(list)
     for row in rows:
         target = form.from_text(row.target)
-        readings[target].append(Reading(target, row.value, row.replicates, row.noise_sd))
+        readings[target].append(Reading.logged(target, row))
     return Tallies().updated({target: recounted(form, own) for target, own in readings.items()})
 
 
