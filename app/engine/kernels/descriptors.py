@@ -13,14 +13,16 @@ import numpy as np
 
 from app.engine.factors.kinds import Categories, Factor, category_name
 from app.engine.kernels.relevance import relevance
-from app.engine.types import Floats, Ints
+from app.engine.types import Bools, Floats, Ints
 
 # The mean and the sd of the log odds that levels with like descriptors give like results.
 TRUST = (0.0, 1.5)
 # Two levels at the average distance have the correlation exp(-_FALL).
-_FALL = 2.0
+_FALL = 3.0
 # The weights follow a sample of this many readings, or of as many as make a table of this size.
 WEIGHED_ROWS, _WEIGHED_CELLS = 300, 500_000
+# Up to this many levels, the likeness of every pair is worked out once for each set of weights.
+_TABULATED_LEVELS = 256
 # Two levels are as far apart as any two, whatever their numbers.
 _FEWEST_LEVELS = 3
 # Past this size of the table, the descriptors that the most levels lack are left out.
@@ -38,8 +40,14 @@ class Likeness:
         places = np.vstack([places, np.full(places.shape[1], np.nan)])
         self._variances = np.nanmean(places**2, axis=0)
         self._is_missing, self._places = np.isnan(places), np.nan_to_num(places)
-        self._is_described = ~self._is_missing.all(axis=1)
-        self._weights = np.full(places.shape[1], 1 / places.shape[1])
+        self._is_described: Bools = np.asarray(~self._is_missing.all(axis=1))
+        self._weigh(np.full(places.shape[1], 1 / places.shape[1]))
+
+    def _weigh(self, weights: Floats) -> None:
+        self._weights, self._of_pairs = weights, None
+        if len(self._places) <= _TABULATED_LEVELS:
+            levels = np.arange(len(self._places))
+            self._of_pairs = self._between_levels(levels, levels)
 
     @classmethod
     def of(cls, factor: Factor) -> "Likeness | None":
@@ -58,16 +66,21 @@ class Likeness:
         kept = slice(min(len(values), _WEIGHED_CELLS // len(self._weights) + 1))
         levels, readings, covariance = self._levels(values[kept]), readings[kept], covariance[kept, kept]
         informed = copy(self)
-        informed._weights = relevance(self._places[levels], self._is_missing[levels], readings, covariance)
+        informed._weigh(relevance(self._places[levels], self._is_missing[levels], readings, covariance))
         return informed
 
     def between(self, rows: Floats, columns: Floats) -> Floats:
         """For two columns of the factor's values. Where two levels are the same, the answer is not used."""
+        if self._of_pairs is not None:
+            return self._of_pairs[self._levels(rows)][:, self._levels(columns)]
         down, of_rows = np.unique(self._levels(rows), return_inverse=True)
         across, of_columns = np.unique(self._levels(columns), return_inverse=True)
+        return self._between_levels(down, across)[of_rows][:, of_columns]
+
+    def _between_levels(self, down: Ints, across: Ints) -> Floats:
         (first, first_own), (second, second_own) = self._positions(down), self._positions(across)
         alike: Floats = np.exp(2 * first @ second.T - first_own[:, None] - second_own)
-        return alike[of_rows][:, of_columns]
+        return alike
 
     def _levels(self, values: Floats) -> Ints:
         return np.minimum(values, len(self._places) - 1).astype(np.int64)

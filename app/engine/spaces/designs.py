@@ -16,6 +16,8 @@ from app.engine.types import Floats, Ints, Points
 _BANDS = 12
 _FEWEST, _MOST = 6, 30
 _SHARE_OF_BUDGET = 0.4
+# The share of its levels that a start must try, where a category has descriptors.
+_SHARE_OF_DESCRIBED = 0.5
 # How many of the targets with the rarest levels are compared by their pairs of levels.
 _SHORTLIST = 256
 
@@ -80,7 +82,10 @@ class EvenLevels(Design):
         return bands
 
     def size(self, budget: int | None) -> int:
-        return start_size(int(self._counts.max(initial=0)), len(self._counts), budget) if self._wanted else 0
+        # Like levels speak for each other, so some can wait until good conditions for them are known.
+        shares = np.where(np.isin(self._varying, list(self._described)), _SHARE_OF_DESCRIBED, 1.0)
+        levels = int(np.ceil(shares * self._counts).max(initial=0))
+        return start_size(levels, len(self._counts), budget) if self._wanted else 0
 
     def next(self, taken: Points, points: Points, candidates: Ints, ties: Ties) -> int:
         entries, taken_bands = entries_of(points), self._banded(taken)

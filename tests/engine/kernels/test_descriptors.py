@@ -14,6 +14,7 @@ from app.engine.kernels.descriptors import Likeness
 from app.engine.kernels.features import FeatureKernel, KernelSettings
 from app.engine.models.features import GaussianProcessModel, SearchedModel
 from app.engine.policies.registry import POLICIES
+from app.engine.spaces.designs import EvenLevels
 from app.engine.steering.plan import Plan
 from app.engine.types import Combination
 
@@ -109,6 +110,23 @@ def test_units_order_copies_and_empty_descriptors_change_no_advice():
 )
 def test_descriptors_that_tell_nothing_give_the_advice_of_names(table):
     assert advice_of(described(table), 8) == advice_of({level: {} for level in described(table)}, 8)
+
+
+def test_many_levels_are_as_alike_as_if_every_pair_were_tabulated(monkeypatch):
+    table = table_of(9, 4)
+    table[2, 1] = table[5] = np.nan
+    tabulated = matrix_of(described(table))
+    monkeypatch.setattr(descriptors, "_TABULATED_LEVELS", 0)
+    assert matrix_of(described(table)) == pytest.approx(tabulated)
+
+
+@pytest.mark.parametrize(("count", "size"), [(0, 12), (3, 8)])
+def test_the_start_tries_half_of_the_levels_that_have_descriptors(count, size):
+    study, reasons = listed(described(table_of(16, count)))[0], []
+    for step in range(13):
+        reasons.append((advice := study.ask()).reason)
+        study.tell(advice.target, np.sin(step))
+    assert reasons.count(EvenLevels.reason) == size
 
 
 def test_a_level_with_no_descriptors_or_that_the_factor_lacks_is_like_no_other():
