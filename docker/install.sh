@@ -4,7 +4,7 @@ set -eu
 prefix=$1
 
 python3 -m venv "$prefix"
-"$prefix/bin/python" -m pip install --no-cache-dir --constraint constraints.txt ".[dask]"
+"$prefix/bin/python" -m pip install --no-cache-dir --constraint constraints.txt ".[chem,dask]"
 install -m 755 docker/entrypoint docker/make-password docker/check-ready "$prefix/bin"
 
 # -P leaves the current folder out, so that it is the installed code that is compiled.

@@ -68,7 +68,7 @@ def image(tmp_path_factory):
     copied = [name for line in instructions("COPY") if "--from" not in line for name in line.split()[:-1]]
     assert {f"!{name}" for name in copied} <= set((ROOT / ".dockerignore").read_text().split())
     copy_source(copied, source)
-    environment_with_dependencies(prefix, "dask")
+    environment_with_dependencies(prefix, "chem", "dask")
 
     def cache_of(package):
         module = site_packages(prefix) / package / "any.py"
