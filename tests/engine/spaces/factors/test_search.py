@@ -6,6 +6,7 @@ from scipy.optimize import minimize
 
 from app.engine.factors.kinds import Categories, Numbers, Range
 from app.engine.factors.rules import Between, Forbid, Nonzero, Retirements, Where, allowed_by
+from app.engine.kernels.features import KernelSettings
 from app.engine.spaces.factors.climbing import climbed
 from app.engine.spaces.factors.region import Region
 from app.engine.steering.scope import Part
@@ -137,3 +138,29 @@ def test_memory_does_not_grow_with_the_combinations():
     few, many = (searched([Range(name, 0, top, 1) for name in "abcd"]) for top in (20, 10**6))
     assert few.model.nbytes == many.model.nbytes
     assert len(few.knowledge.points) == pytest.approx(len(many.knowledge.points), rel=0.02)
+
+
+STATED = {"prior_mean": 0.0, "prior_sd": 2.0, "noise_variance": 0.0}
+ODD_STUDIES = {
+    "stated in full": lambda: searched(parts(1), kernel=KernelSettings(None, 1, {"part 000": 9}), **STATED),
+    "one point left": lambda: searched(parts(2), total(2, 200)),
+    "fixed factors": lambda: searched([Range("a", 5, 5), Categories("b", "x"), Range("c", 1e-9, 1e9, log=True)]),
+    "far from 0": lambda: searched([Range("a", 1e12, 1e12 + 1), Range("b", -1e-30, 1e-30)], **STATED),
+    "true or false": lambda: searched([Categories(f"{each}", [True, False]) for each in range(40)]),
+    "none used": lambda: searched([*parts(3), Range("heat", -5, 5)], Nonzero((0, 1, 2), 0, 0)),
+}
+
+
+@pytest.mark.parametrize("name", ODD_STUDIES)
+def test_odd_studies_give_open_advice_and_finite_figures(name):
+    study, rng = ODD_STUDIES[name](), np.random.default_rng(0)
+    space = study.model.space
+    for _ in range(8):
+        if not isinstance(advice := study.ask(), Stop):
+            assert space.is_open(space.points([advice.target]))[0]
+            study.tell(advice.target, float(rng.normal()))
+    outside = ["unheard of" if isinstance(factor, Categories) else -7.0 for factor in space.factors]
+    knowledge = told(study, [outside], lambda row: 3.0).knowledge
+    assert np.isfinite(knowledge.sampled_regrets(rng, 20)).all()
+    truth = knowledge.draw_truth(rng)
+    assert truth.value(Combination(best_of(study))) <= truth.best_value < np.inf
