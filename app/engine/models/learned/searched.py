@@ -15,7 +15,7 @@ from app.engine.spaces.factors.searched import SearchedFactors
 from app.engine.types import Floats, Ints, Points, Target
 
 # Confidence makes this many draws, and doubles them while the choice wins at least this share.
-_FIRST_DRAWS, _WORTH_GOING_ON = 16, 0.7
+_FIRST_DRAWS, _WORTH_GOING_ON = 64, 0.5
 _WAVES, _ROUNDS = 192, 4
 # Draws are right to about this share of the readings' spread.
 _EQUAL = 1e-6

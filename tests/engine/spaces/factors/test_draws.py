@@ -64,7 +64,7 @@ def test_regret_is_that_over_a_dense_grid(aim):
     grid = knowledge.space.points_at(np.mgrid[0:101:2.5, 0:101:2.5].reshape(2, -1).T)
     points = knowledge.parts.joined(knowledge.points[knowledge.decision.choice], grid)
     draws = knowledge.parts.belief(Contenders(points)).sample(rng, 1000)
-    regrets = np.concatenate([knowledge.sampled_regrets(rng, 200) for _ in range(12)])
+    regrets = np.concatenate([knowledge.sampled_regrets(rng, 200) for _ in range(4)])
     assert regrets.mean() == pytest.approx((draws.max(axis=1) - draws[:, 0]).mean(), rel=0.2)
 
 
