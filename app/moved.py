@@ -131,7 +131,9 @@ MOVED: dict[str, str | Gathered] = {
     "app.studies.simulations_jobs": "app.studies.planning.jobs",
     "app.studies.simulations_setup": "app.studies.planning.setup",
     "app.studies.state": Gathered(["app.studies.core.state"], {"Evidence": "Basis"}),
-    "app.studies.tables": Gathered(["app.studies.sheets"], {"Listing": "Download"}),
+    "app.studies.tables": Gathered(
+        ["app.studies.sheets", "app.studies.sheets.answers"], {"Listing": "Download"}
+    ),
     "app.studies.targets": Gathered(["app.studies.managing.targets", "app.studies.managing.retiring"]),
     "app.studies.tokens": "app.studies.managing.tokens",
     "app.studies.transfer": "app.studies.managing.exports",

@@ -66,7 +66,7 @@ Format = Annotated[
 
 @route("POST", "/v1/studies/from-table", status=201, also_takes=_FORM)
 def create_study_from_table(call: Call) -> Study:
-    """Make a study of any kind from CSV, TSV or a workbook. A column of results in it is not recorded."""
+    """Make a study of any kind from CSV, TSV or a workbook. Its results are stored only with `record`."""
     parts = _parts(call, "file", "settings")
     key = call.key(parts["file"], parts.get("settings", b""))
     return sheets.create(call.service, parts["file"], _settings(call, parts), key)

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field
 
 from app.schemas.advice import Notice
-from app.schemas.fields import Answer, Count, CountFromZero, Id, Request
+from app.schemas.fields import Answer, Count, CountFromZero, Id, Request, where_present
 from app.schemas.service import FieldProblem
 from app.schemas.settings import Kind
 
@@ -55,11 +55,17 @@ class TableOptions(Request):
     """What an empty cell of a factor means: the same as above, or the category `none`."""
     count_column: Id | None = None
     """The column that says how many replicates each result is the mean of."""
+    historic: bool = False
+    """Every result was made before the study. It spends no budget, and may lie outside the space."""
 
 
 class StudyTableOptions(TableOptions):
     """The options that may stand in `settings`, beside the study's own."""
 
+    space: Literal["listed", "combinations", "ranges"] = "listed"
+    """What may be tried: the rows; every combination of the levels seen; or also the numbers between."""
+    record: bool = False
+    """Store the file's results with the study, as historic."""
     feature_columns: ColumnNames = Field(default_factory=list)
     """The features, and no others."""
     text_columns: ColumnNames = Field(default_factory=list)
@@ -115,9 +121,13 @@ class TablePreview(Answer):
     kind: Kind
     """The study's kind: as given, or else as the headings suggest."""
     target_count: int
-    """The entries that the rows make; 0 when they cannot be read."""
+    """The entries that the rows make; 0 when they cannot be read, or the space is searched and not listed."""
+    factors: dict[str, Any] | None = where_present()
+    """Where the table gives factors: those of the definition. Any may be changed in the settings' own."""
+    constraints: list[Any] | None = where_present()
+    """With `factors`: the settings' constraints, and then the sums that every row meets."""
     result_count: int
-    """Results in the table. Creating a study records none: post the same file as observations."""
+    """Results in the table. Creating a study stores them only with `record`."""
     nodes: list[str]
     """A graph's first 1,000 nodes, from which to choose `source` and `destination`."""
     warnings: list[Notice]

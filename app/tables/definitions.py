@@ -6,15 +6,15 @@ from typing import Any, NamedTuple
 
 from app.errors import InvalidInput, shown
 from app.schemas.tables import StudyTableOptions
-from app.tables import headings
+from app.tables import headings, spaces
 from app.tables.cells import key, word
-from app.tables.columns import assignment, evidence, gaps, goal, portfolios, rows
+from app.tables.columns import assignment, evidence, gaps, goal, portfolios, rows, space
 from app.tables.columns.roles import Roles
 from app.tables.columns.rows import Entry, Origins
 from app.tables.layouts import plates
 from app.tables.table import Column, Table, counted, names
 from app.tables.values import naming
-from app.tables.values.numbers import Numbers, is_missing
+from app.tables.values.numbers import Numbers, is_amount, is_missing
 
 _NOT_A_LEVEL = "Give a number as in the other rows, or list the column in text_columns or ignore_columns."
 
@@ -27,8 +27,11 @@ class Draft(NamedTuple):
 
     @property
     def target_count(self) -> int:
+        """Before any constraint, and 0 where a factor is more than a list of levels."""
         made = self.definition[self.origins.root]
-        return prod(map(len, made.values())) if isinstance(made, dict) else len(made)
+        if not isinstance(made, dict):
+            return len(made)
+        return prod(len(levels) if isinstance(levels, list) else 0 for levels in made.values())
 
 
 def roles_for(table: Table, options: StudyTableOptions, settings: Mapping[str, Any]) -> Roles:
@@ -42,17 +45,16 @@ def draft(roles: Roles, options: StudyTableOptions, settings: Mapping[str, Any])
     """The definition that a table gives. `roles` keeps what was decided, even if a cell is then refused."""
     table, kind = roles.table, assignment.kind_of(roles, options, settings)
     root = assignment.lay_out(roles, kind, options, settings)
+    _settle_results(roles, kind, options, settings)
+    definition = {"kind": kind, **settings}
+    if root == "factors" or options.space != "listed":
+        made = _factors(roles, options, settings, are_runs=root != "factors")
+        return Draft(definition | made, Origins(table, "factors", [], {}))
     if root in settings:
         raise InvalidInput.at(f"settings.{root}", f"The table gives the {root}. Remove them from settings.")
-    if count := result_count(roles):
-        message = (
-            f"The {counted(count, 'result')} in {names(roles.having('result'))} are not recorded. To record "
-            f"them, post the same file as observations. {goal.default_in_words(kind, settings)}"
-        )
-        table.warn("results_not_recorded", message.rstrip())
-    definition = {"kind": kind, **settings}
-    if root == "factors":
-        return Draft(definition | {root: _factors(roles, options)}, Origins(table, root, [], {}))
+    if root == "alternatives" and "factors" in settings:
+        message = "The rows are the only targets. Set space to 'combinations' or 'ranges', or remove factors."
+        raise InvalidInput.at("factors", message)
     fields: dict[str, Sequence[Any]] = {}
     if roles.having("items", "item"):
         fields["items"] = _item_lists(roles)
@@ -65,9 +67,27 @@ def draft(roles: Roles, options: StudyTableOptions, settings: Mapping[str, Any])
     entries = rows.entries(fields, len(table.rows))
     indexes = _first_of_each(roles, entries)
     definition[root] = [entries[index] for index in indexes]
+    if "features" in fields and result_count(roles):
+        spaces.note_only_listed(table, [entries[index]["features"] for index in indexes])
     columns = {role: column for column, role in roles.of.items()}
     columns |= {f"features.{_feature_name(column)}": column for column in roles.having("feature")}
     return Draft(definition, Origins(table, root, indexes, columns))
+
+
+def _settle_results(roles: Roles, kind: str, options: StudyTableOptions, settings: Mapping[str, Any]) -> None:
+    count = result_count(roles)
+    if options.record and not count:
+        message = (
+            f"No results were found in {names(roles.table.columns)}. "
+            "Name their column in value_column, or remove record."
+        )
+        raise InvalidInput.at("record", message)
+    if count and not options.record:
+        message = (
+            f"The {counted(count, 'result')} in {names(roles.having('result'))} are not recorded. To record "
+            "them, set record to true, or post the same file as observations. "
+        )
+        roles.table.warn("results_not_recorded", (message + goal.default_in_words(kind, settings)).rstrip())
 
 
 def result_count(roles: Roles) -> int:
@@ -150,15 +170,33 @@ def _fields(roles: Roles, options: StudyTableOptions) -> dict[str, Sequence[Any]
     return fields
 
 
-def _factors(roles: Roles, options: StudyTableOptions) -> dict[str, list[str | float]]:
-    """Each column's levels, where a column lists those of one factor."""
-    columns = _by_name(roles, roles.having("feature"))
-    numeric = [column for column in columns.values() if is_quantity(column, options)]
-    numbers = Numbers(roles.table, numeric, options.decimal)
-    return {
-        name: list(dict.fromkeys(_levels(roles.table, column, numbers if column in numeric else None)))
+def _factors(
+    roles: Roles, options: StudyTableOptions, settings: Mapping[str, Any], *, are_runs: bool
+) -> dict[str, Any]:
+    """The factors and constraints. Unless the rows `are_runs`, each column lists one factor's levels."""
+    table, stated = roles.table, settings.get("factors", {})
+    if are_runs:
+        space.check(roles, options.space)
+        roles.give("note", roles.having("id"))
+    columns = space.stated_names(_by_name(roles, roles.having("feature")), stated)
+    # A stated factor may have words among its numbers. Its cells are read only to find a mixture.
+    unread = [columns[name] for name in stated if name in columns and not _has_only_numbers(columns[name])]
+    read = [column for column in columns.values() if column not in unread]
+    numeric = [column for column in read if is_quantity(column, options)]
+    if are_runs:
+        gaps.fill(table, columns.values(), [c for c in read if c not in numeric], options.empty_cells)
+        for column in read:
+            rows.required(table, column, "the factor's level")
+    numbers = Numbers(table, [*roles.having("result"), *numeric], options.decimal)
+    seen = {
+        name: _levels(table, column, numbers if column in numeric else None) if column in read else []
         for name, column in columns.items()
     }
+    return spaces.widened(table, seen, options.space, settings, are_runs=are_runs)
+
+
+def _has_only_numbers(column: Column) -> bool:
+    return all(map(is_amount, set(column.cells)))
 
 
 def _levels(table: Table, column: Column, numbers: Numbers | None) -> Sequence[str | float]:

@@ -34,6 +34,7 @@ FIELDS = {
     "observed_at": ("observedat", "measuredat", "timestamp", "datetime", "date"),
     "reservation_id": ("reservationid", "reservation"),
     "retracted": ("retracted",),
+    "historic": ("historic",),
     "metadata": ("metadata",),
 }
 RESULTS = (

@@ -1,36 +1,21 @@
 """Finds the target that each row of results is about."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
+from app.engine.types import Level
 from app.errors import shown
 from app.schemas.fields import TargetName
-from app.schemas.settings import Kind
-from app.tables import cells, headings
+from app.tables import cells, headings, levels
 from app.tables.columns import evidence, gaps, portfolios, results, rows
 from app.tables.columns.roles import Roles
-from app.tables.table import Column, Table, listed, names
-from app.tables.values import amounts, naming, numbers
+from app.tables.conditions import Conditions
+from app.tables.outline import Outline
+from app.tables.table import Column, listed, names
+from app.tables.values import naming, numbers
 from app.tables.writing import feature_heading
 
-Level = str | int | float
-
-
-@dataclass(frozen=True)
-class Outline:
-    """What the reader must know of a study."""
-
-    kind: Kind
-    # The alternatives, the edges, or the items of portfolios: each id with its place.
-    places: Mapping[str, int]
-    # What else tells targets apart, by place: each feature, or "from" and "to".
-    traits: Mapping[str, Sequence[Level]] = field(default_factory=dict)
-    binary: bool = False
-    directed: bool = True
-
-    def headings(self) -> Collection[str]:
-        """The headings that a table of its results may have, besides the usual ones."""
-        return self.places.keys() if self.kind == "portfolio" else self.traits.keys()
+_SAMPLED_IDS = 20
 
 
 class Matcher:
@@ -51,6 +36,16 @@ class Matcher:
         found = self._roles.having("id", "items")
         return found[0] if len(found) == 1 else None
 
+    @property
+    def factor_columns(self) -> Mapping[str, Column]:
+        return self._traits if self._outline.factors else {}
+
+    @property
+    def _absent(self) -> list[str]:
+        """The traits that have no column, and cannot be taken for granted."""
+        implied = {name for name, factor in self._outline.factors.items() if factor.default is not None}
+        return [name for name in self._outline.names if name not in self._traits and name not in implied]
+
     def fill_gaps(self, choice: str | None) -> None:
         """Fills the empty cells that name a target. One may mean "none" only where the study has that."""
         if self._outline.kind == "portfolio":
@@ -58,16 +53,22 @@ class Matcher:
         if column := self.column:
             gaps.fill(self._table, [column], [column] if gaps.NONE in self._outline.places else [], choice)
             return
-        traits = self._outline.traits
+        traits = {name: one.levels for name, one in self._outline.factors.items()} or self._outline.traits
         categories = [column for name, column in self._traits.items() if gaps.NONE in traits[name]]
         gaps.fill(self._table, self._traits.values(), categories, choice)
 
-    def targets(self, reserved: Sequence[TargetName | None]) -> list[TargetName]:
+    def targets(
+        self, reserved: Sequence[TargetName | None], historic: Sequence[bool], decimal: str | None
+    ) -> list[Any]:
         """Each row's target. `reserved` is that of its reservation. A row with no item gets an empty list."""
         if self._outline.kind == "portfolio":
             return list(self._portfolios())
+        factors = self._outline.factors
+        numeric = [column for name, column in self.factor_columns.items() if factors[name].is_quantity]
+        reader = numbers.Numbers(self._table, [*numeric, *self._roles.having("result")], decimal)
+        conditions = Conditions(self._table, self._outline, self._traits, reader, historic)
         if (column := self.column) is None:
-            return list(self._by_traits())
+            return conditions.from_columns() if factors and not self._absent else list(self._by_traits())
         texts = rows.required(self._table, column, "the target's id")
         naming.note_dates(self._table, column)
         ids = [
@@ -75,6 +76,8 @@ class Matcher:
             for text, wanted in zip(texts, reserved, strict=True)
         ]
         ids = self._as_defined(ids)
+        if factors:
+            return conditions.from_ids(ids, reserved)
         self._check_traits(ids)
         return list(ids)
 
@@ -93,7 +96,7 @@ class Matcher:
 
     def _claim_traits(self) -> None:
         if self._outline.kind != "graph":
-            spellings = {name: [headings.FEATURE_PREFIX + name, name] for name in self._outline.traits}
+            spellings = {name: [headings.FEATURE_PREFIX + name, name] for name in self._outline.names}
             # In our own sheets a feature called "value" has a prefix, and the plain heading is the result.
             self._claim_each(spellings, "feature")
             return
@@ -119,12 +122,12 @@ class Matcher:
         if roles.claim("id", [] if measured else ["target"]):
             return
         # A column "id" or "name" may also hold the lab's own sample numbers.
-        complete = bool(self._traits) and len(self._traits) == len(self._outline.traits)
+        complete = bool(self._traits) and not self._absent
         named = [c for word in headings.IDS for c in roles.among([word]) if c not in measured]
         others = [] if self._traits else [c for c in roles.free() if evidence.may_be_ids(c)]
         first = [] if self._traits or roles.table.columns[0] in roles.of else roles.table.columns[:1]
         for column in named or [*others, *first]:
-            if any(cell in self._outline.places for cell in column.cells):
+            if self._holds_ids(column):
                 roles.give("id", [column])
                 if not named:
                     roles.table.warn("assumed_id", f"{shown(column.name)} is taken as the targets' ids.")
@@ -132,8 +135,19 @@ class Matcher:
         if named and not complete:
             roles.give("id", named[:1])
         elif not self._traits:
-            traits = listed([shown(feature_heading(name)) for name in self._outline.traits])
+            traits = listed([shown(feature_heading(name)) for name in self._outline.names])
             raise self._unnamed("a column 'target' of ids" + (f", or the columns {traits}" if traits else ""))
+        elif self._absent and not self._outline.places:
+            absent = listed([shown(feature_heading(name)) for name in self._absent])
+            raise self._table.header_error(
+                f"No column of {names(self._table.columns)} gives {absent}. Add it, or correct its heading."
+            )
+
+    def _holds_ids(self, column: Column) -> bool:
+        joined = (cell for cell in column.cells[:_SAMPLED_IDS] if "|" in cell)
+        return any(cell in self._outline.places for cell in column.cells) or any(
+            map(self._outline.levels_of, joined)
+        )
 
     def _unnamed(self, wanted: str) -> Exception:
         return self._table.header_error(
@@ -184,14 +198,18 @@ class Matcher:
                         f"{shown(traits[name][places[target]])}. Correct the row, or set ignore_columns.",
                     )
                     for index, (cell, target) in enumerate(zip(column.cells, ids, strict=True))
-                    if cell and target in places and not any(_is(cell, o[places[target]]) for o in options)
+                    if cell
+                    and target in places
+                    and not any(levels.means(cell, o[places[target]]) for o in options)
                 ),
             )
 
     def _by_traits(self) -> list[str]:
         table, traits = self._table, self._outline.traits
         nodes = [*traits["from"], *traits["to"]] if self._outline.kind == "graph" else None
-        columns = [_levels(table, column, nodes or traits[name]) for name, column in self._traits.items()]
+        columns = [
+            levels.known(table, column, nodes or traits[name]) for name, column in self._traits.items()
+        ]
         keys = list(zip(*columns, strict=True))
         found: dict[tuple[Level, ...], list[str]] = {key: [] for key in keys}
         described = zip(*(traits[name] for name in self._traits), strict=True)
@@ -221,40 +239,3 @@ class Matcher:
                 )
             else:
                 yield index, f"No target has {described}. Correct the row, or add the target to the study."
-
-
-def _is(cell: str, level: Level) -> bool:
-    level = str(level) if isinstance(level, bool) else level
-    if isinstance(level, str):
-        number = numbers.rough(level)
-        return cells.tidied(cell).casefold() == cells.tidied(level).casefold() or (
-            number is not None and numbers.same(cell, number)
-        )
-    return numbers.same(amounts.split(cell).number, level)
-
-
-def _levels(table: Table, column: Column, levels: Sequence[Level]) -> list[Level]:
-    """Each cell as the study has it: 0,10 is the level 0.1."""
-    distinct = list(dict.fromkeys(levels))
-    texts = {level: level for level in distinct if isinstance(level, str)}
-    texts = {cells.tidied(text): text for text in texts} | texts
-    quantities = sorted(level for level in distinct if not isinstance(level, str))
-    parts = {cell: amounts.split(cell) for cell in set(rows.required(table, column, "a value"))}
-    # The study does not know its units, so a cell's unit is passed over only if the column has just one.
-    has_one_unit = len({one.unit for one in parts.values()} - {""}) == 1
-    meant = {
-        cell: [texts[cell]]
-        if cell in texts
-        else numbers.nearest(one.number if has_one_unit else cell, quantities)
-        for cell, one in parts.items()
-    }
-
-    def faults() -> Iterator[tuple[int, str]]:
-        for index, cell in enumerate(column.cells):
-            if len(meant[cell]) != 1:
-                examples = listed([shown(level) for level in (meant[cell] or distinct)[:8]])
-                cause = "may be several values" if meant[cell] else "is not in the study"
-                yield index, f"{shown(cell)} {cause}. Give one, such as {examples}."
-
-    table.refuse(column, faults())
-    return [meant[cell][0] for cell in column.cells]

@@ -13,7 +13,8 @@ from app.tables.columns import portfolios, results, rows, spreads
 from app.tables.columns.roles import Roles
 from app.tables.columns.rows import Entry, Origins
 from app.tables.layouts import plates
-from app.tables.matching import Matcher, Outline
+from app.tables.matching import Matcher
+from app.tables.outline import Outline
 from app.tables.table import Column, Table, names
 from app.tables.values.numbers import Numbers, is_missing
 from app.tables.values.times import read_times
@@ -34,33 +35,64 @@ class Sheet(NamedTuple):
 
 
 def read_observations(
-    table: Table, options: TableOptions, outline: Outline, reserved_targets: ReservedTargets = lambda ids: {}
+    table: Table,
+    options: TableOptions,
+    outline: Outline,
+    reserved_targets: ReservedTargets = lambda ids: {},
+    settled: Mapping[Column, str] | None = None,
 ) -> Sheet:
-    """The observations in a table, for the study that `outline` describes."""
+    """The observations in a table, for the study that `outline` describes.
+
+    `settled` has the roles that some columns were given when the same table made the study.
+    """
     if options.layout == "levels":
         raise InvalidInput.at("layout", "'levels' is for a new study, and holds no results. Remove it.")
     if outline.kind == "alternatives":
         plates.unfold(table, options.layout, outline.places)
     roles = Roles(table)
     roles.apply(options)
+    roles.of.update(settled or {})
     roles.refuse_unnamed()
     matcher = Matcher(roles, outline)
     _claim_measurements(roles, outline.binary)
     matcher.fill_gaps(options.empty_cells)
     _skip_unusable(roles)
-    reservation = roles.one("reservation_id")
-    ids = [str(cell) or None for cell in reservation.cells] if reservation else [None] * len(table.rows)
+    ids, reserved = _reservations(roles, reserved_targets)
+    targets = matcher.targets(reserved, _historic(roles, options), options.decimal)
+    if outline.kind == "portfolio":
+        ids = [one for one, target in zip(ids, targets, strict=True) if target]
+        targets = portfolios.without_empty(table, [list(target) for target in targets])
+    fields = {"target": targets, "reservation_id": ids, **_measurements(roles, options, outline.binary)}
+    fields["historic"] = [flag or None for flag in _historic(roles, options)]
+    count, logged = len(table.rows), roles.one("log_id")
+    origins = Origins(table, "", range(count), _columns_by_field(roles, matcher))
+    return Sheet(rows.entries(fields, count), origins, logged.cells if logged else [])
+
+
+def _reservations(
+    roles: Roles, reserved_targets: ReservedTargets
+) -> tuple[list[str | None], list[TargetName | None]]:
+    """Each row's reservation id, and the target that it reserved."""
+    column = roles.one("reservation_id")
+    ids = [str(cell) or None for cell in (column.cells if column else [""] * len(roles.table.rows))]
     reserved = reserved_targets([one for one in ids if one]) if any(ids) else {}
     if logged := roles.one("log_id"):
         # The log of another study names that study's reservations.
         ids = [
             one if one in reserved or not row else None for one, row in zip(ids, logged.cells, strict=True)
         ]
-    targets: Sequence[TargetName] = matcher.targets([reserved.get(one or "") for one in ids])
-    if outline.kind == "portfolio":
-        ids = [one for one, target in zip(ids, targets, strict=True) if target]
-        targets = portfolios.without_empty(table, [list(target) for target in targets])
-    fields = {"target": targets, "reservation_id": ids, **_measurements(roles, options, outline.binary)}
+    return ids, [reserved.get(one or "") for one in ids]
+
+
+def _historic(roles: Roles, options: TableOptions) -> list[bool]:
+    column = roles.one("historic")
+    if options.historic or column is None:
+        return [options.historic] * len(roles.table.rows)
+    return rows.choices(roles.table, column, rows.YES_OR_NO, "Give true or false.")
+
+
+def _columns_by_field(roles: Roles, matcher: Matcher) -> dict[str, Column]:
+    """The column that an error in each field of an observation is to name."""
     columns = {role: column for column, role in roles.of.items()}
     if len(roles.having("result")) == 1:
         columns["value"] = columns["result"]
@@ -68,9 +100,7 @@ def read_observations(
         columns["noise_sd"] = spread
     if matcher.column:
         columns["target"] = matcher.column
-    count = len(table.rows)
-    origins = Origins(table, "", range(count), columns)
-    return Sheet(rows.entries(fields, count), origins, logged.cells if logged else [])
+    return columns | {f"target.{name}": column for name, column in matcher.factor_columns.items()}
 
 
 def _claim_measurements(roles: Roles, binary: bool) -> None:
@@ -79,6 +109,9 @@ def _claim_measurements(roles: Roles, binary: bool) -> None:
         roles.give("ignored", roles.among(["mean", "sd", "count", "metadata"]))
     for field in ("noise_sd", "observed_at", "reservation_id", "retracted", "metadata"):
         roles.claim(field)
+    # One that holds other words, such as the name of a campaign, is a note.
+    if marks := [column for column in roles.among(["historic"]) if rows.holds_yes_or_no(column)]:
+        roles.give("historic", [roles.single(marks)])
     roles.give("ignored", roles.among(headings.COMPUTED))
     if roles.one("retracted"):
         # Our own log, where `id` is the observation's.

@@ -26,7 +26,7 @@ def read_table(
     known = headings.KNOWN | {cells.key(name) for name in named}
     source = Source()
     if workbook.is_workbook(data):
-        is_for_results = not isinstance(options, StudyTableOptions)
+        is_for_results = not isinstance(options, StudyTableOptions) or options.record
         grid = workbook.grid(data, options.sheet, known, source, results=is_for_results)
     else:
         grid = Grid(source, filled(delimited.rows(data, options, known, source)))

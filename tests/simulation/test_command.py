@@ -77,6 +77,24 @@ def test_a_table_is_replayed(no_plot):
     assert (written()[0]["chosen_value"], written()[0]["curve"][0]["opportunity_cost"]) == (9.5, None)
 
 
+def test_a_whole_screen_is_replayed_within_steps_and_constraints(no_plot, api):
+    factors = {"dry": [True, False], "heat": {"min": 20, "max": 60, "step": 20}}
+    rules = [{"forbid": {"dry": True, "heat": 60}}]
+    study = StudyOn(api, {"kind": "alternatives", "factors": factors, "constraints": rules, "seed": 1})
+    study.tell("true|39", 8)
+    study.tell("false|90", 0, historic=True)
+    Path("grid.json").write_text(json.dumps(study.get("export")))
+    rows = (
+        "dry,heat,yield\nTRUE,20,1\nTRUE,40,9\nTRUE,60,99\nFALSE,20,2\nFALSE,30,50\nFALSE,40,3\nFALSE,60,4\n"
+    )
+    Path("screen.csv").write_text(rows)
+    simulate("grid.json --replay screen.csv --budget 8 --replications 2")
+    assert (written()[0]["chosen_value"], written()[0]["curve"][-1]["opportunity_cost"]) == (9, 0)
+    Path("screen.csv").write_text(rows + "TRUE,400,1\n")
+    with pytest.raises(NextmeasureError, match="row 9, column 'heat'"):
+        simulate("grid.json --replay screen.csv --budget 8")
+
+
 @pytest.mark.parametrize(
     ("line", "words"),
     [

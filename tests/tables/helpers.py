@@ -8,8 +8,8 @@ import pytest
 from app.errors import InvalidInput
 from app.schemas.tables import StudyTableOptions, TableOptions
 from app.tables.definitions import draft, roles_for
-from app.tables.matching import Outline
 from app.tables.observations import read_observations
+from app.tables.outline import Outline
 from app.tables.reading import read_table
 
 

@@ -52,7 +52,7 @@ def store(service: Service, study_id: str, given: Posted, key: RequestKey | None
         reservations.answer(change, [(reading, one.reservation_id) for reading, one in pairs])
         warnings = check_places(before.form, pairs)
         tallies, changed = tallied(before.form, before.tallies, readings)
-        rows = _rows(before.form, pairs, first, tag)
+        rows = log_rows(before.form, pairs, first, tag)
         log.append(change.transaction, study_id, rows)
         save_tallies(change, changed)
         change.learn(tallies=tallies)
@@ -89,7 +89,7 @@ def _resolved(
         return current, readings_of(current.form, given)
 
 
-def _rows(
+def log_rows(
     form: Form, pairs: Sequence[tuple[Reading, NewObservation]], first: int, tag: str
 ) -> list[ObservationRow]:
     time = now()

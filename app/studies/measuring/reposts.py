@@ -63,13 +63,14 @@ def logged_before(
 
 def _is_repeat(form: Form, posted: Sequence[Reading], logged: Sequence[ObservationRow]) -> bool:
     """Whether the log has all that is posted for one reservation. A retracted value is not brought back."""
-    if any(form.text(reading.target) != logged[0].target for reading in posted):
+    is_elsewhere = not {form.text(reading.target) for reading in posted} <= {row.target for row in logged}
+    # Only with factors may a reservation's results lie at several targets, each near the reserved one.
+    if is_elsewhere and form.factors is None:
         return False
     new = sorted((reading.replicates, reading.value) for reading in posted)
     counting = [row for row in logged if row.retracted_at is None]
-    if _within(new, sorted((row.replicates, row.value) for row in logged)) and _within(
-        sorted((row.replicates, row.value) for row in counting), new
-    ):
+    every, kept = (sorted((row.replicates, row.value) for row in rows) for rows in (logged, counting))
+    if not is_elsewhere and _within(new, every) and _within(kept, new):
         return True
     if counting:
         message = (

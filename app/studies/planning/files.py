@@ -13,11 +13,11 @@ from app.schemas.validation import RepeatedKey, read_json, validated
 from app.settings import Settings
 from app.store.migrate import migrate
 from app.studies.core.ids import could_be_ours
-from app.studies.core.readings import readings_of
 from app.studies.core.service import Service
 from app.studies.core.state import State
 from app.studies.managing.exports import read_export, restored
 from app.studies.managing.lifecycle import new_state
+from app.studies.planning.setup import replayed
 from app.studies.sheets import outline_of
 from app.tables.observations import read_observations
 from app.tables.reading import read_table
@@ -62,5 +62,5 @@ def results_in(path: Path, state: State, options: TableOptions) -> tuple[list[Ne
     entries, origins, _ = read_observations(table, options, outline)
     with origins.translating():
         observations: list[NewObservation] = validated(NewObservations, entries)
-        readings_of(state.form, observations)  # here its refusals name the row and the column
+        replayed(state.form, observations)  # here its refusals name the row and the column
     return observations, table.warnings

@@ -2,6 +2,7 @@
 
 import json
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,6 +12,7 @@ from app.engine.evidence.tallies import Tallies, Tally
 from app.engine.policies.registry import build_policy
 from app.errors import FieldError, InvalidInput
 from app.schemas.advice import Notice
+from app.schemas.observations import NewObservation
 from app.schemas.settings import StudySettings
 from app.schemas.simulations import MOST_BUDGET, NewSimulation, ReplayTable
 from app.simulation.replay import Replay, within
@@ -18,7 +20,7 @@ from app.simulation.runner import Experiment
 from app.simulation.truths import Subject, Truths, drawn
 from app.store.simulations import InputsRow
 from app.store.studies import EntriesRow
-from app.studies.core.readings import readings_of
+from app.studies.core.readings import Reading, readings_of
 from app.studies.core.state import Basis, State
 from app.studies.definition.forms import Form, form_of
 from app.studies.definition.listing import Listing
@@ -63,14 +65,20 @@ def _budget_left(state: State) -> int:
     return left
 
 
+def replayed(form: Form, observations: Sequence[NewObservation]) -> list[Reading]:
+    """A whole screen may be the truth of a study with constraints. Its forbidden rows are never drawn."""
+    pairs = readings_of(form, observations)
+    check_places(form, [pair for pair in pairs if not isinstance(pair[0].target, int)])
+    return [reading for reading, _ in pairs]
+
+
 def _table(form: Form, replay: ReplayTable) -> dict[str, list[tuple[float, int]]]:
     if replay.noise_sd and form.model.traits.binary:
         raise InvalidInput.at(
             "replay.noise_sd", f"{replay.noise_sd:g} does not apply to binary outcomes. Remove it."
         )
     try:
-        readings = readings_of(form, replay.observations)
-        check_places(form, readings)
+        readings = replayed(form, replay.observations)
     except InvalidInput as error:
         faults = [
             FieldError(f"replay.observations{field.removeprefix('body')}", text)
@@ -78,7 +86,7 @@ def _table(form: Form, replay: ReplayTable) -> dict[str, list[tuple[float, int]]
         ]
         raise InvalidInput.of(faults, code=error.code) from None
     table = defaultdict(list)
-    for reading, _ in readings:
+    for reading in readings:
         table[form.text(reading.target)].append((form.sign * reading.value, reading.replicates))
     # Sorted, so that the order of the table's rows does not matter.
     return {target: sorted(pairs) for target, pairs in table.items()}

@@ -8,7 +8,7 @@ from app.schemas.settings import Kind
 from app.schemas.tables import StudyTableOptions
 from app.tables import headings
 from app.tables.cells import word
-from app.tables.columns import evidence, factors, features, goal, portfolios, results, spreads
+from app.tables.columns import evidence, factors, features, goal, portfolios, results, space, spreads
 from app.tables.columns.roles import Roles
 from app.tables.table import Column, names
 from app.tables.values.numbers import holds_numbers
@@ -43,6 +43,7 @@ def _links_nodes(columns: list[Column], settings: Mapping[str, Any]) -> bool:
 def lay_out(roles: Roles, kind: Kind, options: StudyTableOptions, settings: Mapping[str, Any]) -> str:
     """Gives every column its role. Returns the part of the definition that it fills, such as "edges"."""
     _claim_named(roles, kind, options)
+    space.claim(roles, kind, options, settings)
     if kind == "alternatives" and factors.claim(roles, options.layout):
         roles.refuse_unsaved()
         return "factors"
@@ -206,18 +207,19 @@ def _alternatives(roles: Roles, options: StudyTableOptions, settings: Mapping[st
         roles.give("result", roles.among(["successes", "trials"]))
     if not binary and len(roles.among(["target", "recordedat", "retracted"])) == 3:
         # Our own log, whose other columns are about the observations.
-        of_each = roles.among(["id", "reservationid", "observedat", "retracted", *headings.COMPUTED])
+        of_each = roles.among(
+            ["id", "reservationid", "observedat", "retracted", "historic", *headings.COMPUTED]
+        )
         roles.give("ignored", [*of_each, *roles.having("noise_sd", "metadata")])
     if not binary and not roles.having("result", "mean", "id"):
         results.take(roles, results.called_target(roles), "name it in id_column")
     roles.claim("id", headings.IDS)
     has_sd = any(any(column.cells) for column in roles.having("sd"))
-    independent = (
-        binary or "covariance" in settings or (has_sd and not _describes_by_features(roles, settings))
-    )
+    has_priors = has_sd and options.space == "listed" and not _describes_by_features(roles, settings)
+    independent = binary or "covariance" in settings or has_priors
     if not options.feature_columns and not independent:
-        features.claim(roles, id_is_named=bool(options.id_column))
-    if not roles.having("feature"):
+        features.claim(roles, options)
+    if not roles.having("feature") and options.space == "listed":
         _need_id(roles, "Add a column 'id', or set id_column or feature_columns.")
     return "alternatives"
 

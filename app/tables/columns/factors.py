@@ -37,7 +37,7 @@ def _are_lists(columns: list[Column]) -> bool:
     """
     if all(column.cells[-1] for column in columns):
         return False
-    fields = headings.KNOWN - {"target", "objective"}
+    fields = headings.KNOWN - {"target", "objective", "historic"}
     if any(word(column.name) in fields or headings.result_stem(column.name) == "rep" for column in columns):
         return False
     lengths = [sum(map(bool, column.cells)) for column in columns]

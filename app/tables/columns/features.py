@@ -1,5 +1,6 @@
 """Finds the features of alternatives: what is left once results, notes and labels are set aside."""
 
+from app.schemas.tables import StudyTableOptions
 from app.tables import headings
 from app.tables.cells import word
 from app.tables.columns import bookkeeping, evidence, results
@@ -10,11 +11,14 @@ from app.tables.values.numbers import holds_amounts, is_missing
 _REMEDY = "list all the features in feature_columns"
 
 
-def claim(roles: Roles, *, id_is_named: bool) -> None:
+def claim(roles: Roles, options: StudyTableOptions) -> None:
     candidates = _candidates(roles)
     labels = _labels(roles, candidates)
     candidates = [column for column in candidates if column not in labels]
     guessed = results.among_features(roles, candidates)
+    # `record` is the user's word that some column holds results.
+    if options.record and not guessed and not roles.having("result", "mean"):
+        guessed = _last_measure(roles, candidates)
     candidates = [column for column in candidates if column not in guessed]
     # Beside another result, "count" may be its number of replicates, which is settled later.
     if len(guessed) > 1 or roles.having("result"):
@@ -25,7 +29,7 @@ def claim(roles: Roles, *, id_is_named: bool) -> None:
         roles.give("note", labels)
         message = f"Kept in metadata, as labels of the runs: {names(labels)}. If they are factors, {_REMEDY}."
         roles.table.warn("labels_as_notes", message)
-    if not id_is_named and (ids := roles.one("id")) and _is_factor(ids, candidates):
+    if not options.id_column and (ids := roles.one("id")) and _is_factor(ids, candidates):
         candidates.insert(0, ids)
     lone = len(candidates) == 1 and not roles.having("id", "feature")
     if not candidates or (
@@ -43,7 +47,10 @@ def claim(roles: Roles, *, id_is_named: bool) -> None:
         _note_measured(roles, _like_results(roles, result, candidates))
         _note_replicates(roles, candidates)
     elif not roles.having("mean", "sd"):
-        _note_measured(roles, _like_the_result(roles, candidates))
+        # Rows that are widened to a space are mostly past runs, which end with their result.
+        last = [] if options.space == "listed" else _last_measure(roles, candidates)
+        varied = [column for column in last if not evidence.repeats(column)]
+        _note_measured(roles, _like_the_result(roles, candidates) or varied)
 
 
 def _candidates(roles: Roles) -> list[Column]:
@@ -53,6 +60,13 @@ def _candidates(roles: Roles) -> list[Column]:
         # A second name for each entry says nothing of how entries relate.
         aside |= {c for c in roles.among(headings.IDS) if len(set(c.cells)) == len(set(ids.cells))}
     return [c for c in roles.free() if c not in aside and not all(map(is_missing, c.cells))]
+
+
+def _last_measure(roles: Roles, candidates: list[Column]) -> list[Column]:
+    """Where every column varies from run to run, only its place tells the result from the factors."""
+    if len(candidates) + len(roles.having("id", "feature")) < 2:
+        return []
+    return [c for c in candidates[-1:] if holds_amounts(c) and not headings.is_condition(c.name)]
 
 
 def _labels(roles: Roles, candidates: list[Column]) -> list[Column]:

@@ -113,6 +113,12 @@ def choices(table: Table, column: Column, meanings: Mapping[str, Any], remedy: s
     return [meanings[word] for word in words]
 
 
+def holds_yes_or_no(column: Column) -> bool:
+    """Whether at least half of the filled cells do. The others are then slips."""
+    filled = [cell.casefold() for cell in column.cells if cell]
+    return 2 * sum(cell in YES_OR_NO for cell in filled) >= len(filled)
+
+
 YES_OR_NO = {
     **dict.fromkeys(("1", "1.0", "1,0", "true", "yes", "y", "x", "wahr", "vrai"), True),
     **dict.fromkeys(("0", "0.0", "0,0", "false", "no", "n", "falsch", "faux", ""), False),
