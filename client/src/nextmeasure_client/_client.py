@@ -13,7 +13,7 @@ from nextmeasure_client._errors import NextmeasureError, UnsentResult
 from nextmeasure_client._http import Connection, is_refusal, log, new_key
 from nextmeasure_client._outbox import Outbox
 from nextmeasure_client._progress import Progress
-from nextmeasure_client._values import add_result, whole
+from nextmeasure_client._values import add_result, plain, whole
 
 Target = str | int | Iterable[str] | Mapping[str, Any]
 Value = SupportsFloat | Iterable[SupportsFloat]
@@ -43,6 +43,17 @@ class Client:
     def create(self, **definition: Any) -> "Study":
         """A new study. The arguments are the fields of POST /v1/studies."""
         return Study(self._connection, self._connection.post("/v1/studies", definition)["id"])
+
+    def create_from_table(self, table: str | os.PathLike[str] | bytes, **settings: Any) -> "Study":
+        """A new study from a spreadsheet's path or content. What was guessed in reading it is logged.
+
+        `settings` are the rest of the definition and the table's options, such as `space` and `record`.
+        """
+        content = table if isinstance(table, bytes) else Path(table).read_bytes()
+        answer = self._connection.post_file("/v1/studies/from-table", content, settings)
+        for warning in answer["warnings"]:
+            log.warning("%s", warning["message"])
+        return Study(self._connection, answer["id"])
 
     def open(self, study_id: str) -> "Study":
         """A study that exists."""
@@ -91,7 +102,7 @@ class Study:
         idempotency_key: str | None = None,
         **fields: Any,
     ) -> Advice:
-        """Records a value, or a list of replicates. `fields` adds others, such as `noise_sd`.
+        """Records a value, or a list of replicates. `fields` adds others, such as `noise_sd` or `historic`.
 
         The same call with the same `idempotency_key` counts once. An error carries the key that was used.
         """
@@ -113,12 +124,31 @@ class Study:
         return advice_from(self._connection.delete(f"{self._path}/observations/{_segment(observation_id)}"))
 
     def reserve(
-        self, count: int = 1, *, worker: str | None = None, lease_seconds: float | None = None
+        self,
+        count: int = 1,
+        *,
+        worker: str | None = None,
+        lease_seconds: float | None = None,
+        where: Mapping[str, Any] | None = None,
+        same: str | Iterable[str] | None = None,
+        max_repeats: int | None = None,
+        targets: Iterable[Recommendation | Target] | None = None,
     ) -> list[Recommendation]:
-        """Claims measurements, so that other workers get others. Fewer come back if the study stops."""
-        body = {"count": count, "worker": worker, "lease_seconds": lease_seconds}
-        given = {name: value for name, value in body.items() if value is not None}
-        answer = self._connection.post(f"{self._path}/reservations", given)
+        """Claims measurements, so that other workers get others. Fewer come back if the study stops.
+
+        The service chooses `count` of them: among those that match `where`, with one level of each
+        factor in `same`, and none more than `max_repeats` times. Or name them in `targets`.
+        """
+        body = {
+            "count": None if targets is not None and count == 1 else count,
+            "worker": worker,
+            "lease_seconds": lease_seconds,
+            "where": where,
+            "same": [same] if isinstance(same, str) else same,
+            "max_repeats": max_repeats,
+            "targets": None if targets is None else _named(targets),
+        }
+        answer = self._connection.post(f"{self._path}/reservations", _given(body))
         return [recommendation_from(reservation) for reservation in answer["reservations"]]
 
     def release(self, reservation: Recommendation | str) -> None:
@@ -128,6 +158,38 @@ class Study:
             raise ValueError("This recommendation is not reserved. Release one that `reserve` returned.")
         self._connection.delete(f"{self._path}/reservations/{_segment(reservation_id)}")
 
+    def change(self, **settings: Any) -> Advice:
+        """Changes settings, such as `budget`, `goal`, `noise_sd` or `constraints`. None clears one."""
+        return advice_from(self._connection.patch(self._path, settings))
+
+    def add_targets(self, **fields: Any) -> Advice:
+        """Adds entries, levels, a wider range, or a factor with `was`: the fields of POST .../targets."""
+        return advice_from(self._connection.post(f"{self._path}/targets", fields))
+
+    def retire(
+        self,
+        targets: Iterable[Recommendation | Target] | None = None,
+        *,
+        where: Mapping[str, Any] | None = None,
+    ) -> Advice:
+        """Withdraws these targets, or all that match `where`. Their results still count."""
+        return self._set_aside("retire", targets, where)
+
+    def restore(
+        self,
+        targets: Iterable[Recommendation | Target] | None = None,
+        *,
+        where: Mapping[str, Any] | None = None,
+    ) -> Advice:
+        """Undoes `retire`."""
+        return self._set_aside("restore", targets, where)
+
+    def _set_aside(
+        self, action: str, targets: Iterable[Recommendation | Target] | None, where: Mapping[str, Any] | None
+    ) -> Advice:
+        body = _given({"targets": None if targets is None else _named(targets), "where": where})
+        return advice_from(self._connection.post(f"{self._path}/targets/{action}", body))
+
     def run(
         self,
         measure: Callable[[Recommendation], Value],
@@ -135,6 +197,7 @@ class Study:
         steps: int | None = None,
         worker: str | None = None,
         lease_seconds: float | None = None,
+        where: Mapping[str, Any] | None = None,
         progress: bool = True,
         outbox: str | os.PathLike[str] = "~/.nextmeasure/outbox",
     ) -> Advice:
@@ -142,6 +205,7 @@ class Study:
 
         Each value is written under `outbox` before it is sent. If it cannot be sent, `UnsentResult` is
         raised, and the next run of this study sends it first. If `measure` raises, its claim is released.
+        With `where`, it measures only targets that match.
         """
         # Path.expanduser raises where there is no home folder.
         box = Outbox(Path(os.path.expanduser(outbox), _segment(self.id)).absolute())  # noqa: PTH111
@@ -151,7 +215,7 @@ class Study:
         with closing(Progress(steps, shown=progress)) as bar:
             bar.show(done, advice)
             while steps is None or done < steps:
-                reserved = self.reserve(worker=worker, lease_seconds=lease_seconds)
+                reserved = self.reserve(worker=worker, lease_seconds=lease_seconds, where=where)
                 if not reserved:
                     return self.advice()
                 advice = self._measure(measure, reserved[0], box)
@@ -224,6 +288,17 @@ def _about(target: Recommendation | Target) -> Json:
     if isinstance(target, Recommendation):
         return {"target": target.target, "reservation_id": target.reservation_id}
     return {"target": target}
+
+
+def _given(body: Json) -> Json:
+    return {name: value for name, value in body.items() if value is not None}
+
+
+def _named(targets: Iterable[Recommendation | Target]) -> list[Any]:
+    """A lone id or dict is one target, and not its letters or keys. A pandas frame has one in each row."""
+    if isinstance(targets, str | Mapping):
+        return [targets]
+    return [one.target if isinstance(one, Recommendation) else one for one in plain(targets)]
 
 
 def _append(error: NextmeasureError, sentence: str) -> None:

@@ -57,6 +57,15 @@ class Connection:
         content = json.dumps(body, default=plain)
         return self._answer(self._http.build_request("POST", path, content=content, headers=headers))
 
+    def post_file(self, path: str, content: bytes, settings: object) -> Json:
+        parts = {"file": content, "settings": json.dumps(settings, default=plain).encode()}
+        headers = {"Idempotency-Key": new_key()}
+        return self._answer(self._http.build_request("POST", path, files=parts, headers=headers))
+
+    def patch(self, path: str, body: object) -> Json:
+        content, headers = json.dumps(body, default=plain), {"Content-Type": "application/json"}
+        return self._answer(self._http.build_request("PATCH", path, content=content, headers=headers))
+
     def get(self, path: str) -> Json:
         return self._answer(self._http.build_request("GET", path))
 
