@@ -33,7 +33,7 @@ def test_every_example_runs_and_fits_a_phone(visit):
     user.go().page.get_by_role("link", name="Quickest route").first.wait_for()
     assert not user.overflows()
     user.page.get_by_role("link", name="Quickest route").first.click()
-    expect(user.page.get_by_text("1 of 15 measured")).to_be_visible()
+    expect(user.page.get_by_text("1 measurement · 14 of 15 left")).to_be_visible()
 
 
 def test_a_table_of_conditions_is_previewed_corrected_and_recorded(visit, client):
@@ -49,7 +49,7 @@ def test_a_table_of_conditions_is_previewed_corrected_and_recorded(visit, client
     user.field("Role of Rack").select_option("ignored")
     user.settled().field("Goal").select_option("minimize")
     user.field("Noise sd").fill("0,5")
-    expect(user.field("Also record the 2 results in the file")).to_be_checked()
+    expect(user.field("Also record the 2 results in the file. They spend no budget.")).to_be_checked()
     user.button("Create study").click()
 
     study = StudyOn(client, study_id=user.study_id)
@@ -106,8 +106,10 @@ def test_two_quantities_are_not_recorded_as_replicates_and_an_upload_settles_its
     user.go("new").expects_refusal(422)
     user.choose_file("two.csv", table).field("Date order").select_option("day_first")
     user.settled().button("Create study").click()
-    study = StudyOn(client, study_id=user.study_id)
     expect(user.alert).to_contain_text("any of 'Yield', 'Score'")
+    user.page.get_by_label("Also record").uncheck()
+    user.button("Create study").click()
+    study = StudyOn(client, study_id=user.study_id)
     assert study.log() == []
 
     user.press("Upload results").choose_file("two.csv", table).field("Column of results").fill("Yield")
@@ -141,6 +143,32 @@ def test_an_untidy_ods_is_settled_on_the_page_and_an_xls_is_uploaded(user, clien
     user.field("Ignore columns").fill("Count")
     expect(user.press("Upload").rows("Log")).to_have_count(4)
     assert (study.log()[-1]["value"], study.log()[-1]["count"]) == (7, 1)
+
+
+def test_past_results_start_a_search_that_runs_in_plates(user, client):
+    rows = [f"{ligand},{20 + 9.5 * run},{run % 5 + 0.5},{run}" for run, ligand in enumerate("ABC" * 4)]
+    user.go("new").choose_file("past.csv", "\n".join(["ligand,celsius,hours,yield", *rows]).encode())
+    expect(user.page.get_by_text("change “What may be tried”")).to_be_visible()
+    user.field("What may be tried").select_option("ranges")
+    expect(user.page.get_by_text("'celsius' from 20 to 124.5")).to_be_visible()
+    user.field("Budget").fill("10")
+    user.button("Create study").click()
+    study = StudyOn(client, study_id=user.study_id)
+    expect(user.page.get_by_text("a searched space")).to_contain_text("12 measurements · 10 of 10 left")
+    expect(user.rows("Log").first).to_contain_text("historic")
+    expect(user.card("Map").locator(".chart svg").first).to_be_visible()
+
+    user.field("Same throughout").select_option("celsius")
+    user.field("Most of one target").fill("1")
+    expect(user.press("Reserve").rows("Reservations")).to_have_count(4)
+    plate = study.get("reservations")["items"]
+    assert len({one["features"]["celsius"] for one in plate}) == 1
+    assert len({one["target"] for one in plate}) == 4
+
+    user.press("Upload results").choose_file("old.csv", b"ligand,celsius,hours,yield\nD,150,1,99\n")
+    user.page.get_by_label("from before the study").check()
+    expect(user.press("Upload").rows("Beliefs").filter(has_text="not on offer")).to_have_count(1)
+    assert study.get()["remaining"] == 6
 
 
 def test_levels_with_no_header(user, client):

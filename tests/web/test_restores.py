@@ -28,7 +28,7 @@ def test_the_page_follows_a_restored_study(visit, tmp_path):
         copy.backup(live)
         user.record("5")
         assert len(study.log()) == 1
-        expect(user.page.get_by_text("1 of 20 measured")).to_be_visible()
+        expect(user.page.get_by_text("1 measurement · 19 of 20 left")).to_be_visible()
         expect(best).not_to_contain_text("44.4")
 
         # The same revision as the page holds, with another result.

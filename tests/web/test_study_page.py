@@ -44,7 +44,7 @@ def test_a_study_runs_by_keyboard_from_first_result_to_deletion(user, client):
     user.button("Settings").press("Enter")
     user.field("Budget").fill("9")
     page.keyboard.press("Enter")
-    expect(page.get_by_text("2 of 9 measured")).to_be_visible()
+    expect(page.get_by_text("2 measurements · 7 of 9 left")).to_be_visible()
     assert len(json.loads(user.download("Export"))["observations"]) == 4
     assert user.download("Download beliefs as CSV") == client.get(f"{study.path}/beliefs?format=csv").content
 

@@ -144,7 +144,9 @@ STATED = {"prior_mean": 0.0, "prior_sd": 2.0, "noise_variance": 0.0}
 ODD_STUDIES = {
     "stated in full": lambda: searched(parts(1), kernel=KernelSettings(None, 1, {"part 000": 9}), **STATED),
     "one point left": lambda: searched(parts(2), total(2, 200)),
-    "fixed factors": lambda: searched([Range("a", 5, 5), Categories("b", "x"), Range("c", 1e-9, 1e9, log=True)]),
+    "fixed factors": lambda: searched(
+        [Range("a", 5, 5), Categories("b", "x"), Range("c", 1e-9, 1e9, log=True)]
+    ),
     "far from 0": lambda: searched([Range("a", 1e12, 1e12 + 1), Range("b", -1e-30, 1e-30)], **STATED),
     "true or false": lambda: searched([Categories(f"{each}", [True, False]) for each in range(40)]),
     "none used": lambda: searched([*parts(3), Range("heat", -5, 5)], Nonzero((0, 1, 2), 0, 0)),

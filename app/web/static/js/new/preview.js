@@ -54,13 +54,6 @@ export function columnRoles() {
         ),
       };
     },
-    resultOptions: () => ({
-      id_column: having(chosen, "id")[0],
-      // Named together, two quantities that were only guessed to be results would count as replicates.
-      value_column: having(chosen, "result").filter((name) => !/^(successes|trials)$/i.test(name)),
-      count_column: having(chosen, "count")[0],
-      ignore_columns: having(shown, "ignored", ...FIELDS, "price"),
-    }),
   };
 }
 
@@ -82,9 +75,14 @@ export function previewOf(preview, roles) {
     note(`${counted(preview.row_count, "row")} (${source})${entries}. Check each column's role.`),
     table([["Row", (row) => row.row, "number muted"], ...columns], preview.rows.slice(0, 6)),
     preview.columns.length > MOST_COLUMNS && note(`The first ${MOST_COLUMNS} columns are shown.`),
-    remarks.map(({ message }) => h("p.message", message)),
+    remarks.map(({ message }) => h("p.message", withPageRemedy(message))),
   ];
 }
+
+const withPageRemedy = (message) =>
+  message
+    .replace(/create it with space 'combinations'.*$/, "change “What may be tried”.")
+    .replace(/ To change one, give it in factors\.$/, "");
 
 function roleMenu(column, kind, roles) {
   const usual = ["id", ...OWN_ROLES[kind], "result", "count", ...FIELDS, "ignored"];

@@ -18,6 +18,11 @@ const OUTCOMES = [
   ["numeric", "A number"],
   ["binary", "Success or failure"],
 ];
+const SPACES = [
+  ["listed", "Only the rows"],
+  ["combinations", "Every combination of their levels"],
+  ["ranges", "Also the numbers in between"],
+];
 const DIRECTIONS = [
   ["true", "One-way"],
   ["false", "Two-way"],
@@ -29,6 +34,7 @@ const kindIs =
   ({ kind }) =>
     kind === wanted;
 const numeric = ({ kind, outcome }) => kind !== "alternatives" || outcome !== "binary";
+const hasFactors = (facts) => facts.kind === "alternatives" && facts.hasFeatures && numeric(facts);
 
 function allFields(file) {
   const text = (control) => control.value || undefined;
@@ -37,6 +43,7 @@ function allFields(file) {
     name: [field("Name", input({ value: file.name.replace(/\.\w+$/, "") })), text, always],
     kind: [field("What is chosen", select(KINDS)), text, always],
     outcome: [field("Each result is", select(OUTCOMES)), text, kindIs("alternatives")],
+    space: [field("What may be tried", select(SPACES)), text, hasFactors],
     goal: [field("Goal", select(GOALS)), text, always],
     source: [suggesting("Start node", []), text, kindIs("graph")],
     destination: [suggesting("End node", []), text, kindIs("graph")],
@@ -64,9 +71,9 @@ export function settingsFields(file) {
   const [fields, reading] = [allFields(file), readingFields({ isNewStudy: true })];
   const control = (name) => fields[name][0].querySelector("input, select");
   const touched = new Set();
-  let sheets = [];
+  let [sheets, hasFeatures] = [[], false];
   function showFitting() {
-    const facts = { kind: control("kind").value, outcome: control("outcome").value, sheets };
+    const facts = { kind: control("kind").value, outcome: control("outcome").value, sheets, hasFeatures };
     if (!touched.has(control("goal")))
       control("goal").value = facts.kind === "graph" ? "minimize" : "maximize";
     for (const [element, , fits] of Object.values(fields)) element.hidden = !fits(facts);
@@ -87,7 +94,6 @@ export function settingsFields(file) {
       Object.values(fields).map(([element]) => element),
       reading.elements,
     ),
-    reading: () => ({ sheet: values().sheet, ...reading.read() }),
     read() {
       const { kind, goal, min, max, mean, sd, ...rest } = values();
       // Until the user chooses them, the kind is the service's guess and the goal its default.
@@ -98,6 +104,8 @@ export function settingsFields(file) {
     },
     fit(preview) {
       sheets = preview.sheets;
+      // Once chosen, the field stays, since the choice may be why the table cannot be read.
+      hasFeatures = touched.has(control("space")) || preview.columns.some(({ role }) => role === "feature");
       if (!touched.has(control("kind"))) control("kind").value = preview.kind;
       fill(
         control("sheet"),

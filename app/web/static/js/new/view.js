@@ -1,7 +1,7 @@
 // A new study from a file.
 
-import { post, postResults } from "../api.js";
-import { card, failure, fill, h, loader, note, warning } from "../dom.js";
+import { post } from "../api.js";
+import { card, failure, fill, h, loader, note } from "../dom.js";
 import { actions, field, submit } from "../forms.js";
 import { counted } from "../numbers.js";
 import { TABLE_FILES } from "../reading.js";
@@ -66,30 +66,24 @@ function tableForm(file) {
   const [area, verdict, results] = [h("div.stack"), h("div.messages"), h("div")];
   const [settings, roles] = [settingsFields(file), columnRoles()];
   const record = h("input", { type: "checkbox", checked: true });
-  const body = () => {
+  const body = (more = {}) => {
     const form = new FormData();
     form.set("file", file);
-    form.set("settings", JSON.stringify({ ...settings.read(), ...roles.options() }));
+    form.set("settings", JSON.stringify({ ...settings.read(), ...roles.options(), ...more }));
     return form;
   };
   const show = (preview) => {
     settings.fit(preview);
     fill(area, previewOf(preview, roles));
     fill(verdict, preview.errors.length > 0 && failure(preview));
-    const offer = `Also record the ${counted(preview.result_count, "result")} in the file`;
+    const offer = `Also record the ${counted(preview.result_count, "result")} in the file. They spend no budget.`;
     fill(results, preview.result_count > 0 && h("label.check", record, h("span", offer)));
   };
   const refresh = loader(area, async () => post("studies/from-table/preview", body()), show);
   const onsubmit = handler(async () => {
     fill(verdict);
-    const study = await post("studies/from-table", body());
-    if (!record.isConnected || !record.checked) return openStudy(study);
-    const options = { ...settings.reading(), ...roles.resultOptions() };
-    const recorded = postResults(study.id, file, options).then(
-      (answer) => answer.warnings.filter(({ code }) => ABOUT_RESULTS.includes(code)).map(warningOf),
-      (error) => [warning("The study was made, but the file's results were not recorded."), failure(error)],
-    );
-    return openStudy(study, await recorded);
+    const study = await post("studies/from-table", body({ record: record.isConnected && record.checked }));
+    return openStudy(study, study.warnings.filter(({ code }) => ABOUT_RESULTS.includes(code)).map(warningOf));
   });
   const onchange = (event) => {
     fill(messages);

@@ -80,6 +80,7 @@ function targetCell({ study }, belief) {
     isBest(study, belief) && badge(study.kind === "graph" ? "best path" : "best", "is-best"),
     sameTarget(study.recommendation, belief) && badge("next", "is-next"),
     belief.retired && badge("retired"),
+    belief.offered === false && badge("not on offer"),
   ];
 }
 

@@ -2,7 +2,7 @@
 
 import { get, postResults, remove } from "../api.js";
 import { badge, card, empty, fill, h, loader, table, unseen } from "../dom.js";
-import { actions, field, input, openDialog } from "../forms.js";
+import { actions, checkbox, field, input, openDialog } from "../forms.js";
 import { counted, moment } from "../numbers.js";
 import { readingFields, TABLE_FILES } from "../reading.js";
 import { csvButton, moreButton } from "./lists.js";
@@ -18,7 +18,7 @@ export function logCard(page) {
     return button("Undo", retract, { className: "link", ariaLabel, "data-focus": entry.id });
   };
   const columns = [
-    ["Target", lineOf, "grow"],
+    ["Target", (entry) => [h("span.name", lineOf(entry)), entry.historic && badge("historic")], "grow"],
     ["Result", (entry) => resultOf(page.study, entry), "number"],
     ["When", (entry) => moment(entry.observed_at), "tight muted wide"],
     [unseen("Action"), undo, "number"],
@@ -43,9 +43,11 @@ export function uploadButton(page) {
     const file = h("input", { type: "file", accept: TABLE_FILES, required: true });
     const [column, sheet, reading] = [input(), input({ placeholder: "Detect" }), readingFields()];
     const [counts, ignored] = [input(), input()];
+    const historic = checkbox("These results are from before the study, and spend no budget");
     const content = [
       field("File", file, "A filled-in sheet of reservations, or any table of targets and results."),
       field("Column of results", column, "Only needed if it cannot be told from the headings."),
+      historic,
       h(
         "details",
         h("summary", "How to read the file"),
@@ -64,6 +66,7 @@ export function uploadButton(page) {
         count_column: counts.value.trim() || null,
         ignore_columns: ignored.value.trim() || null,
         sheet: sheet.value.trim() || null,
+        historic: historic.control.checked || null,
         ...reading.read(),
       });
       page.advise(

@@ -20,11 +20,21 @@ export function reservationsCard(page) {
   const [area, tools] = [h("div.stack"), h("div.tools")];
   const [size, worker] = [wholeInput({ value: 4, required: true }), input({ placeholder: "Optional" })];
   const lease = select(LEASES, { value: "86400" });
+  const [same, repeats] = [select([]), wholeInput({ placeholder: "Any" })];
+  const sameField = field("Same throughout", same);
+  const offerFactors = () => {
+    const names = Object.keys((page.study.recommendation ?? page.study.best)?.features ?? {});
+    const choices = names.map((name) => new Option(name, name, false, name === same.value));
+    fill(same, new Option("Nothing", ""), choices);
+    sameField.hidden = names.length < 2;
+  };
   const onsubmit = handler(async () => {
     const wanted = {
       count: wholeIn(size),
       worker: worker.value.trim() || null,
       lease_seconds: Number(lease.value),
+      same: same.value ? [same.value] : undefined,
+      max_repeats: wholeIn(repeats),
     };
     const { reservations, stop } = await post(`${page.path}/reservations`, wanted);
     if (stop)
@@ -46,8 +56,18 @@ export function reservationsCard(page) {
     return fill(area, table(columns, items), next_cursor && more.below(items));
   };
   const more = moreButton(() => update());
-  const update = loader(area, () => get(`${page.path}/reservations`, { limit: more.limit }), show);
-  const fields = [field("Batch size", size), field("For whom", worker), field("Hold for", lease)];
+  const load = loader(area, () => get(`${page.path}/reservations`, { limit: more.limit }), show);
+  const update = () => {
+    offerFactors();
+    return load();
+  };
+  const fields = [
+    field("Batch size", size),
+    sameField,
+    field("Most of one target", repeats),
+    field("For whom", worker),
+    field("Hold for", lease),
+  ];
   const form = h("form.row", { onsubmit }, fields, submit("Reserve"));
   return { element: card("reservations", "Reservations", tools, form, messages, area), update };
 }

@@ -76,17 +76,17 @@ export async function studyView(signal, id) {
 
 function titleOf(study) {
   const entry = ENTRIES[study.kind] ?? (study.size ? "item" : "portfolio");
-  const made = study.observation_count;
+  const { budget, remaining } = study;
   const facts = [
-    counted(study.target_count, entry),
+    study.target_count ? counted(study.target_count, entry) : "a searched space",
     study.goal === "minimize" ? "lower is better" : "higher is better",
     study.objective === "cumulative" && "every trial pays",
-    study.budget === null
-      ? counted(made, "measurement")
-      : `${count(made)} of ${count(study.budget)} measured`,
+    // Historic results count here, but not against the budget.
+    counted(study.observation_count, "measurement"),
+    budget !== null && `${count(remaining)} of ${count(budget)} left`,
   ];
   const bar =
-    study.budget > 0 && h("progress.small", { value: made, max: study.budget, ariaLabel: "Budget used" });
+    budget > 0 && h("progress.small", { value: budget - remaining, max: budget, ariaLabel: "Budget used" });
   return [
     h("h1", nameOf(study)),
     h("p.facts", badge(study.kind), h("span", facts.filter(Boolean).join(" · ")), bar),
