@@ -73,7 +73,7 @@ class DescribedTable:
 
 @dataclass(frozen=True)
 class Library:
-    """Many levels, of which a few descriptors explain most, beside a plain category and a number."""
+    """Many levels, of which a few descriptors explain most, beside plain categories and numbers."""
 
     levels: int
     informative: int
@@ -81,13 +81,15 @@ class Library:
     # If set, there are this many descriptors, each a noisy mix of the others, which stay hidden.
     mixes: int = 0
     noise_sd: float = 1.0
+    # The levels of each further category, and of each further number.
+    others: tuple[tuple[int, ...], tuple[int, ...]] = ((3,), (4,))
 
     def draw(self, seed: int) -> Described:
-        rng, grid = np.random.default_rng(seed), Grid((self.levels, 3), (4,))
+        rng, grid = np.random.default_rng(seed), Grid((self.levels, *self.others[0]), self.others[1])
         table = rng.standard_normal((self.levels, self.informative + self.idle))
         causes = table[:, : self.informative]
         effect = _waves(causes, rng) + 0.25 * rng.standard_normal(self.levels)
-        conditions = grid.effect(1, rng) + grid.effect(2, rng)
+        conditions = sum(grid.effect(factor, rng) for factor in range(1, grid.levels.shape[1]))
         jointly = _waves(causes, rng)[grid.levels[:, 0]] * grid.effect(2, rng)
         truth = effect[grid.levels[:, 0]] + 0.4 * conditions + 0.3 * jointly
         truth = TRUTH_SD * (truth - truth.mean()) / truth.std()
@@ -135,4 +137,5 @@ FAMILIES = {
     "few": Library(levels=60, informative=3, idle=0),
     "among-idle": Library(levels=120, informative=2, idle=20),
     "mixed": Library(levels=200, informative=2, idle=2, mixes=200),
+    "many-factors": Library(levels=10, informative=2, idle=4, others=((3, 3), (3, 3, 3))),
 }

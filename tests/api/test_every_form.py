@@ -114,7 +114,7 @@ def test_every_policy_runs_or_names_those_that_do(api, definition):
             ran.append(name)
         else:
             refusals.append(refused(response, 422, "policy", name)["detail"])
-    assert {"auto", "kg", "thompson" if is_searched(definition) else "explore"} <= set(ran)
+    assert {"auto", "kg", "explore"} <= set(ran)
     assert all(detail.endswith(f"Use one of: {', '.join(ran)}.") for detail in refusals)
 
 

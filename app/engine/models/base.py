@@ -77,6 +77,10 @@ class Knowledge:
         """Where a search found the positions: with those of a new one, which may pass over `count` more."""
         return self
 
+    def unguided_among(self, positions: Ints) -> Ints:
+        """Those that the belief had no part in finding, so that one of them is a target at random."""
+        return positions
+
     def limited_to(self, measurable: Ints) -> "Knowledge":
         """The knowledge to choose on if only these candidates may be measured. Apply `with_pending` first."""
         limited = replace(self, belief=self.belief.attending_to(measurable))

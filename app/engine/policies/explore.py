@@ -13,10 +13,11 @@ from app.engine.types import Pick
 class Explore(Policy):
     name = "explore"
     summary = "Measures a target drawn uniformly at random."
-    fits = "Every study whose targets can be listed."
+    fits = "Every study with factors, or whose targets can be listed."
 
     def misfit(self, traits: Traits, plan: Plan) -> str | None:
-        return None if traits.listed else "it needs few enough targets to list"
+        return None if traits.listed or traits.factors else "it needs few enough targets to list"
 
     def choose(self, situation: Situation) -> Pick:
-        return Pick(situation.ties.any_of(measurable(situation)), "It was drawn uniformly at random.")
+        positions = situation.knowledge.unguided_among(measurable(situation))
+        return Pick(situation.ties.any_of(positions), "It was drawn uniformly at random.")

@@ -51,6 +51,8 @@ class Contenders(NamedTuple):
     winners: Ints | None = None
     # The same, with the winners of exaggerated draws added.
     drawn: Ints | None = None
+    # The places of those that were drawn from all over the space, with no regard to the belief.
+    unguided: Ints | None = None
 
 
 class Space(ABC):

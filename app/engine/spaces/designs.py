@@ -1,5 +1,6 @@
 """Designs: how a study spreads its first measurements, before there is anything to fit."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 
@@ -10,13 +11,13 @@ from app.engine.kernels.coordinates import FIRST, Coordinates, entries_of
 from app.engine.kernels.descriptors import Likeness
 from app.engine.kernels.sets.base import SetKernel
 from app.engine.numerics.ties import Ties, priorities
-from app.engine.types import Floats, Ints, Points
+from app.engine.types import Bools, Floats, Ints, Points
 
 # A number with more levels than this is covered in as many bands.
 _BANDS = 12
 _FEWEST, _MOST = 6, 30
 _SHARE_OF_BUDGET = 0.4
-# The share of its levels that a start must try, where a category has descriptors.
+# What is left of a start where a category has descriptors.
 _SHARE_OF_DESCRIBED = 0.5
 # How many of the targets with the rarest levels are compared by their pairs of levels.
 _SHORTLIST = 256
@@ -82,10 +83,8 @@ class EvenLevels(Design):
         return bands
 
     def size(self, budget: int | None) -> int:
-        # Like levels speak for each other, so some can wait until good conditions for them are known.
-        shares = np.where(np.isin(self._varying, list(self._described)), _SHARE_OF_DESCRIBED, 1.0)
-        levels = int(np.ceil(shares * self._counts).max(initial=0))
-        return start_size(levels, len(self._counts), budget) if self._wanted else 0
+        is_described = np.isin(self._varying, list(self._described))
+        return start_size(self._counts, is_described, budget) if self._wanted else 0
 
     def next(self, taken: Points, points: Points, candidates: Ints, ties: Ties) -> int:
         entries, taken_bands = entries_of(points), self._banded(taken)
@@ -129,9 +128,14 @@ class UnlikeSets(Design):
         return ties.largest(variance, candidates)
 
 
-def start_size(levels: int, features: int, budget: int | None) -> int:
-    """Enough to try `levels` levels once, and twice the number of features, within a share of the budget."""
-    enough = min(max(levels, 2 * features, _FEWEST), _MOST)
+def start_size(levels: Ints, is_described: Bools, budget: int | None) -> int:
+    """Enough to try each feature's `levels` once, and twice the number of features, budget allowing.
+
+    Like levels speak for each other. So with descriptors the belief is of use sooner.
+    """
+    shares = np.where(is_described, _SHARE_OF_DESCRIBED, 1.0)
+    wanted = max((shares * levels).max(initial=0), 2 * len(levels) * shares.min(initial=1))
+    enough = min(max(math.ceil(wanted), _FEWEST), _MOST)
     return enough if budget is None else min(enough, max(2, int(_SHARE_OF_BUDGET * budget)))
 
 

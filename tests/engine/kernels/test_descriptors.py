@@ -129,6 +129,13 @@ def test_the_start_tries_half_of_the_levels_that_have_descriptors(count, size):
     assert reasons.count(EvenLevels.reason) == size
 
 
+@pytest.mark.parametrize(("count", "size"), [(0, 14), (3, 7)])
+def test_descriptors_halve_the_start_among_many_ranges_too(count, size):
+    given = described(table_of(8, count))
+    factors = [Categories("ligand", given, given), *(Range(f"x{each}", 0, 1) for each in range(6))]
+    assert SearchedModel(factors=factors, constraints=[], seed=0).space.design.size(None) == size
+
+
 def test_a_level_with_no_descriptors_or_that_the_factor_lacks_is_like_no_other():
     table = table_of(6, 3)
     table[4] = np.nan

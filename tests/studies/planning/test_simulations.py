@@ -13,7 +13,7 @@ from app.api.examples import DEFINITIONS
 from app.simulation.executors import WorkersLost
 from app.store import tables
 from app.studies.core.ids import now
-from tests.api.definitions import FORMS, is_searched, run
+from tests.api.definitions import FORMS, run
 from tests.processes import Server, wait_until
 from tests.service import StudyOn, ok, refused
 from tests.simulation.inline import Inline, idle_serving, jobs_of
@@ -91,7 +91,7 @@ def test_every_form_is_simulated_from_its_current_belief(client, name):
     study = StudyOn(client, FORMS[name])
     run(study, FORMS[name], 12)
     revision = study.get()["revision"]
-    policies = ["auto", "thompson" if is_searched(FORMS[name]) else "explore"]
+    policies = ["auto", "explore"]
     job = finished(study, policies=policies, budget=2, replications=3)
     assert (job["revision"], study.get()["revision"]) == (revision, revision)
     first, second = job["results"]

@@ -89,6 +89,8 @@ class _LearnedGuide:
 @dataclass(frozen=True, kw_only=True)
 class LearnedKnowledge(SpaceKnowledge):
     parts: Parts
+    # See `Contenders`.
+    unguided: Ints | None = None
 
     @classmethod
     def of(cls, parts: Parts) -> "LearnedKnowledge":
@@ -111,6 +113,7 @@ class LearnedKnowledge(SpaceKnowledge):
             points=points,
             winners=contenders.winners,
             parts=parts,
+            unguided=contenders.unguided,
         )
         return settled._awaiting(parts.pending, parts) if parts.pending else settled
 
@@ -120,7 +123,11 @@ class LearnedKnowledge(SpaceKnowledge):
         if points is self.points:
             return self
         drawn = self.belief.drawn if isinstance(self.belief, LearnedBelief) else None
-        return self._over(parts, Contenders(points, self.winners, drawn))
+        return self._over(parts, Contenders(points, self.winners, drawn, self.unguided))
+
+    def unguided_among(self, positions: Ints) -> Ints:
+        kept = positions if self.unguided is None else positions[np.isin(positions, self.unguided)]
+        return kept if len(kept) else positions
 
     def searched_further(self, count: int) -> "LearnedKnowledge":
         if self.space.is_listed:

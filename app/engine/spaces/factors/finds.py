@@ -27,10 +27,10 @@ DECIMALS = 7
 
 def finds(
     space: "SearchedFactors", region: Region, guide: JointGuide, rng: np.random.Generator, more: int
-) -> Floats:
-    """Rough values, with `more` than usual."""
+) -> tuple[Floats, int]:
+    """Rough values, with `more` than usual; and how many of the last ones are quasi-random."""
     if not guide.has_scale:
-        return region.spread(rng, _SPREAD_AT_FIRST + more)
+        return region.spread(rng, _SPREAD_AT_FIRST + more), _SPREAD_AT_FIRST + more
     optimism = _OPTIMISM[:: 3 if len(guide.tried) > _MANY_TRIED else 1]
 
     def mean_and_sd(values: Floats) -> Floats:
@@ -53,7 +53,7 @@ def finds(
     centres = np.concatenate(
         [np.repeat(best, _NEAR_BEST + more, axis=0), np.repeat(tops, _NEAR_OTHERS, axis=0)]
     )
-    return np.concatenate([best, tops, _around(region, centres, rng), spread])
+    return np.concatenate([best, tops, _around(region, centres, rng), spread]), len(spread)
 
 
 def _leading(space: "SearchedFactors", guide: JointGuide) -> Floats:

@@ -49,7 +49,7 @@ class ListedFactors(FactorSpace):
         # A start serves to find the length scales, so there is none where the user gave them.
         coordinates, wanted = kernel.coordinates, kernel.has_own_terms
         self._design: Design = (
-            EvenSpread(coordinates, constraints, wanted=wanted)
+            EvenSpread(coordinates, constraints, wanted=wanted, likeness=kernel.likeness)
             if mixtures_of(constraints)
             else EvenLevels(coordinates, self.listed, promise, wanted=wanted, likeness=kernel.likeness)
         )

@@ -9,7 +9,7 @@ import numpy as np
 
 from app.engine.factors.kinds import Factor, values_of
 from app.engine.factors.rules import Between, Constraint, Forbid, Retirements, Where
-from app.engine.kernels.coordinates import FIRST
+from app.engine.kernels.coordinates import FIRST, identities_of
 from app.engine.kernels.features import FeatureKernel
 from app.engine.lazy import lazy
 from app.engine.numerics.ties import generator
@@ -43,7 +43,9 @@ class SearchedFactors(FactorSpace):
     ) -> None:
         super().__init__(factors, kernel, seed)
         self.region, self.retirements = Region(factors, constraints), retirements
-        self._design = EvenSpread(kernel.coordinates, constraints, wanted=kernel.has_own_terms)
+        self._design = EvenSpread(
+            kernel.coordinates, constraints, wanted=kernel.has_own_terms, likeness=kernel.likeness
+        )
         self._wanted: list[Region] = []
         self._more = 0
         self.has_fine_range = any(factor.count == math.inf for factor in factors)
@@ -91,10 +93,15 @@ class SearchedFactors(FactorSpace):
         found = [np.reshape(restored, (-1, len(self.factors)))]
         # What is retired singly takes the place of a contender.
         more = self._more + min(len(self.retirements.named), _MOST_MADE_UP_FOR)
+        is_unguided = [False] * len(restored)
         for region in self.open_regions + self._wanted:
-            found.append(region.exact(finds(self, region, cast(JointGuide, guide), rng, more)))
-        points = self.points_at(np.concatenate(found))
-        return Contenders(distinct(np.concatenate([points[self.is_open(points)], guide.tried])))
+            values, spread = finds(self, region, cast(JointGuide, guide), rng, more)
+            found.append(region.exact(values))
+            is_unguided += [False] * (len(values) - spread) + [True] * spread
+        offered = self.points_at(np.concatenate(found))
+        points = distinct(np.concatenate([offered[self.is_open(offered)], guide.tried]))
+        unguided = np.flatnonzero(np.isin(identities_of(points), identities_of(offered)[is_unguided]))
+        return Contenders(points, unguided=unguided)
 
     def without(self, retired: frozenset[int]) -> Self:
         """It has no entries. What is retired is part of its definition."""

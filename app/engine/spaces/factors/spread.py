@@ -6,6 +6,7 @@ import numpy as np
 
 from app.engine.factors.rules import Constraint, Sum
 from app.engine.kernels.coordinates import Coordinates
+from app.engine.kernels.descriptors import Likeness
 from app.engine.numerics.compiled import compiled
 from app.engine.numerics.ties import Ties, priorities
 from app.engine.spaces.designs import Design, start_size
@@ -43,17 +44,25 @@ class EvenSpread(Design):
 
     reason = "It is part of a start that covers the space evenly."
 
-    def __init__(self, coordinates: Coordinates, constraints: Sequence[Constraint], *, wanted: bool) -> None:
+    def __init__(
+        self,
+        coordinates: Coordinates,
+        constraints: Sequence[Constraint],
+        *,
+        wanted: bool,
+        likeness: Sequence[Likeness | None],
+    ) -> None:
         """Unless `wanted`, the start has the size 0."""
         self._coordinates, self._wanted = coordinates, wanted
+        self._is_described = np.array([one is not None for one in likeness], bool)
         mixtures = mixtures_of(constraints)
         self._is_part = np.isin(coordinates.columns, [part for one in mixtures for part in one.coefficients])
         self._mixtures = len(mixtures)
 
     def size(self, budget: int | None) -> int:
         counts = self._coordinates.level_counts
-        levels = max(int(counts[self._coordinates.is_category].max(initial=0)), 3 * int(self._is_part.sum()))
-        return start_size(levels, int((counts > 1).sum()), budget) if self._wanted else 0
+        levels = np.where(self._coordinates.is_category, counts, 3 * self._is_part.sum()).astype(np.int64)
+        return start_size(levels[counts > 1], self._is_described[counts > 1], budget) if self._wanted else 0
 
     def next(self, taken: Points, points: Points, candidates: Ints, ties: Ties) -> int:
         candidates = candidates[np.argsort(priorities(ties.keys[candidates], ties.seed))]

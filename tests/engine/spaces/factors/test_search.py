@@ -3,10 +3,12 @@
 import numpy as np
 import pytest
 from scipy.optimize import minimize
+from scipy.stats import kstest
 
 from app.engine.factors.kinds import Categories, Numbers, Range
 from app.engine.factors.rules import Between, Forbid, Nonzero, Retirements, Where, allowed_by
 from app.engine.kernels.features import KernelSettings
+from app.engine.policies.explore import Explore
 from app.engine.spaces.factors.climbing import climbed
 from app.engine.spaces.factors.region import Region
 from app.engine.steering.scope import Part
@@ -62,6 +64,17 @@ def test_the_best_choice_is_the_top_of_the_mean(width):
     starts, bounds = open_values(knowledge)[-3:] / 100, [(0, 1)] * width
     lowest = min(minimize(lambda turns: depth(100 * turns), start, bounds=bounds).fun for start in starts)
     assert depth(np.array(best_of(study))) < lowest + 0.002
+
+
+def test_random_measurements_are_even_though_the_contenders_crowd_around_the_top():
+    drawn = []
+    for seed in range(60):
+        study = measured_bowl(2, 16, seed=seed)
+        study.policy = Explore()
+        drawn.append(study.ask().target.levels)
+    assert min(kstest(column, "uniform", (0, 100)).pvalue for column in np.array(drawn).T) > 0.05
+    # A tenth of the square lies this near the top, and over a quarter of the contenders do.
+    assert np.mean([-bowl(row) < 18**2 for row in drawn]) < 0.2
 
 
 def test_a_study_of_a_mixture_keeps_its_rules_and_finds_the_top():

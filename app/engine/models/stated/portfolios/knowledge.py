@@ -42,7 +42,7 @@ class PortfolioKnowledge(SpaceKnowledge):
         stated_noise: float,
         item_cost: float | Floats | None,
     ) -> "PortfolioKnowledge":
-        sets, winners, drawn = contenders
+        sets, winners, drawn = contenders.points, contenders.winners, contenders.drawn
         return cls(
             PortfolioBelief(inference, sets, np.full(len(sets), stated_noise), drawn),
             space.problem(sets),
