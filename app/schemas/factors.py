@@ -43,9 +43,9 @@ def _factor_shape(value: Any) -> str:
     return "<described>" if "levels" in value or "smiles" in value else "<object>"
 
 
-Levels = Annotated[Many[Level], Field(min_length=1, max_length=limits.CORRELATED_TARGETS)]
+LevelList = Annotated[Many[Level], Field(min_length=1, max_length=limits.CORRELATED_TARGETS)]
 FactorDefinition = Annotated[
-    Annotated[Levels, Tag("<plain>")]
+    Annotated[LevelList, Tag("<plain>")]
     | Annotated[FactorRange, Tag("<object>")]
     | Annotated[DescribedLevels, Tag("<described>")],
     Discriminator(_factor_shape),
@@ -70,7 +70,7 @@ def _shape(value: Any) -> str:
 
 
 _Match = Annotated[
-    Annotated[Level, Tag("<plain>")] | Annotated[Levels, Tag("<list>")] | Annotated[Span, Tag("<object>")],
+    Annotated[Level, Tag("<plain>")] | Annotated[LevelList, Tag("<list>")] | Annotated[Span, Tag("<object>")],
     Discriminator(_shape),
 ]
 # For some factors: a level, a list of levels, or a span. All of its parts must hold.

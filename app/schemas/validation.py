@@ -127,6 +127,8 @@ def _message(fault: Mapping[str, Any], known: Iterable[str]) -> str:
         return str(context["error"])
     if kind == "missing":
         return f"{shown(fault['loc'][-1])} is missing. Add it."
+    if kind == "finite_number" and "<described>" in fault["loc"]:
+        return f"{shown(fault['input'])} is not finite. For a missing descriptor give null, or leave it out."
     if kind == "extra_forbidden":
         name = str(fault["loc"][-1])[:100]
         close = [

@@ -13,7 +13,7 @@ from app.tables.table import Column, Table, listed
 from app.tables.values import naming
 from app.tables.values.numbers import Numbers
 
-Levels = Mapping[str, Level]
+LevelByName = Mapping[str, Level]
 
 
 @dataclass(frozen=True)
@@ -58,6 +58,8 @@ class Conditions:
                 targets[index] = {**(so_far or {}), name: level}
         if len(self.outline.factors) == 1:
             self._respell(ids, targets, planned)
+        else:
+            self._spell_out(ids, targets, planned)
         return targets
 
     def _typed(self, name: str, column: Column) -> Sequence[Level | None]:
@@ -71,7 +73,11 @@ class Conditions:
         return typed
 
     def _overwritten(
-        self, name: str, ids: Sequence[str], planned: Sequence[Levels | None], is_reserved: Sequence[bool]
+        self,
+        name: str,
+        ids: Sequence[str],
+        planned: Sequence[LevelByName | None],
+        is_reserved: Sequence[bool],
     ) -> list[tuple[int, Level | None]]:
         """A reservation shows that the id is the plan and the cell the fact. Else either may be a slip."""
         column, factor = self.columns[name], self.outline.factors[name]
@@ -95,7 +101,19 @@ class Conditions:
         found = levels.quantities(replace(column, cells=changed), factor, self.numbers, self.table)
         return [(index, found[index]) for index in differing]
 
-    def _respell(self, ids: Sequence[str], targets: list[Any], planned: Sequence[Levels | None]) -> None:
+    def _spell_out(
+        self, ids: Sequence[str], targets: list[Any], planned: Sequence[LevelByName | None]
+    ) -> None:
+        """An id cannot be split where a level that the study lacks holds a |. The columns then say it all."""
+        count = len(self.outline.factors)
+        lost = [at for at, own in enumerate(planned) if not own and ids[at].count("|") >= count]
+        if lost and len(self.columns) == count and all(all(one.cells) for one in self.columns.values()):
+            typed = self.from_columns()
+            for index in lost:
+                if all(one in ids[index] for one in typed[index].values() if isinstance(one, str)):
+                    targets[index] = typed[index]
+
+    def _respell(self, ids: Sequence[str], targets: list[Any], planned: Sequence[LevelByName | None]) -> None:
         """With one factor an id is a bare level, which a spreadsheet may save as 0,5 or TRUE."""
         [(name, factor)] = self.outline.factors.items()
         known, beside = set(factor.levels), self.columns.get(name)

@@ -1,6 +1,7 @@
 """What a study may try beyond a table's rows: every combination of the levels seen, or the ranges between."""
 
 from collections.abc import Mapping, Sequence
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from math import prod
 from typing import Any, cast
 
@@ -18,6 +19,7 @@ Seen = Mapping[str, Sequence[Level]]
 
 _TRUTHS = {"true": True, "false": False, "wahr": True, "falsch": False, "vrai": True, "faux": False}
 _TWO_DECADES = 100
+_MOST_SET_DIGITS = 6
 
 
 def widened(
@@ -68,12 +70,24 @@ def _ranges(numeric: Mapping[str, Sequence[float]], found: Sequence[Mixture]) ->
         is_switch = all(distinct[one] == [0, 1] for one in alike)
         if len(values) == 1 or is_switch:
             continue
-        ranges[name] = {"min": values[0], "max": values[-1]}
+        ranges[name] = _ends(values[0], values[-1])
         if all(_counts(one, distinct[one]) for one in alike):
             ranges[name]["step"] = 1
         if name not in parts_with and _is_geometric(values):
             ranges[name]["scale"] = "log"
     return ranges
+
+
+def _ends(low: float, high: float) -> dict[str, float]:
+    """An end with more digits than anyone sets, as a logger writes them, is rounded outwards."""
+
+    def rounded(end: float, direction: str) -> float:
+        if float(f"{end:.{_MOST_SET_DIGITS}g}") == end or isinstance(end, int):
+            return end
+        last = Decimal(min(abs(end), high - low)).adjusted() - 3
+        return plain_number(float(Decimal(repr(end)).scaleb(-last).to_integral(direction).scaleb(last)))
+
+    return {"min": rounded(low, ROUND_FLOOR), "max": rounded(high, ROUND_CEILING)}
 
 
 def _counts(heading: str, values: Sequence[float]) -> bool:
@@ -97,9 +111,15 @@ def _is_geometric(values: Sequence[float]) -> bool:
 
 
 def _is_stated(mixture: Mixture, constraints: Sequence[Any]) -> bool:
-    """Whether the user has a sum of their own over all these parts."""
-    sums = (one.get("sum") for one in constraints if isinstance(one, dict))
-    return any(isinstance(terms, list | dict) and all(p in terms for p in mixture.parts) for terms in sums)
+    """Whether the user bounds the parts' total, or makes them part of a larger whole."""
+    for constraint in (one for one in constraints if isinstance(one, dict)):
+        terms = constraint.get("sum")
+        if isinstance(terms, list | dict) and all(part in terms for part in mixture.parts):
+            weights = [terms[part] if isinstance(terms, dict) else 1 for part in mixture.parts]
+            is_whole = len(terms) == len(weights) or constraint.get("equals") is not None
+            if is_whole and weights.count(weights[0]) == len(weights):
+                return True
+    return False
 
 
 def _sum(table: Table, mixture: Mixture) -> dict[str, Any]:

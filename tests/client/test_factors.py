@@ -32,6 +32,7 @@ def test_batches_keep_to_the_lab_s_limits(screen, tmp_path):
     assert celsius <= 40
     named = screen.reserve(targets=[plate[0], "K|60|false"])
     assert [one.target for one in named] == [plate[0].target, "K|60|false"]
+    assert screen.reserve(targets=plate[1])[0].target == plate[1].target
     seen = []
     screen.run(
         lambda trial: seen.append(trial.features["base"]) or 1, steps=2, where={"base": "Cs"}, outbox=tmp_path

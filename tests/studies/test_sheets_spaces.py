@@ -111,6 +111,28 @@ def test_parts_of_a_whole_stay_one(api):
 
 
 @pytest.mark.parametrize(
+    ("own", "is_added"),
+    [
+        ({"sum": {"a": 1, "b": 3, "c": 2}, "max": 2.5}, True),
+        ({"sum": ["a", "b", "c", "cure"], "max": 45}, True),
+        ({"sum": ["a", "b", "c"], "max": 1}, False),
+        ({"sum": ["a", "b", "c", "d"], "equals": 1}, False),
+    ],
+)
+def test_only_a_total_of_the_parts_replaces_the_sum_that_a_table_shows(api, own, is_added):
+    settings = {"value_column": "strength", "constraints": [own], "factors": {"d": [0, 0.1]}}
+    found = previewed(api, BLENDS, space="ranges", **settings)["constraints"]
+    assert found == [own, *[{"sum": ["a", "b", "c"], "equals": 1}] * is_added]
+
+
+def test_a_logger_s_digits_are_rounded_outwards_and_ids_of_runs_keep_no_replicates_apart(api):
+    rows = ["r1,81.858357387568,0.04407,4", "r2,99.1234567,0.2,5", "r3,90,0.3,7", "r4,90,0.3,8"]
+    preview = previewed(api, "\n".join(["id,temp,conc,yield", *rows]), space="ranges", record=True)
+    assert preview["factors"] == {"temp": {"min": 81.85, "max": 99.13}, "conc": {"min": 0.04407, "max": 0.3}}
+    assert not {"outside_space", "possible_replicates"} & set(codes(preview))
+
+
+@pytest.mark.parametrize(
     ("rows", "total"),
     [
         (["33.3,33.3,33.3", "50,25,25", "10,80,10", "0,0,100"], 100),
@@ -207,3 +229,14 @@ def test_the_study_and_its_results_are_stored_together_and_once(any_api, monkeyp
     assert listed() == before
     first, again = (ok(upload(any_api, PAST, key="past", record=True), 201) for _ in range(2))
     assert (again["id"], again["observation_count"]) == (first["id"], 12)
+
+
+def test_a_log_posts_to_another_study_though_a_past_level_holds_a_bar(api):
+    definition = {
+        "kind": "alternatives",
+        "factors": {"t": [20, 40], "salt": ["x", "y"], "dry": [True, False]},
+    }
+    first, second = StudyOn(api, definition), StudyOn(api, definition)
+    first.tell(past := {"t": 20, "salt": "a|b", "dry": True}, 3, historic=True)
+    ok(post(second, download(first, "observations")))
+    assert [one["features"] for one in second.log()] == [past]

@@ -48,10 +48,10 @@ class Selection(Problem):
 class _Selected(Decision):
     def __init__(self, means: Floats, variance: VarianceAt | None, candidates: Ints, ties: Ties) -> None:
         self._means = means
-        self._leader = int(means.argmax())
+        self._leader = int(means.argmax()) if len(means) else 0
         self.candidates = candidates
         self.choice = None
-        if means[self._leader] > -np.inf:
+        if len(means) and means[self._leader] > -np.inf:
             tied = _level_with(means[self._leader], means)
             if variance is not None and len(tied) > 1:
                 tied = tied[tied_for_top(-variance(tied))]

@@ -22,7 +22,7 @@ from app.studies.core.state import Basis, State
 from app.studies.definition.entries import entries_of
 from app.studies.definition.forms import Form, form_of
 from app.studies.definition.forms.base import Given
-from app.studies.definition.forms.factors import SearchedFactors
+from app.studies.definition.forms.factors import SearchedFactorForm
 from app.studies.managing.lifecycle import create_from, new_state
 from app.studies.managing.retiring import searched_targets, with_exceptions
 from app.studies.measuring.observations import lost_target
@@ -68,7 +68,7 @@ def _exported_retirements(state: State) -> dict[str, Any]:
     form = state.form
     retired: list[Given] = [form.entry_name(place) for place in sorted(state.basis.retired)]
     restored: list[Given] = []
-    if isinstance(form, SearchedFactors):
+    if isinstance(form, SearchedFactorForm):
         for target, is_retired in form.exceptions.items():
             (retired if is_retired else restored).append(form.exported(target))
     further = {"retired_where": form.listing.notes.rules, "restored": restored}
@@ -146,7 +146,7 @@ def _with_retirements(state: State, document: StudyExport) -> State:
             raise InvalidInput.at("retired_where", "It names factors, and the study has none. Remove it.")
         rules = [rule.model_dump() for rule in document.retired_where]
         form = form_of(state.settings, listing := replace(listing, notes=replace(listing.notes, rules=rules)))
-    if isinstance(form, SearchedFactors):
+    if isinstance(form, SearchedFactorForm):
         named = dict.fromkeys(searched_targets(form, document.retired, "retired"), True)
         named |= dict.fromkeys(searched_targets(form, document.restored or [], "restored"), False)
         form = form_of(state.settings, with_exceptions(listing, form, named)) if named else form

@@ -22,7 +22,7 @@ from app.studies.core.service import Service
 from app.studies.core.state import State
 from app.studies.definition.forms import Form
 from app.studies.definition.forms.base import Given
-from app.studies.definition.forms.factors import FactorForm, ListedFeatures, SearchedFactors
+from app.studies.definition.forms.factors import FactorForm, ListedFeatures, SearchedFactorForm
 from app.studies.definition.listing import Listing
 from app.studies.managing.redefining import Redefinition, is_stale
 from app.studies.views.advice import advice_for, recommend
@@ -59,7 +59,7 @@ def _after(state: State, given: TargetList, retired: bool) -> Redefinition | fro
     form, old = state.form, state.basis.retired
     if given.where is not None:
         return _with_rule(state, given.where, retired)
-    if isinstance(form, SearchedFactors):
+    if isinstance(form, SearchedFactorForm):
         named = form.exceptions | dict.fromkeys(
             searched_targets(form, given.targets or [], "targets"), retired
         )
@@ -68,7 +68,7 @@ def _after(state: State, given: TargetList, retired: bool) -> Redefinition | fro
     return old | places if retired else old - places
 
 
-def searched_targets(form: SearchedFactors, given: Sequence[Given], field: str) -> list[Target]:
+def searched_targets(form: SearchedFactorForm, given: Sequence[Given], field: str) -> list[Target]:
     if len(given) > limits.RETIRED_BY_NAME:
         raise _too_many_named(len(given))
     targets = [form.resolve(one, f"{field}[{index}]") for index, one in enumerate(given)]

@@ -45,7 +45,7 @@ def claim(roles: Roles, options: StudyTableOptions) -> None:
     )
     if result := roles.one("result"):
         _note_measured(roles, _like_results(roles, result, candidates))
-        _note_replicates(roles, candidates)
+        _note_replicates(roles, candidates, roles.having("id") if options.space == "listed" else [])
     elif not roles.having("mean", "sd"):
         # Rows that are widened to a space are mostly past runs, which end with their result.
         last = [] if options.space == "listed" else _last_measure(roles, candidates)
@@ -123,13 +123,13 @@ def _like_the_result(roles: Roles, features: list[Column]) -> list[Column]:
     return called or (varied if is_last and not headings.is_condition(varied[0].name) else [])
 
 
-def _note_replicates(roles: Roles, features: list[Column]) -> None:
+def _note_replicates(roles: Roles, features: list[Column], ids: list[Column]) -> None:
     """Tells of a block, or a name for each row, that is all that keeps the runs of one setting apart."""
     count = len(roles.table.rows)
-    named = [c for c in (*roles.having("id"), *features) if len(set(c.cells)) == count]
+    named = [c for c in (*ids, *features) if len(set(c.cells)) == count]
     design = [column for column in features if column not in named]
     if blocks := [column for column in features if headings.may_name_replicates(column.name)]:
-        named, design = blocks, [c for c in (*roles.having("id"), *features) if c not in blocks]
+        named, design = blocks, [c for c in (*ids, *features) if c not in blocks]
     elif len(named) != 1 or (named[0] in features and holds_amounts(named[0])):
         return
     if design and (blocks or evidence.is_design(design)) and evidence.distinct_rows(design) < count:

@@ -16,6 +16,7 @@ from nextmeasure_client._progress import Progress
 from nextmeasure_client._values import add_result, plain, whole
 
 Target = str | int | Iterable[str] | Mapping[str, Any]
+Targets = Recommendation | Iterable[Recommendation | Target]
 Value = SupportsFloat | Iterable[SupportsFloat]
 
 _SHORTEST_KEY = 32
@@ -132,7 +133,7 @@ class Study:
         where: Mapping[str, Any] | None = None,
         same: str | Iterable[str] | None = None,
         max_repeats: int | None = None,
-        targets: Iterable[Recommendation | Target] | None = None,
+        targets: Targets | None = None,
     ) -> list[Recommendation]:
         """Claims measurements, so that other workers get others. Fewer come back if the study stops.
 
@@ -168,7 +169,7 @@ class Study:
 
     def retire(
         self,
-        targets: Iterable[Recommendation | Target] | None = None,
+        targets: Targets | None = None,
         *,
         where: Mapping[str, Any] | None = None,
     ) -> Advice:
@@ -177,16 +178,14 @@ class Study:
 
     def restore(
         self,
-        targets: Iterable[Recommendation | Target] | None = None,
+        targets: Targets | None = None,
         *,
         where: Mapping[str, Any] | None = None,
     ) -> Advice:
         """Undoes `retire`."""
         return self._set_aside("restore", targets, where)
 
-    def _set_aside(
-        self, action: str, targets: Iterable[Recommendation | Target] | None, where: Mapping[str, Any] | None
-    ) -> Advice:
+    def _set_aside(self, action: str, targets: Targets | None, where: Mapping[str, Any] | None) -> Advice:
         body = _given({"targets": None if targets is None else _named(targets), "where": where})
         return advice_from(self._connection.post(f"{self._path}/targets/{action}", body))
 
@@ -294,8 +293,10 @@ def _given(body: Json) -> Json:
     return {name: value for name, value in body.items() if value is not None}
 
 
-def _named(targets: Iterable[Recommendation | Target]) -> list[Any]:
+def _named(targets: Targets) -> list[Any]:
     """A lone id or dict is one target, and not its letters or keys. A pandas frame has one in each row."""
+    if isinstance(targets, Recommendation):
+        return [targets.target]
     if isinstance(targets, str | Mapping):
         return [targets]
     return [one.target if isinstance(one, Recommendation) else one for one in plain(targets)]

@@ -186,3 +186,13 @@ def test_a_searched_study_stops_when_it_is_confident_and_is_then_right(api):
         answer = study.tell(at, -((at["x"] - 7) ** 2))
     assert answer["stop"]["reason"] == "confident"
     assert (answer["best"]["features"]["x"] - 7) ** 2 < 0.5
+
+
+def test_a_new_descriptor_joins_a_level_s_others_and_nan_is_told_to_be_null(api):
+    levels = {"water": {"bp": 100, "mu": 1.85}, "ethanol": {"mu": 1.69}}
+    study = StudyOn(api, {"kind": "alternatives", "factors": {"solvent": {"levels": levels}}})
+    ok(study.post("targets", {"factors": {"solvent": {"levels": {"ethanol": {"bp": 78}}}}}))
+    kept = study.get("export")["definition"]["factors"]["solvent"]["levels"]
+    assert kept == levels | {"ethanol": {"mu": 1.69, "bp": 78}}
+    body = '{"factors": {"solvent": {"levels": {"oil": {"bp": NaN}}}}}'
+    refused(api.post(f"{study.path}/targets", content=body), 422, "factors.solvent.levels.oil.bp", "null")

@@ -1,15 +1,17 @@
 """The combinations that can be set and that meet the constraints, where they are too many to list."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
 from scipy.stats import qmc
 
-from app.engine.factors.kinds import Categories, Factor
-from app.engine.factors.rules import Constraint, Nonzero, NothingAllowed, Where, allowed_by
+from app.engine.factors.kinds import Categories, Factor, Numbers, Range
+from app.engine.factors.rules import Between, Constraint, Nonzero, NothingAllowed, Where, allowed_by
 from app.engine.spaces.factors.feasible import dials
-from app.engine.spaces.factors.feasible.group import Group, columns_of, with_exact_digits
+from app.engine.spaces.factors.feasible.digits import with_exact_digits
+from app.engine.spaces.factors.feasible.group import Group, columns_of
 from app.engine.types import Bools, Floats
 
 # A wish is stretched from the middle by up to this factor, to reach a region's edges and vertices.
@@ -26,9 +28,10 @@ class Region:
         self, factors: Sequence[Factor], constraints: Sequence[Constraint], where: Where | None = None
     ) -> None:
         """Raises `NothingAllowed`. With `where` it is the part that matches, and no culprit is spared."""
-        self.factors, self.constraints, self._where = factors, constraints, where or Where({})
+        self.constraints, self._where = constraints, where or Where({})
         self.by_name = sorted(range(len(factors)), key=lambda column: factors[column].name)
         parts = [self._where.parts.get(column) for column in range(len(factors))]
+        self.factors = factors = list(map(_as_asked, factors, parts))
         self._dials = dials.dials_of(factors, parts)
         if (self._dials[0][:, dials.LOW] > self._dials[0][:, dials.HIGH]).any():
             raise NothingAllowed([])
@@ -89,6 +92,13 @@ class Region:
             is_odd[:, group.columns] = False
         return holds & ~is_odd.any(axis=1)
 
+    def allows(self, values: Floats) -> Bools:
+        """As `holds`, but a range with no step has every number within it, whatever its digits."""
+        allowed = allowed_by(self.constraints, values) & self._where.matches(values)
+        for factor, own in zip(self.factors, values.T, strict=True):
+            allowed &= factor.covers(own) if factor.count == math.inf else factor.nearest(own) == own
+        return allowed
+
     def turns(self, values: Floats) -> Floats:
         """Each value's place from the region's lowest, 0, to its highest, 1."""
         return dials.turns_of(*self._dials, np.ascontiguousarray(values))
@@ -109,6 +119,8 @@ class Region:
         values = np.empty_like(rough)
         for column, factor in enumerate(self.factors):
             values[:, column] = with_exact_digits(factor, rough[:, column])
+        for group in self.groups:
+            values[:, group.columns] = group.balanced(values[:, group.columns])
         return values
 
     def spread(self, rng: np.random.Generator, count: int) -> Floats:
@@ -124,7 +136,12 @@ class Region:
             turns[rows] = 0.5 + (turns[rows] - 0.5) * _MOST_STRETCH ** rng.random((len(rows[0]), 1))
         wishes = dials.values_at(*self._dials, turns)
         for group in summed:
-            wishes[: count // 2, group.columns] = group.inner_points(rng, count // 2)
+            # A log range stays even by ratios, and the others make room for it.
+            inner, is_log = (
+                wishes[: count // 2, group.columns],
+                self._dials[0][group.columns, dials.IS_LOG] > 0,
+            )
+            wishes[: count // 2, group.columns] = np.where(is_log, inner, group.inner_points(rng, count // 2))
         return self.near(wishes)
 
     def part(self, where: Where, constraints: Sequence[Constraint] = ()) -> "Region | None":
@@ -147,3 +164,15 @@ class Region:
     @property
     def nbytes(self) -> int:
         return sum(array.nbytes for array in self._dials) + sum(group.nbytes for group in self.groups)
+
+
+def _as_asked(factor: Factor, part: Between | Floats | None) -> Factor:
+    """A range with no step can be set to any numbers that are asked for, such as 298.15."""
+    if part is None or factor.count < math.inf:
+        return factor
+    if not isinstance(part, Between):
+        return Numbers(factor.name, asked) if (asked := part[factor.covers(part)].tolist()) else factor
+    low, high = max(part.low, factor.low), min(part.high, factor.high)
+    settings = factor.nearest(np.array([low, (low + high) / 2, high]))
+    is_between_settings = low <= high and not ((low <= settings) & (settings <= high)).any()
+    return Range(factor.name, low, high) if is_between_settings else factor

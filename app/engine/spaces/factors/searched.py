@@ -69,7 +69,12 @@ class SearchedFactors(FactorSpace):
 
     def is_open(self, points: Points) -> Bools:
         values = self.values(points)
-        return self.region.holds(values) & ~self.retirements.hold_back(values)
+        is_held = self.region.holds(values)
+        # A part that was asked for may have numbers with more digits than the whole.
+        for part in self.open_regions + self._wanted:
+            if part is not self.region and not is_held.all():
+                is_held[~is_held] = part.holds(values[~is_held])
+        return is_held & ~self.retirements.hold_back(values)
 
     def looking_in(self, where: Where) -> Self:
         """The same space, with a search that also brings the best contenders that match `where`."""

@@ -144,7 +144,8 @@ def widened(old: Definition, given: Definition, field: str) -> Definition:
     levels: dict[Any, Any] = {level: {} for level in (*levels_of(old), *levels_of(added))}
     smiles: dict[str, str] = {}
     for described in (one for one in (old, added) if isinstance(one, dict)):
-        levels, smiles = levels | described["levels"], smiles | described.get("smiles", {})
+        levels |= {level: levels[level] | numbers for level, numbers in described["levels"].items()}
+        smiles |= described.get("smiles", {})
     return _checked_described({"levels": levels, "smiles": smiles}, field)
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from app.engine.factors.kinds import Categories, Factor, plain_number, values_of
+from app.engine.factors.kinds import Categories, Factor, Range, plain_number, values_of
 from app.engine.factors.rules import Between, Where
 from app.engine.lazy import lazy
 from app.engine.types import Floats, Level
@@ -74,9 +74,18 @@ class FactorSet:
             return None
         nearest = float(factor.nearest(np.array([given], np.float64))[0])
         # A level of 0 has no digits, so rounding is judged by the factor's other numbers.
-        if abs(given - nearest) <= _AGREES * (abs(nearest) or 1e-6 * (factor.high - factor.low)):
+        tolerance = _AGREES * (abs(nearest) or 1e-6 * (factor.high - factor.low))
+        if math.isinf(factor.count) and factor.low < given < factor.high:
+            # The last digits may make up for a trace part of a mixture.
+            tolerance = min(tolerance, self._finest_spacing / 10)
+        if abs(given - nearest) <= tolerance:
             return factor.level(nearest)
         return plain_number(float(f"{given:.15g}"))
+
+    @lazy
+    def _finest_spacing(self) -> float:
+        ranges = (one for one in self.engine if isinstance(one, Range) and one.count > 1)
+        return min(float(one.spacing(np.array([one.low]))[0]) for one in ranges)
 
     def _category(self, column: int, given: Level) -> Level:
         by_text = self._categories[column]

@@ -3,7 +3,7 @@
 from app.schemas.settings import StudySettings
 from app.studies.definition.forms.alternatives import Alternatives
 from app.studies.definition.forms.base import Form
-from app.studies.definition.forms.factors import ListedFeatures, SearchedFactors
+from app.studies.definition.forms.factors import ListedFeatures, SearchedFactorForm
 from app.studies.definition.forms.graph import Graph
 from app.studies.definition.forms.portfolios import GeneratedPortfolios, ListedPortfolios
 from app.studies.definition.listing import Listing
@@ -20,5 +20,5 @@ _FORMS: dict[str, type[Form]] = {
 
 def form_of(settings: StudySettings, listing: Listing) -> Form:
     if listing.has_factors:
-        return (SearchedFactors if listing.is_searched else ListedFeatures)(settings, listing)
+        return (SearchedFactorForm if listing.is_searched else ListedFeatures)(settings, listing)
     return _FORMS[listing.name](settings, listing)

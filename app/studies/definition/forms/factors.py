@@ -232,7 +232,7 @@ class ListedFeatures(FactorForm):
         return bool(len(entries))
 
 
-class SearchedFactors(FactorForm):
+class SearchedFactorForm(FactorForm):
     """It has no entries, so what is retired of it stands in the listing's notes."""
 
     model: SearchedModel
@@ -277,7 +277,7 @@ class SearchedFactors(FactorForm):
         return Combination(levels)
 
     def is_offered(self, target: Target) -> bool:
-        return bool(self.model.space.region.holds(self._values(target))[0])
+        return bool(self.model.space.region.allows(self._values(target))[0])
 
     def is_retired(self, target: Target, retired: frozenset[int]) -> bool:
         return bool(self.model.space.retirements.hold_back(self._values(target))[0])

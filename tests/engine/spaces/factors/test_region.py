@@ -87,7 +87,7 @@ def test_small_random_regions_agree_with_a_list_of_every_combination(quick_searc
         (parts(2), [2, 3], 100),
         (parts(3), [0.5, -1.5, 2], 10),
         (parts(500), [1] * 500, 100),
-        ([Range("a", 0, 100), Range("b", 0.01, 30, log=True), Range("c", 0, 50, 5)], [1, 1, 1], 100),
+        ([Range("a", 0, 100), Range("b", 10, 30, log=True), Range("c", 0, 50, 5)], [1, 1, 1], 100),
         ([Range("a", 0, 1), Numbers("b", [0.01, 0.05, 0.25]), Range("c", 0, 0.02)], [1, 1, 1], 1),
     ],
 )
@@ -104,6 +104,51 @@ def test_one_factor_gets_more_digits_where_the_usual_ones_cannot_meet_a_sum():
     assert printed_sums(values, [1, 1, 1]) == {Decimal("0.12345")}
     assert set(odd_counts(region.factors, values)) == {1}
     assert not region.holds(np.array([[0.02341, 0.10004, 0]]))
+
+
+@pytest.mark.parametrize("bulk", [1, 2, 14])
+@pytest.mark.parametrize(
+    "trace",
+    [
+        Range("trace", 0, 0.05),
+        Range("trace", 0, 2e-6),
+        Range("a trace", 0.001, 1, log=True),
+        Range("trace", 0, 0.03, 0.01),
+        Numbers("a trace", [12.25, 25, 37.75, 50]),
+    ],
+    ids=["small", "tiny", "log", "stepped", "listed"],
+)
+def test_a_trace_part_keeps_its_whole_range_and_one_bulk_part_makes_up_the_sum(trace, bulk):
+    region = Region(factors := [trace, *parts(bulk)], [total(bulk + 1, 100)])
+    values = sample(region)
+    assert printed_sums(values, [1] * len(factors)) == {100}
+    assert odd_counts(factors, values).max() == 1
+    assert np.histogram(trace.units(values[:, 0]), 4, (0, 1))[0].min() > 20
+    # A search may change the trace alone.
+    moved = np.column_stack([values[::-1, 0], values[:, 1:]])
+    assert np.mean(region.exact(region.near(moved))[:, 0] == moved[:, 0]) > 0.9 or trace.high > 1
+
+
+def test_many_trace_parts_leave_the_balance_to_the_one_bulk_part():
+    factors = [Range("a solvent", 0, 100), *parts(15, 0.01)]
+    values = sample(Region(factors, [total(16, 100)]))
+    assert printed_sums(values, [1] * 16) == {100}
+    assert not odd_counts(factors[1:], values[:, 1:]).any()
+    assert values[:, 1:].mean(axis=0) == pytest.approx(0.005, abs=0.0015)
+
+
+def test_digits_that_never_end_meet_the_plain_sum_as_printed_and_name_a_corner_once():
+    prices = [1.23, 4.56, 7.89]
+    values = sample(Region(parts(3, 1), [total(3, 1), Sum(dict(enumerate(prices)), 4, 4)]))
+    assert printed_sums(values, [1, 1, 1]) == {1}
+    assert values @ prices == pytest.approx(4, rel=2e-13, abs=0)
+    assert len(np.unique(values, axis=0)) == len(np.unique(values.round(8), axis=0)) < len(values)
+
+
+def test_a_log_range_under_a_sum_is_spread_by_ratios():
+    factors = [Range("a", 0.01, 10, log=True), *parts(2, 10)]
+    values = sample(Region(factors, [Sum(dict.fromkeys(range(3), 1.0), high=20)]))
+    assert np.histogram(np.log10(values[:, 0]), 3, (-2, 1))[0] / 256 == pytest.approx(1 / 3, abs=0.06)
 
 
 def test_each_odd_equality_costs_at_most_one_factor_its_digits():

@@ -16,11 +16,13 @@ from app.engine.spaces.factors.feasible.dials import (
     below,
     blur,
     nearest,
+    step_at,
 )
 from app.engine.spaces.factors.feasible.projection import clipped, project
 from app.engine.spaces.factors.feasible.splits import (
     NO_FAULT,
     of_counts,
+    of_finest,
     of_forbidden,
     of_settings,
     presence,
@@ -74,7 +76,9 @@ def _search(wish: Floats, box: Floats, ease: Floats, rules: Rules, nodes: int, l
             if column == NO_FAULT:
                 column, first, last, inside_first = of_forbidden(wish, box, dials, levels, runs)
             rounds = column == NO_FAULT
-            if rounds:
+            if rounds and lenient:
+                column, first, last, inside_first = of_finest(wish, box, dials, levels, weights, is_loose)
+            elif rounds:
                 column, first, last, inside_first = of_settings(wish, box, dials, levels, weights, is_loose)
             if column == NO_FAULT:
                 return True
@@ -117,10 +121,13 @@ def _keep_largest_parts(wish: Floats, box: Floats, dials: Floats, counts: Ints) 
                 box[0, column] = box[1, column] = 0.0
 
 
-@compiled(f"b1(f8[::1], f8[:, ::1], f8[::1], {_RULES})")
-def _shortcut(wish: Floats, box: Floats, ease: Floats, rules: Rules) -> bool:
-    """Keeps the largest parts, leaves at an end what is there, and rounds all factors but a few."""
-    dials, levels, sums, counts, runs, _ = rules
+@compiled(f"b1(f8[::1], f8[:, ::1], f8[::1], {_RULES}, b1)")
+def _shortcut(wish: Floats, box: Floats, ease: Floats, rules: Rules, lenient: bool) -> bool:
+    """Keeps the largest parts, leaves at an end what is there, and rounds all factors but a few.
+
+    If `lenient`, the coarsest range with no step is among those few, since it may have to take more digits.
+    """
+    dials, levels, sums, counts, runs, weights = rules
     if not project(wish, box, ease, sums):
         return False
     _keep_largest_parts(wish, box, dials, counts)
@@ -129,17 +136,20 @@ def _shortcut(wish: Floats, box: Floats, ease: Floats, rules: Rules) -> bool:
             return True
         if of_forbidden(wish, box, dials, levels, runs)[0] != NO_FAULT:
             return True
-        free = 0
+        free, bulk, largest = 0, -1, 0.0
         for column in range(len(wish)):
             if box[0, column] < wish[column] < box[1, column]:
                 free += 1
+                size = step_at(dials[column], wish[column]) * weights[column] * dials[column, IS_FINE]
+                if lenient and size > largest * (1 + 1e-9):
+                    bulk, largest = column, size
             else:
                 box[0, column] = box[1, column] = clipped(wish, box, column)
         left = min(free // 2, free - _LEFT_TO_ROUND - 2 * len(sums))
         if left <= 0:
             return True
         for column in range(len(wish)):
-            if left and box[0, column] < box[1, column]:
+            if left and column != bulk and box[0, column] < box[1, column]:
                 box[0, column] = box[1, column] = nearest(dials[column], levels, wish[column])
                 left -= 1
     return False
@@ -163,7 +173,7 @@ def settle(wishes: Floats, rules: Rules, nodes: int, lenient: bool) -> Bools:
                 # On a log scale a small value moves little.
                 reach = clipped(wish, box, column) if dials[column, IS_LOG] else high - low
                 ease[column] = reach * (high - low) or 1.0
-            if attempt or _shortcut(wish, box, ease, rules):
+            if attempt or _shortcut(wish, box, ease, rules, lenient):
                 found[row] = _search(wish, box, ease, rules, nodes, lenient)
             if found[row]:
                 for column in range(size):

@@ -1,16 +1,15 @@
 """Factors that constraints tie together. Each such group is settled apart from the others."""
 
-import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 from scipy.linalg import null_space
 
-from app.engine.factors.kinds import Factor, tidied
-from app.engine.factors.rules import SUM_ROUNDING, Between, Constraint, Forbid, Nonzero, Sum, allowed_by
-from app.engine.spaces.factors.feasible import program
+from app.engine.factors.kinds import Factor
+from app.engine.factors.rules import Between, Constraint, Forbid, Nonzero, Sum, allowed_by
+from app.engine.spaces.factors.feasible import digits, program
 from app.engine.spaces.factors.feasible.branching import Rules, settle
-from app.engine.spaces.factors.feasible.dials import HIGH, IS_FINE, LOW, above, rounded, values_at
+from app.engine.spaces.factors.feasible.dials import HIGH, IS_FINE, LOW, above, rounded, turns_of, values_at
 from app.engine.types import Bools, Floats
 
 _PROBES = 32
@@ -19,6 +18,8 @@ _NODES, _NODES_EACH = 60, 3
 # How many times more it may visit where nothing else is known to exist.
 _PATIENCE = 30
 _WALKED_STEPS = 48
+# The share of a factor's width by which keeping to the usual digits may move it.
+_MOST_LOST = 0.03
 
 
 def columns_of(constraint: Constraint) -> list[int]:
@@ -45,7 +46,7 @@ class Group:
         self._rules = _as_arrays(
             constraints, {one: place for place, one in enumerate(columns)}, self._dials, levels
         )
-        self._sums = self._rules[2]
+        self._sums, self._widths = self._rules[2], self._dials[:, HIGH] - self._dials[:, LOW]
         self._nodes = _NODES + _NODES_EACH * (len(columns) + len(constraints))
         self.is_proved_empty = self._is_lenient = False
         self.examples = self._find_examples()
@@ -53,36 +54,38 @@ class Group:
     def _find_examples(self) -> Floats:
         turns = np.random.default_rng(0).uniform(-0.2, 1.2, (_PROBES, len(self.columns)))
         wishes = values_at(self._dials, self._levels, turns)
-        found = self._exactly(wishes, self._nodes, lenient=False)
-        # More digits are given where the usual ones meet the sums seldom or never.
-        if 2 * len(found) < _PROBES and len(self._sums) and self._dials[:, IS_FINE].any():
-            with_more_digits = self._exactly(wishes, self._nodes, lenient=True)
-            if len(with_more_digits) > 2 * len(found):
-                found, self._is_lenient = with_more_digits, True
-        if len(found):
-            return found
-        values, self.is_proved_empty = program.solve(self._rules)
+        values, found = self._exactly(wishes, self._nodes, lenient=False)
+        if self.has_sums and self._dials[:, IS_FINE].any():
+            finer, found_finer = self._exactly(wishes, self._nodes, lenient=True)
+            lost = turns_of(self._dials, self._levels, values) - turns_of(self._dials, self._levels, finer)
+            # More digits are given where the usual ones meet the sums seldom, or only far from the wish.
+            is_coarse = (np.abs(lost[found & found_finer]) > _MOST_LOST).any()
+            if found_finer.sum() > 2 * found.sum() or (is_coarse and 2 * found_finer.sum() >= found.sum()):
+                values, found, self._is_lenient = finer, found_finer, True
+        if found.any():
+            return np.asarray(values[found])
+        solved, self.is_proved_empty = program.solve(self._rules)
         if self.is_proved_empty:
-            return found
-        if values is not None:
-            wishes = np.vstack([rounded(self._dials, self._levels, values[None]), values, wishes])
+            return values[:0]
+        if solved is not None:
+            wishes = np.vstack([rounded(self._dials, self._levels, solved[None]), solved, wishes])
         for self._is_lenient in (False, True):
-            if len(found := self._exactly(wishes[:4], _PATIENCE * self._nodes, lenient=self._is_lenient)):
+            values, found = self._exactly(wishes[:4], _PATIENCE * self._nodes, lenient=self._is_lenient)
+            if found.any():
                 break
-        return found
+        return np.asarray(values[found])
 
-    def _exactly(self, wishes: Floats, nodes: int, *, lenient: bool) -> Floats:
+    def _exactly(self, wishes: Floats, nodes: int, *, lenient: bool) -> tuple[Floats, Bools]:
+        """A combination for each wish, and whether one was found."""
         values = wishes.copy()
-        values = values[settle(values, self._rules, nodes, lenient)]
+        found = settle(values, self._rules, nodes, lenient)
+        for place, factor in enumerate(self._factors):
+            values[:, place] = digits.with_exact_digits(factor, values[:, place])
         whole = np.zeros((len(values), self._width))
-        for place, (column, factor) in enumerate(zip(self.columns, self._factors, strict=True)):
-            whole[:, column] = with_exact_digits(factor, values[:, place])
-        values = whole[:, self.columns]
-        is_odd = np.transpose(
-            [one.nearest(own) != own for one, own in zip(self._factors, values.T, strict=True)]
-        )
+        whole[:, self.columns] = values = self._balanced(values) if lenient else values
+        is_odd = self._are_odd(values)
         is_set = self._are_fixed(values, is_odd) if lenient else ~is_odd.any(axis=1)
-        return np.asarray(values[allowed_by(self._constraints, whole) & is_set])
+        return values, found & allowed_by(self._constraints, whole) & is_set
 
     def near(self, wishes: Floats) -> Floats:
         """A combination near each wish. Where the search finds none, the nearest that is known."""
@@ -90,7 +93,7 @@ class Group:
         found = settle(values, self._rules, self._nodes, self._is_lenient)
         if not found.all():
             known = np.vstack([values[found][:_PROBES], self.examples])
-            widths = np.maximum(self._dials[:, HIGH] - self._dials[:, LOW], 1e-300)
+            widths = np.maximum(self._widths, 1e-300)
             for row in np.flatnonzero(~found):
                 values[row] = known[(((known - wishes[row]) / widths) ** 2).sum(axis=1).round(9).argmin()]
         return values
@@ -100,20 +103,19 @@ class Group:
         return self._are_fixed(values, is_odd) if self._is_lenient else np.asarray(~is_odd.any(axis=1))
 
     def _are_fixed(self, values: Floats, is_odd: Bools) -> Bools:
-        """Whether in each row the sums at their bounds fix the odd values."""
-        excused = np.asarray(~is_odd.any(axis=1))
-        rows = np.flatnonzero(~excused & ~(is_odd & (self._dials[:, IS_FINE] == 0)).any(axis=1))
-        if not (len(rows) and self.has_sums):
-            return excused
-        coefficients, bounds = self._sums[:, :-2], self._sums[:, -2:]
-        totals, sizes = values[rows] @ coefficients.T, np.abs(values[rows]) @ np.abs(coefficients.T)
-        binds = np.abs(totals[:, :, None] - bounds).min(axis=2) <= SUM_ROUNDING * sizes
-        cases, case_of_row = np.unique(np.hstack([binds, is_odd[rows]]), axis=0, return_inverse=True)
-        scaled = _unit_rows(coefficients * (self._dials[:, HIGH] - self._dials[:, LOW]))
-        blocks = [scaled[np.ix_(case[: len(bounds)], case[len(bounds) :])] for case in cases]
-        are_fixed = [len(block) > 0 and np.linalg.matrix_rank(block) == block.shape[1] for block in blocks]
-        excused[rows] = np.array(are_fixed)[case_of_row.ravel()]
-        return excused
+        is_off_a_step = (is_odd & (self._dials[:, IS_FINE] == 0)).any(axis=1)
+        return np.asarray(digits.are_fixed(values, is_odd, self._sums, self._widths) & ~is_off_a_step)
+
+    def _are_odd(self, values: Floats) -> Bools:
+        pairs = zip(self._factors, values.T, strict=True)
+        return np.transpose([factor.nearest(own) != own for factor, own in pairs])
+
+    def balanced(self, values: Floats) -> Floats:
+        """For values whose settings have their exact digits: with exact digits in the odd ones too."""
+        return self._balanced(values) if self._is_lenient else values
+
+    def _balanced(self, values: Floats) -> Floats:
+        return digits.balanced(values, self._are_odd(values), self._sums, self._widths)
 
     @property
     def has_sums(self) -> bool:
@@ -121,11 +123,13 @@ class Group:
 
     def inner_points(self, rng: np.random.Generator, count: int) -> Floats:
         """About uniform over all that the sums allow: hit-and-run walks (Smith, 1984) from its middle."""
-        lows, widths = self._dials[:, LOW], self._dials[:, HIGH] - self._dials[:, LOW]
+        lows, widths = self._dials[:, LOW], self._widths
         coefficients, is_equality = self._sums[:, :-2], self._sums[:, -2] == self._sums[:, -1]
         # The examples show how far the sums let each factor move.
         reach = np.maximum(np.ptp(self.examples, axis=0), widths / 100)
-        fixed = np.vstack([_unit_rows(coefficients[is_equality] * reach), np.eye(len(lows))[widths == 0]])
+        fixed = np.vstack(
+            [digits.unit_rows(coefficients[is_equality] * reach), np.eye(len(lows))[widths == 0]]
+        )
         basis = null_space(fixed) if len(fixed) else np.eye(len(lows))
         onto_free = basis @ basis.T * reach
         walls = np.vstack([np.eye(len(lows)), coefficients[~is_equality]])
@@ -147,23 +151,6 @@ class Group:
         return sum(array.nbytes for array in self._rules) + self.examples.nbytes
 
 
-def with_exact_digits(factor: Factor, values: Floats) -> Floats:
-    """Settings as the factor writes them. A value between two settings only loses the traces of rounding."""
-    settings = factor.nearest(values)
-    size = max(abs(factor.low), abs(factor.high))
-    if factor.count < math.inf or not (is_odd := np.abs(settings - values) > 5e-13 * np.abs(values)).any():
-        return settings
-    odd = values[is_odd]
-    # Arithmetic errs by a share of the largest terms, so first try whether that explains the last digits.
-    short, long = tidied(odd, np.full(len(odd), 1000 * size)), tidied(odd, np.maximum(np.abs(odd), 1e-300))
-    settings[is_odd] = np.where(np.abs(short - odd) <= 2e-14 * size, short, long) + 0.0
-    return settings
-
-
-def _unit_rows(matrix: Floats) -> Floats:
-    return np.asarray(matrix / np.maximum(np.abs(matrix).max(axis=1, keepdims=True), 1e-300))
-
-
 def _as_arrays(
     constraints: Sequence[Constraint], places: Mapping[int, int], dials: Floats, levels: Floats
 ) -> Rules:
@@ -183,7 +170,7 @@ def _as_arrays(
     count_rows = np.reshape(sorted(counts), (-1, len(places) + 2)).astype(np.int64)
     run_rows = [(index, *run) for index, runs in enumerate(sorted(forbidden)) for run in runs]
     widths = np.maximum(dials[:, HIGH] - dials[:, LOW], 1e-100)
-    weights = (np.abs(_unit_rows(sum_rows[:, :-2] * widths)) / widths).max(axis=0, initial=0.0)
+    weights = (np.abs(digits.unit_rows(sum_rows[:, :-2] * widths)) / widths).max(axis=0, initial=0.0)
     return dials, levels, sum_rows, count_rows, np.array(run_rows, np.float64).reshape(-1, 4), weights
 
 

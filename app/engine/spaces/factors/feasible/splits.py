@@ -96,3 +96,25 @@ def of_settings(
             if size > coarsest * (1 + 1e-9):
                 coarsest, split = size, (column, setting, setting, True)
     return split
+
+
+@compiled(f"{_SPLIT}(f8[::1], f8[:, ::1], f8[:, ::1], f8[::1], f8[::1], b1[::1])")
+def of_finest(
+    wish: Floats, box: Floats, dials: Floats, levels: Floats, weights: Floats, is_loose: Bools
+) -> Split:
+    """For where more digits are allowed: it sets steps and levels, and then the finest ranges.
+
+    So a trace part stays as wished, and the bulk, which comes last, takes the digits that make up for it.
+    """
+    split = of_settings(wish, box, dials, levels, weights, is_loose)
+    if split[0] == NO_FAULT or not (dials[split[0], IS_FINE] and weights[split[0]]):
+        return split
+    finest = math.inf
+    for column in range(len(wish)):
+        if weights[column] and not is_loose[column] and box[0, column] < box[1, column]:
+            dial, value = dials[column], clipped(wish, box, column)
+            size = step_at(dial, value) * weights[column] * dial[IS_FINE]
+            if size < finest * (1 - 1e-9):
+                setting = nearest(dial, levels, value)
+                finest, split = size, (column, setting, setting, True)
+    return split
