@@ -1,16 +1,13 @@
 """The contenders that one region gives: quasi-random points, the tops of hills, and points around those."""
 
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 
 from app.engine.spaces.base import JointGuide
 from app.engine.spaces.factors.climbing import climbed
 from app.engine.spaces.factors.region import Region
-from app.engine.types import Floats, Ints
-
-if TYPE_CHECKING:
-    from app.engine.spaces.factors.searched import SearchedFactors
+from app.engine.types import Floats, Ints, Keys, Points
 
 _SPREAD_AT_FIRST, _SPREAD = 1024, 256
 # Each climber seeks the top of mean + this many sds.
@@ -25,8 +22,14 @@ _NEAR_BEST, _NEAR_OTHERS = 48, 4
 DECIMALS = 7
 
 
+class _Space(Protocol):
+    def points_at(self, values: Floats) -> Points: ...
+    def values(self, points: Points) -> Floats: ...
+    def keys(self, points: Points) -> Keys: ...
+
+
 def finds(
-    space: "SearchedFactors", region: Region, guide: JointGuide, rng: np.random.Generator, more: int
+    space: _Space, region: Region, guide: JointGuide, rng: np.random.Generator, more: int
 ) -> tuple[Floats, int]:
     """Rough values, with `more` than usual; and how many of the last ones are quasi-random."""
     if not guide.has_scale:
@@ -56,7 +59,7 @@ def finds(
     return np.concatenate([best, tops, _around(region, centres, rng), spread]), len(spread)
 
 
-def _leading(space: "SearchedFactors", guide: JointGuide) -> Floats:
+def _leading(space: _Space, guide: JointGuide) -> Floats:
     """The tried points, or the best of many, in an order that the log's does not change."""
     tried = guide.tried[np.argsort(space.keys(guide.tried), kind="stable")]
     if len(tried) <= _MANY_TRIED:
