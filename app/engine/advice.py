@@ -55,7 +55,8 @@ def advise(
     policy = policy.resolved(situation)
     pick = next_pick(situation, policy, pending)
     if not isinstance(pick, Pick):
-        if situation.decision.is_limited and (not len(situation.decision.measurable) or _goes_on(situation)):
+        is_limited = scope.is_narrow and situation.decision.is_limited
+        if is_limited and (not len(situation.decision.measurable) or _goes_on(situation)):
             return scope.stop(situation.decision, pick, is_awaiting=bool(pending))
         # The results under way may yet make more measuring worthwhile.
         return _awaiting(under_way) if pending else pick or _NOTHING_TO_LEARN

@@ -171,6 +171,17 @@ def test_past_results_start_a_search_that_runs_in_plates(user, client):
     assert study.get()["remaining"] == 6
 
 
+def test_a_mixture_keeps_its_total_unless_its_parts_are_freed(user, client):
+    user.go("new").choose_file("blends.csv", b"a,b,c,yield\n1,0,0,3\n0,1,0,5\n0,0,1,4\n0.2,0.3,0.5,8\n")
+    user.field("What may be tried").select_option("ranges")
+    expect(user.page.get_by_text("add up to 1 in every row")).to_be_visible()
+    user.field("Parts of a mixture").select_option("free")
+    expect(user.page.get_by_text("add up to 1 in every row")).to_have_count(0)
+    user.button("Create study").click()
+    assert not StudyOn(client, study_id=user.study_id).get().get("constraints")
+    expect(user.card("Best so far")).to_contain_text("Go by the expected shortfall")
+
+
 def test_levels_with_no_header(user, client):
     user.go("new").choose_file("levels.csv", b"water,Pd\noil,Ni\n").field("Header row").fill("0")
     user.field("Layout").select_option("levels")

@@ -77,6 +77,10 @@ class Knowledge:
         """Where a search found the positions: with those of a new one, which may pass over `count` more."""
         return self
 
+    def recommendable_among(self, positions: Ints) -> Ints:
+        """Without the candidates that may be the best choice, but are not asked to be measured."""
+        return positions
+
     def unguided_among(self, positions: Ints) -> Ints:
         """Those that the belief had no part in finding, so that one of them is a target at random."""
         return positions

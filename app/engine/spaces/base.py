@@ -53,6 +53,8 @@ class Contenders(NamedTuple):
     drawn: Ints | None = None
     # The places of those that were drawn from all over the space, with no regard to the belief.
     unguided: Ints | None = None
+    # The places of open points that are never recommended: results with more digits than a person can set.
+    only_chosen: Ints | None = None
 
 
 class Space(ABC):

@@ -54,15 +54,17 @@ class Scope:
     # The targets that a batch holds as often as it may.
     used_up: tuple[Target, ...] = ()
 
+    @property
+    def is_narrow(self) -> bool:
+        return self.part is not None or bool(self.used_up)
+
     def narrow(self, settled: Knowledge, pending: Mapping[Target, int]) -> Knowledge:
         """The knowledge to choose on, given what is under way and what may be measured."""
         knowledge = settled if self.part is None else self.part.knowledge
         if pending:
             knowledge = knowledge.with_pending(pending)
-        if self.part is None and not self.used_up:
-            return knowledge
         measurable = self._measurable(knowledge)
-        if knowledge.belief.knows(measurable):
+        if self.is_narrow and knowledge.belief.knows(measurable):
             knowledge = knowledge.searched_further(len(self.used_up))
             measurable = self._measurable(knowledge)
         is_all = len(measurable) == len(knowledge.problem.candidates)
@@ -70,6 +72,7 @@ class Scope:
 
     def _measurable(self, knowledge: Knowledge) -> Ints:
         candidates = knowledge.problem.candidates if self.part is None else self.part.candidates(knowledge)
+        candidates = knowledge.recommendable_among(candidates)
         if not self.used_up:
             return candidates
         return candidates[

@@ -69,3 +69,46 @@ def test_a_batch_may_fix_a_trace_part(api):
     plate = doped(api, [0.01, 0.02, 0.05, 0.1]).reserve(4, where={"trace": 0.02})["reservations"]
     parts = [list(map(Decimal, one["target"].split("|"))) for one in plate]
     assert [(one[0], sum(one)) for one in parts] == [(Decimal("0.02"), 100)] * 4
+
+
+def test_a_run_with_more_digits_can_be_best_and_is_recommended_only_if_restored_by_name(api):
+    study = study_of(api, {"x": {"min": 20, "max": 120}}, objective="cumulative", budget=40, noise_sd=1)
+    for x in (20, 30, 45, 80, 120):
+        study.tell({"x": x}, -abs(x - 37.25))
+    advice = study.tell({"x": 37.25}, 10, count=20)
+    assert advice["best"]["target"] == "37.25"
+    assert advice["recommendation"]["features"]["x"] == pytest.approx(37.25, abs=1)
+    assert "37.25" not in [one["target"] for one in study.reserve(3)["reservations"]]
+    ok(study.post("targets/retire", {"where": {"x": {"min": 20}}}))
+    assert ok(study.post("targets/restore", {"targets": ["37.25"]}))["recommendation"]["target"] == "37.25"
+
+
+def test_widening_a_trace_part_keeps_the_best_run_and_the_digits(api):
+    study = doped(api, {"min": 0, "max": 0.1})
+    ok(study.patch(noise_sd=0, budget=60))
+    for target, value in [
+        ("0.0403|40|59.9597", 100),
+        ("0|40|60", 50),
+        ("0.1|40|59.9", 20),
+        ("0.05|90|9.95", 0),
+    ]:
+        study.tell(target, value)
+    widened = ok(study.post("targets", {"factors": {"trace": {"min": 0, "max": 2}}}))
+    assert widened["best"]["mean"] >= 100 - 1e-6
+    traces = [one["features"]["trace"] for one in study.reserve(12)["reservations"]]
+    assert {round(one, 2) == one for one in traces} == {True}
+    assert False in {round(one, 1) == one for one in traces}
+
+
+def test_the_map_has_even_bands_and_a_cell_wherever_a_mixture_can_be(api):
+    factors = {name: {"min": 0, "max": 100} for name in "abc"} | {"hours": KELVIN["hours"] | {"max": 1e10}}
+    study = study_of(api, factors, constraints=[{"sum": list("abc"), "equals": 100}])
+    for step in range(10):
+        study.tell(study.advice()["recommendation"]["target"], step % 4)
+    drawn = study.get("picture", x="a", y="b")["map"]
+    assert drawn["x"]["labels"] == [f"{low} to {low + 10}" for low in range(0, 100, 10)]
+    cells = {(cell["x"], cell["y"]) for cell in drawn["cells"]}
+    assert {(x, y) for x in range(10) for y in range(10 - x)} <= cells and max(map(sum, cells)) <= 10
+    assert sum(cell["count"] for cell in drawn["cells"]) == 10
+    assert [cell["target"] for cell in drawn["cells"] if cell["best"]] == [study.advice()["best"]["target"]]
+    assert study.get("picture", x="hours")["map"]["x"]["labels"][:2] == ["1 to 10", "10 to 100"]

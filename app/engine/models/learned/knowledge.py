@@ -91,6 +91,7 @@ class LearnedKnowledge(SpaceKnowledge):
     parts: Parts
     # See `Contenders`.
     unguided: Ints | None = None
+    only_chosen: Ints | None = None
 
     @classmethod
     def of(cls, parts: Parts) -> "LearnedKnowledge":
@@ -114,6 +115,7 @@ class LearnedKnowledge(SpaceKnowledge):
             winners=contenders.winners,
             parts=parts,
             unguided=contenders.unguided,
+            only_chosen=contenders.only_chosen,
         )
         return settled._awaiting(parts.pending, parts) if parts.pending else settled
 
@@ -123,7 +125,10 @@ class LearnedKnowledge(SpaceKnowledge):
         if points is self.points:
             return self
         drawn = self.belief.drawn if isinstance(self.belief, LearnedBelief) else None
-        return self._over(parts, Contenders(points, self.winners, drawn, self.unguided))
+        return self._over(parts, Contenders(points, self.winners, drawn, self.unguided, self.only_chosen))
+
+    def recommendable_among(self, positions: Ints) -> Ints:
+        return positions if self.only_chosen is None else positions[~np.isin(positions, self.only_chosen)]
 
     def unguided_among(self, positions: Ints) -> Ints:
         kept = positions if self.unguided is None else positions[np.isin(positions, self.unguided)]

@@ -39,7 +39,7 @@ class FactorSpace(Space):
 
     @abstractmethod
     def is_open(self, points: Points) -> Bools:
-        """Whether each may be recommended and chosen."""
+        """Whether each lies in the space and is not retired."""
 
     def knowing(self, targets: Iterable[Target]) -> Self:
         """A point cannot hold the name of a category that the factor lacks, so the space keeps the target."""

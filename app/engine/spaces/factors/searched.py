@@ -19,7 +19,7 @@ from app.engine.spaces.factors.base import FactorSpace, distinct
 from app.engine.spaces.factors.finds import finds
 from app.engine.spaces.factors.region import Region
 from app.engine.spaces.factors.spread import EvenSpread
-from app.engine.types import Bools, Combination, Floats, Points, Target
+from app.engine.types import Bools, Combination, Floats, Ints, Points, Target
 
 _MANY = 10**9
 # Each part that a rule has restored takes a search of its own, so only the latest get one.
@@ -69,12 +69,17 @@ class SearchedFactors(FactorSpace):
 
     def is_open(self, points: Points) -> Bools:
         values = self.values(points)
+        return self.region.allows(values) & ~self.retirements.hold_back(values)
+
+    def _can_be_set(self, values: Floats) -> Bools:
+        """Whether each has the usual digits, or those that the user has asked for."""
         is_held = self.region.holds(values)
-        # A part that was asked for may have numbers with more digits than the whole.
         for part in self.open_regions + self._wanted:
             if part is not self.region and not is_held.all():
                 is_held[~is_held] = part.holds(values[~is_held])
-        return is_held & ~self.retirements.hold_back(values)
+        for row in np.flatnonzero(~is_held) if self.retirements.named else ():
+            is_held[row] = tuple(values[row].tolist()) in self.retirements.named
+        return is_held
 
     def looking_in(self, where: Where) -> Self:
         """The same space, with a search that also brings the best contenders that match `where`."""
@@ -104,9 +109,16 @@ class SearchedFactors(FactorSpace):
             found.append(region.exact(values))
             is_unguided += [False] * (len(values) - spread) + [True] * spread
         offered = self.points_at(np.concatenate(found))
-        points = distinct(np.concatenate([offered[self.is_open(offered)], guide.tried]))
-        unguided = np.flatnonzero(np.isin(identities_of(points), identities_of(offered)[is_unguided]))
-        return Contenders(points, unguided=unguided)
+        both = np.concatenate([offered, guide.tried])
+        is_open, can_be_set = self.is_open(both), self._can_be_set(self.values(both))
+        is_tried = np.arange(len(both)) >= len(offered)
+        points = distinct(both[is_tried | (is_open & can_be_set)])
+
+        def places_of(some: Points) -> Ints:
+            return np.flatnonzero(np.isin(identities_of(points), identities_of(some)))
+
+        only_chosen = places_of(both[is_tried & is_open & ~can_be_set])
+        return Contenders(points, unguided=places_of(offered[is_unguided]), only_chosen=only_chosen)
 
     def without(self, retired: frozenset[int]) -> Self:
         """It has no entries. What is retired is part of its definition."""

@@ -1,18 +1,21 @@
 """A map of the beliefs over two features. Each cell shows the best target with those two levels."""
 
 from collections.abc import Mapping
-from itertools import count
+from itertools import count, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
+from app.engine.evidence.tallies import Tallies
+from app.engine.factors.kinds import Range
+from app.engine.models.base import Knowledge
 from app.engine.types import Floats, Ints, Level, Target
 from app.errors import InvalidInput, shown
 from app.schemas.picture import Feature, FeatureMap, MapAxis, MapCell
 from app.studies.core.state import State
 from app.studies.definition.factors.definitions import level_text
 from app.studies.definition.forms.base import finite
-from app.studies.definition.forms.factors import FactorForm
+from app.studies.definition.forms.factors import FactorForm, SearchedFactorForm
 from app.studies.definition.listing import Column
 from app.studies.definition.names import unknown
 
@@ -20,6 +23,8 @@ MOST_LABELS = 30
 _MOST_LEVELS = 50
 # Levels are sought among about this many cells of the table of features.
 _SAMPLED_CELLS = 100_000
+# A searched range with more steps than these is shown in bands, which this many further targets fill.
+_MOST_STEPS, _BANDS, _MOST_FILLING = 16, 10, 1024
 
 
 class _Axis(NamedTuple):
@@ -31,8 +36,8 @@ class _Axis(NamedTuple):
 def feature_map(
     state: State, form: FactorForm, next_target: Target | None, x: str | None, y: str | None
 ) -> FeatureMap:
-    knowledge = state.knowledge
-    columns = _columns(state, form)
+    knowledge = _all_over(state.knowledge, form)
+    columns = _columns(knowledge, form)
     # A search may find the recommendation only once it allows for open reservations.
     found = [] if next_target is None else knowledge.positions_of([next_target]).tolist()
     recommended = next((position for position in found if position >= 0), None)
@@ -42,27 +47,43 @@ def feature_map(
         )
     features = _features(columns, len(knowledge.keys))
     x, y = _chosen(features, x, y)
-    best = None if knowledge.decision.choice is None else int(knowledge.decision.choice[0])
+    best = None if (choice := state.knowledge.decision.choice) is None else int(choice[0])
     score = np.nan_to_num(knowledge.belief.mean, nan=-np.inf)
     if best is not None:
         score[best] = np.inf  # it leads its cell even in a tie
     promise = score.copy()
     if recommended is not None:
         promise[recommended] = np.inf  # its level is never cut
-    across = _axis(columns[x], promise)
-    up = _Axis([""], np.zeros_like(across.places)) if y is None else _axis(columns[y], promise)
+
+    def axis(name: str) -> _Axis:
+        factor = form.factors.engine[form.factors.column(name, "x")]
+        if isinstance(form, SearchedFactorForm) and isinstance(factor, Range) and factor.count > _MOST_STEPS:
+            return _bands(factor, columns[name])
+        return _axis(columns[name], promise)
+
+    across = axis(x)
+    up = _Axis([""], np.zeros_like(across.places)) if y is None else axis(y)
     cell_of = np.where((across.places >= 0) & (up.places >= 0), across.places * MOST_LABELS + up.places, -1)
     return FeatureMap(
         features=features,
         x=MapAxis(feature=x, labels=across.labels),
         y=None if y is None else MapAxis(feature=y, labels=up.labels),
-        cells=_cells(state, form, cell_of, score, best, recommended),
+        cells=_cells(knowledge, state.tallies, form, cell_of, score, best, recommended),
     )
 
 
-def _columns(state: State, form: FactorForm) -> Mapping[str, Column]:
+def _all_over(knowledge: Knowledge, form: FactorForm) -> Knowledge:
+    """A search's contenders crowd around its tops, and would leave most cells empty."""
+    if not isinstance(form, SearchedFactorForm):
+        return knowledge
+    space, rng = form.model.space, np.random.default_rng(0)
+    count = min(_MOST_FILLING, _SAMPLED_CELLS // len(space.factors)) // max(len(space.open_regions), 1)
+    samples = [space.points_at(region.sample(rng, count)) for region in space.open_regions]
+    return knowledge.including([space.target(point) for sample in samples for point in sample])
+
+
+def _columns(knowledge: Knowledge, form: FactorForm) -> Mapping[str, Column]:
     """Each feature's level at every position of the study's knowledge."""
-    knowledge = state.knowledge
     if len(knowledge.keys) == form.target_count == form.listing.size:
         return form.listing.features
     rows = (form.levels_of(knowledge.target_at(position)) for position in range(len(knowledge.keys)))
@@ -70,18 +91,24 @@ def _columns(state: State, form: FactorForm) -> Mapping[str, Column]:
 
 
 def _cells(
-    state: State, form: FactorForm, cell_of: Ints, score: Floats, best: int | None, recommended: int | None
+    knowledge: Knowledge,
+    tallies: Tallies,
+    form: FactorForm,
+    cell_of: Ints,
+    score: Floats,
+    best: int | None,
+    recommended: int | None,
 ) -> list[MapCell]:
-    belief, candidates, tallies = state.knowledge.belief, state.knowledge.problem.candidates, state.tallies
+    belief, candidates = knowledge.belief, knowledge.problem.candidates
     ranked = candidates[np.argsort(-score[candidates], kind="stable")]
     cells, firsts = np.unique(cell_of[ranked], return_index=True)
-    measured = state.knowledge.positions_of(tallies.targets)
+    measured = knowledge.positions_of(tallies.targets)
     counts = np.bincount(cell_of[measured] + 1, tallies.column("measurements"), MOST_LABELS**2 + 1)
     return [
         MapCell(
             x=cell // MOST_LABELS,
             y=cell % MOST_LABELS,
-            target=form.name(state.knowledge.target_at(leader)),
+            target=form.name(knowledge.target_at(leader)),
             mean=form.signed(belief.mean[leader]),
             sd=finite(belief.variance[leader] ** 0.5),
             count=int(counts[cell + 1]),
@@ -135,6 +162,15 @@ def _axis(column: Column, promise: Floats) -> _Axis:
     kept, renumbered = np.sort(np.argsort(-highest, kind="stable")[:MOST_LABELS]), np.full(len(levels), -1)
     renumbered[kept] = np.arange(MOST_LABELS)
     return _Axis([_label(levels[level]) for level in kept], renumbered[places])
+
+
+def _bands(factor: Range, column: Column) -> _Axis:
+    """Equally wide on the range's own scale. A result outside the range is left out."""
+    edges, values = factor.nearest(factor.at(np.linspace(0, 1, _BANDS + 1))), np.array(column, np.float64)
+    edges = np.unique(edges)
+    places = np.searchsorted(edges[1:-1], values, side="right")
+    labels = [f"{_label(low)} to {_label(high)}" for low, high in pairwise(edges.tolist())]
+    return _Axis(labels, np.where(factor.covers(values), places, -1))
 
 
 def _label(level: Level) -> str:

@@ -88,7 +88,7 @@ def test_small_random_regions_agree_with_a_list_of_every_combination(quick_searc
         (parts(3), [0.5, -1.5, 2], 10),
         (parts(500), [1] * 500, 100),
         ([Range("a", 0, 100), Range("b", 10, 30, log=True), Range("c", 0, 50, 5)], [1, 1, 1], 100),
-        ([Range("a", 0, 1), Numbers("b", [0.01, 0.05, 0.25]), Range("c", 0, 0.02)], [1, 1, 1], 1),
+        ([Range("a", 0, 1), Numbers("b", [0.01, 0.05, 0.25]), Range("c", 0, 0.2)], [1, 1, 1], 1),
     ],
 )
 def test_an_equality_is_met_as_printed_with_the_usual_digits(factors, coefficients, equals):
@@ -112,11 +112,12 @@ def test_one_factor_gets_more_digits_where_the_usual_ones_cannot_meet_a_sum():
     [
         Range("trace", 0, 0.05),
         Range("trace", 0, 2e-6),
+        Range("trace", 0, 5),
         Range("a trace", 0.001, 1, log=True),
         Range("trace", 0, 0.03, 0.01),
         Numbers("a trace", [12.25, 25, 37.75, 50]),
     ],
-    ids=["small", "tiny", "log", "stepped", "listed"],
+    ids=["small", "tiny", "a twentieth", "log", "stepped", "listed"],
 )
 def test_a_trace_part_keeps_its_whole_range_and_one_bulk_part_makes_up_the_sum(trace, bulk):
     region = Region(factors := [trace, *parts(bulk)], [total(bulk + 1, 100)])

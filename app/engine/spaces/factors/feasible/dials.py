@@ -174,3 +174,15 @@ def setting_counts(dials: Floats) -> Floats:
     """About how many settings each dial has."""
     steps = (dials[:, HIGH] - dials[:, LOW]) / np.where(dials[:, STEP] > 0, dials[:, STEP], 1.0)
     return np.where(dials[:, STEP] > 0, steps.round() + 1, dials[:, END] - dials[:, FIRST])
+
+
+def with_fewer_digits(dials: Floats) -> Floats:
+    """For parts of a sum, where every digit of a small one shows in the largest too.
+
+    An even range with no step keeps a hundred settings or more, and gets no coarser than the coarsest one.
+    """
+    is_even = (dials[:, IS_FINE] > 0) & (dials[:, IS_LOG] == 0) & (dials[:, LOW] < dials[:, HIGH])
+    steps, widths, shorter = dials[is_even, STEP], (dials[:, HIGH] - dials[:, LOW])[is_even], dials.copy()
+    hundredths = 10.0 ** (np.floor(np.log10(widths) + 1e-9) - 2)
+    shorter[is_even, STEP] = np.maximum(steps, np.minimum(hundredths, steps.max(initial=0.0)))
+    return shorter

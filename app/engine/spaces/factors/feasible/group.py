@@ -9,7 +9,16 @@ from app.engine.factors.kinds import Factor
 from app.engine.factors.rules import Between, Constraint, Forbid, Nonzero, Sum, allowed_by
 from app.engine.spaces.factors.feasible import digits, program
 from app.engine.spaces.factors.feasible.branching import Rules, settle
-from app.engine.spaces.factors.feasible.dials import HIGH, IS_FINE, LOW, above, rounded, turns_of, values_at
+from app.engine.spaces.factors.feasible.dials import (
+    HIGH,
+    IS_FINE,
+    LOW,
+    above,
+    rounded,
+    turns_of,
+    values_at,
+    with_fewer_digits,
+)
 from app.engine.types import Bools, Floats
 
 _PROBES = 32
@@ -18,8 +27,9 @@ _NODES, _NODES_EACH = 60, 3
 # How many times more it may visit where nothing else is known to exist.
 _PATIENCE = 30
 _WALKED_STEPS = 48
-# The share of a factor's width by which keeping to the usual digits may move it.
-_MOST_LOST = 0.03
+# The share of a factor's width by which keeping to the usual digits may move it. Under a sum with
+# coefficients it is larger, since more digits may then never end.
+_MOST_LOST, _MOST_LOST_WITH_COEFFICIENTS = 0.007, 0.03
 
 
 def columns_of(constraint: Constraint) -> list[int]:
@@ -47,6 +57,7 @@ class Group:
             constraints, {one: place for place, one in enumerate(columns)}, self._dials, levels
         )
         self._sums, self._widths = self._rules[2], self._dials[:, HIGH] - self._dials[:, LOW]
+        self._short_dials = with_fewer_digits(self._dials)
         self._nodes = _NODES + _NODES_EACH * (len(columns) + len(constraints))
         self.is_proved_empty = self._is_lenient = False
         self.examples = self._find_examples()
@@ -59,7 +70,9 @@ class Group:
             finer, found_finer = self._exactly(wishes, self._nodes, lenient=True)
             lost = turns_of(self._dials, self._levels, values) - turns_of(self._dials, self._levels, finer)
             # More digits are given where the usual ones meet the sums seldom, or only far from the wish.
-            is_coarse = (np.abs(lost[found & found_finer]) > _MOST_LOST).any()
+            is_plain = np.isin(np.abs(self._sums[self._sums[:, -2] == self._sums[:, -1], :-2]), (0, 1)).all()
+            most = _MOST_LOST if is_plain else _MOST_LOST_WITH_COEFFICIENTS
+            is_coarse = (np.abs(lost[found & found_finer]) > most).any()
             if found_finer.sum() > 2 * found.sum() or (is_coarse and 2 * found_finer.sum() >= found.sum()):
                 values, found, self._is_lenient = finer, found_finer, True
         if found.any():
@@ -78,7 +91,7 @@ class Group:
     def _exactly(self, wishes: Floats, nodes: int, *, lenient: bool) -> tuple[Floats, Bools]:
         """A combination for each wish, and whether one was found."""
         values = wishes.copy()
-        found = settle(values, self._rules, nodes, lenient)
+        found = self._settle(values, nodes, lenient=lenient)
         for place, factor in enumerate(self._factors):
             values[:, place] = digits.with_exact_digits(factor, values[:, place])
         whole = np.zeros((len(values), self._width))
@@ -87,10 +100,14 @@ class Group:
         is_set = self._are_fixed(values, is_odd) if lenient else ~is_odd.any(axis=1)
         return values, found & allowed_by(self._constraints, whole) & is_set
 
+    def _settle(self, values: Floats, nodes: int, *, lenient: bool) -> Bools:
+        rules = (self._short_dials, *self._rules[1:]) if lenient else self._rules
+        return settle(values, rules, nodes, lenient)
+
     def near(self, wishes: Floats) -> Floats:
         """A combination near each wish. Where the search finds none, the nearest that is known."""
         values = np.array(wishes, order="C")
-        found = settle(values, self._rules, self._nodes, self._is_lenient)
+        found = self._settle(values, self._nodes, lenient=self._is_lenient)
         if not found.all():
             known = np.vstack([values[found][:_PROBES], self.examples])
             widths = np.maximum(self._widths, 1e-300)

@@ -82,6 +82,7 @@ export function previewOf(preview, roles) {
 const withPageRemedy = (message) =>
   message
     .replace(/create it with space 'combinations'.*$/, "change “What may be tried”.")
+    .replace(/set constraints to \[\].*$/, "change “Parts of a mixture”.")
     .replace(/ To change one, give it in factors\.$/, "");
 
 function roleMenu(column, kind, roles) {

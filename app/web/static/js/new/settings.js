@@ -23,6 +23,10 @@ const SPACES = [
   ["combinations", "Every combination of their levels"],
   ["ranges", "Also the numbers in between"],
 ];
+const MIXTURES = [
+  ["kept", "Keep their total"],
+  ["free", "Vary freely"],
+];
 const DIRECTIONS = [
   ["true", "One-way"],
   ["false", "Two-way"],
@@ -44,6 +48,11 @@ function allFields(file) {
     kind: [field("What is chosen", select(KINDS)), text, always],
     outcome: [field("Each result is", select(OUTCOMES)), text, kindIs("alternatives")],
     space: [field("What may be tried", select(SPACES)), text, hasFactors],
+    constraints: [
+      field("Parts of a mixture", select(MIXTURES)),
+      (control) => (control.value === "free" ? [] : undefined),
+      (facts) => hasFactors(facts) && facts.hasMixture,
+    ],
     goal: [field("Goal", select(GOALS)), text, always],
     source: [suggesting("Start node", []), text, kindIs("graph")],
     destination: [suggesting("End node", []), text, kindIs("graph")],
@@ -71,9 +80,10 @@ export function settingsFields(file) {
   const [fields, reading] = [allFields(file), readingFields({ isNewStudy: true })];
   const control = (name) => fields[name][0].querySelector("input, select");
   const touched = new Set();
-  let [sheets, hasFeatures] = [[], false];
+  let [sheets, hasFeatures, hasMixture] = [[], false, false];
   function showFitting() {
-    const facts = { kind: control("kind").value, outcome: control("outcome").value, sheets, hasFeatures };
+    const [kind, outcome] = [control("kind").value, control("outcome").value];
+    const facts = { kind, outcome, sheets, hasFeatures, hasMixture };
     if (!touched.has(control("goal")))
       control("goal").value = facts.kind === "graph" ? "minimize" : "maximize";
     for (const [element, , fits] of Object.values(fields)) element.hidden = !fits(facts);
@@ -106,6 +116,7 @@ export function settingsFields(file) {
       sheets = preview.sheets;
       // Once chosen, the field stays, since the choice may be why the table cannot be read.
       hasFeatures = touched.has(control("space")) || preview.columns.some(({ role }) => role === "feature");
+      hasMixture = control("constraints").value === "free" || Boolean(preview.constraints?.length);
       if (!touched.has(control("kind"))) control("kind").value = preview.kind;
       fill(
         control("sheet"),

@@ -41,6 +41,11 @@ function surenessOf(study, report) {
     probability === null
       ? note("How sure this is can be told once every target has a prior or a result.")
       : h("progress.sure", { value: probability, max: 1, ariaLabel: "Chance it is best" }),
+    study.kind === "alternatives" &&
+      !study.target_count &&
+      probability !== null &&
+      probability < 0.05 &&
+      note("Among so many close settings that chance stays low. Go by the expected shortfall."),
     report.runners_up.length > 0 &&
       h("div", h("h3.label", "Runners-up"), h("ol.runners", report.runners_up.slice(0, 3).map(runnerUp))),
   ];
