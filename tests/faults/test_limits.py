@@ -87,8 +87,12 @@ DEFINITIONS = {
         "portfolios",
         "100,000",
     ),
-    "grid": (lambda: grid(2, 317), "factors", "100,000"),
-    "vast grid": (lambda: grid(100, 100), "factors", "100,000"),
+    "factors": (lambda: grid(501, 2), "factors", "500"),
+    "constraints": (
+        lambda: grid(2, 2)[:-1] + f', "constraints": {listed("{}", 1_000_000)}}}',
+        "constraints",
+        "500",
+    ),
     "beside a covariance": (
         lambda: alternatives(listed('{"id": "a", "mean": 0.5}', 1_000_000), ', "covariance": [[1]]'),
         "alternatives",
@@ -135,6 +139,13 @@ def test_an_import_has_the_same_limits(study, name):
     body, field, limit = DEFINITIONS[name]
     export = f'{{"format_version": 1, "definition": {body()}}}'
     refused(study.client.post("/v1/studies/import", content=export), 422, f"definition.{field}", limit)
+
+
+@pytest.mark.parametrize(("factors", "levels"), [(2, 317), (100, 100), (500, 10)])
+def test_any_number_of_combinations_fits_in_the_memory(study, factors, levels):
+    created = ok(study.client.post("/v1/studies", content=grid(factors, levels)), 201)
+    ok(study.client.delete(f"/v1/studies/{created['id']}"))
+    assert len(created["recommendation"]["features"]) == factors
 
 
 def test_what_only_looks_like_a_long_list_is_accepted(api):
