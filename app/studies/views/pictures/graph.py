@@ -2,9 +2,9 @@
 
 from itertools import chain
 from statistics import fmean
+from typing import TYPE_CHECKING
 from weakref import WeakKeyDictionary
 
-import networkx as nx
 import numpy as np
 from pydantic_core import from_json
 
@@ -13,6 +13,9 @@ from app.schemas.picture import DrawnEdge, DrawnNode, GraphPicture
 from app.studies.core.state import State
 from app.studies.definition.forms.base import finite
 from app.studies.definition.forms.graph import Graph
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 MOST_PLACED_EDGES = 2000
 MOST_LAID_OUT_EDGES = 300
@@ -86,6 +89,8 @@ def _own_places(form: Graph, edges: list[int]) -> Places | None:
 
 def _laid_out(ends: list[tuple[str, str]], source: str | None, directed: bool) -> Places:
     """Layers from left to right, each node near the average height of its neighbours (Sugiyama's scheme)."""
+    import networkx as nx  # Slow to import, and few studies need it.
+
     both_ways = nx.Graph(ends)
     layers = _layers(nx.DiGraph(ends) if directed else both_ways, source)
     height = {node: level for layer in layers for node, level in _spread(layer).items()}
@@ -95,8 +100,10 @@ def _laid_out(ends: list[tuple[str, str]], source: str | None, directed: bool) -
     return {node: (float(depth), height[node]) for depth, layer in enumerate(layers) for node in layer}
 
 
-def _layers(graph: nx.Graph, source: str | None) -> list[list[str]]:
+def _layers(graph: "nx.Graph", source: str | None) -> list[list[str]]:
     """Without cycles, every edge points to a later layer. With them, layers count edges from the source."""
+    import networkx as nx
+
     if nx.is_directed_acyclic_graph(graph):
         return list(nx.topological_generations(graph))
     layers: list[list[str]] = []
