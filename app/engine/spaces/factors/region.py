@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
-from scipy.stats import qmc
 
 from app.engine.factors.kinds import Categories, Factor, Numbers, Range
 from app.engine.factors.rules import Between, Constraint, Nonzero, NothingAllowed, Where, allowed_by
@@ -125,6 +124,8 @@ class Region:
 
     def spread(self, rng: np.random.Generator, count: int) -> Floats:
         """Quasi-random rough values. Under sums, half are inside and half on faces, edges and vertices."""
+        from scipy.stats import qmc  # Slow to import, and only searched spaces need it.
+
         shares = np.empty((count, len(self.factors)))
         sobol = qmc.Sobol(len(self.factors), seed=rng)
         shares[:, self.by_name] = sobol.random_base2((count - 1).bit_length())[:count]
