@@ -81,7 +81,7 @@ class Region:
 
         A range with no step may have more digits than usual just where a sum leaves it no other value.
         """
-        holds = allowed_by(self.constraints, values) & self._where.matches(values)
+        holds = self._meets_rules(values)
         is_odd = np.empty(values.shape, bool)
         for column, factor in enumerate(self.factors):
             is_odd[:, column] = factor.nearest(values[:, column]) != values[:, column]
@@ -93,10 +93,13 @@ class Region:
 
     def allows(self, values: Floats) -> Bools:
         """As `holds`, but a range with no step has every number within it, whatever its digits."""
-        allowed = allowed_by(self.constraints, values) & self._where.matches(values)
+        allowed = self._meets_rules(values)
         for factor, own in zip(self.factors, values.T, strict=True):
             allowed &= factor.covers(own) if factor.count == math.inf else factor.nearest(own) == own
         return allowed
+
+    def _meets_rules(self, values: Floats) -> Bools:
+        return allowed_by(self.constraints, values) & self._where.matches(values)
 
     def turns(self, values: Floats) -> Floats:
         """Each value's place from the region's lowest, 0, to its highest, 1."""
@@ -138,11 +141,9 @@ class Region:
         wishes = dials.values_at(*self._dials, turns)
         for group in summed:
             # A log range stays even by ratios, and the others make room for it.
-            inner, is_log = (
-                wishes[: count // 2, group.columns],
-                self._dials[0][group.columns, dials.IS_LOG] > 0,
-            )
-            wishes[: count // 2, group.columns] = np.where(is_log, inner, group.inner_points(rng, count // 2))
+            is_log = self._dials[0][group.columns, dials.IS_LOG] > 0
+            inside = np.s_[: count // 2, group.columns]
+            wishes[inside] = np.where(is_log, wishes[inside], group.inner_points(rng, count // 2))
         return self.near(wishes)
 
     def part(self, where: Where, constraints: Sequence[Constraint] = ()) -> "Region | None":

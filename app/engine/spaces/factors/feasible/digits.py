@@ -22,6 +22,11 @@ def with_exact_digits(factor: Factor, values: Floats) -> Floats:
     return np.where(np.abs(settings - values) > 5e-13 * np.abs(values), values, settings)
 
 
+def are_plain(coefficients: Floats) -> Bools:
+    """Whether each sum only adds and subtracts, so that it keeps to the digits of its terms."""
+    return np.asarray(np.isin(np.abs(coefficients), (0, 1)).all(axis=1))
+
+
 def are_fixed(values: Floats, is_odd: Bools, sums: Floats, widths: Floats) -> Bools:
     """Whether in each row the sums that are at a bound leave the odd values no choice."""
     fixed = np.asarray(~is_odd.any(axis=1))
@@ -47,7 +52,7 @@ def balanced(values: Floats, is_odd: Bools, sums: Floats, widths: Floats) -> Flo
         sizes = np.maximum(sizes * (1 + 1e-9), 1e-300)
         solved = tidied(solved, sizes)
         # Where digits never end, not every sum can be met as printed. A plain one is, since people check it.
-        for place in np.flatnonzero(np.isin(np.abs(own), (0, 1)).all(axis=1) & own.any(axis=1))[:1]:
+        for place in np.flatnonzero(are_plain(own) & own.any(axis=1))[:1]:
             last = np.flatnonzero(own[place])[-1]
             solved[:, last] += (rests[:, place] - solved @ own[place]) / own[place, last]
             solved[:, last] = tidied(solved[:, last], sizes[:, own[place] != 0].min(axis=1))

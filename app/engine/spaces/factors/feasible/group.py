@@ -70,7 +70,7 @@ class Group:
             finer, found_finer = self._exactly(wishes, self._nodes, lenient=True)
             lost = turns_of(self._dials, self._levels, values) - turns_of(self._dials, self._levels, finer)
             # More digits are given where the usual ones meet the sums seldom, or only far from the wish.
-            is_plain = np.isin(np.abs(self._sums[self._sums[:, -2] == self._sums[:, -1], :-2]), (0, 1)).all()
+            is_plain = digits.are_plain(self._sums[self._is_equality, :-2]).all()
             most = _MOST_LOST if is_plain else _MOST_LOST_WITH_COEFFICIENTS
             is_coarse = (np.abs(lost[found & found_finer]) > most).any()
             if found_finer.sum() > 2 * found.sum() or (is_coarse and 2 * found_finer.sum() >= found.sum()):
@@ -138,10 +138,14 @@ class Group:
     def has_sums(self) -> bool:
         return len(self._sums) > 0
 
+    @property
+    def _is_equality(self) -> Bools:
+        return np.asarray(self._sums[:, -2] == self._sums[:, -1])
+
     def inner_points(self, rng: np.random.Generator, count: int) -> Floats:
         """About uniform over all that the sums allow: hit-and-run walks (Smith, 1984) from its middle."""
         lows, widths = self._dials[:, LOW], self._widths
-        coefficients, is_equality = self._sums[:, :-2], self._sums[:, -2] == self._sums[:, -1]
+        coefficients, is_equality = self._sums[:, :-2], self._is_equality
         # The examples show how far the sums let each factor move.
         reach = np.maximum(np.ptp(self.examples, axis=0), widths / 100)
         fixed = np.vstack(
