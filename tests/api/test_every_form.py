@@ -115,6 +115,7 @@ def test_every_policy_runs_or_names_those_that_do(api, definition):
         else:
             refusals.append(refused(response, 422, "policy", name)["detail"])
     assert {"auto", "kg", "explore"} <= set(ran)
+    assert "thompson" in ran or not is_searched(definition)
     assert all(detail.endswith(f"Use one of: {', '.join(ran)}.") for detail in refusals)
 
 

@@ -13,7 +13,7 @@ from app.api.examples import DEFINITIONS
 from app.simulation.executors import WorkersLost
 from app.store import tables
 from app.studies.core.ids import now
-from tests.api.definitions import FORMS, run
+from tests.api.definitions import FORMS, is_searched, run
 from tests.processes import Server, wait_until
 from tests.service import StudyOn, ok, refused
 from tests.simulation.inline import Inline, idle_serving, jobs_of
@@ -86,12 +86,16 @@ def stored(client, table):
         return transaction.scalar(select(func.count()).select_from(table))
 
 
-@pytest.mark.parametrize("name", FORMS)
-def test_every_form_is_simulated_from_its_current_belief(client, name):
+@pytest.mark.parametrize(
+    ("name", "rival"),
+    [(name, "explore") for name in FORMS]
+    + [(name, "thompson") for name in FORMS if is_searched(FORMS[name])],
+)
+def test_every_form_is_simulated_from_its_current_belief(client, name, rival):
     study = StudyOn(client, FORMS[name])
     run(study, FORMS[name], 12)
     revision = study.get()["revision"]
-    policies = ["auto", "explore"]
+    policies = ["auto", rival]
     job = finished(study, policies=policies, budget=2, replications=3)
     assert (job["revision"], study.get()["revision"]) == (revision, revision)
     first, second = job["results"]
