@@ -69,7 +69,7 @@ def _verdict(service: "Service", study_id: str, *, rebuild: bool, named: bool) -
 def _described(one: "Mismatch") -> str:
     name = "A target that the study does not have" if one.name is None else shown(one.name)
     stored, logged = (
-        "no measurements" if mean is None else f"count {count:,} and mean {mean:.6g}"
+        f"count {count:,}{'' if mean is None else f' and mean {mean:.6g}'}" if count else "no measurements"
         for count, mean in (one.stored, one.logged)
     )
     if stored == logged:

@@ -7,6 +7,7 @@ import numpy as np
 
 from app.engine.lazy import lazy
 from app.engine.models.base import Knowledge, Traits
+from app.engine.numerics.terms import LIKELY
 from app.engine.policies.base import Policy
 from app.engine.problems.base import Limited
 from app.engine.steering.plan import Plan, Situation
@@ -59,12 +60,22 @@ def advise(
         if is_limited and (not len(situation.decision.measurable) or _goes_on(situation)):
             return scope.stop(situation.decision, pick, is_awaiting=bool(pending))
         # The results under way may yet make more measuring worthwhile.
-        return _awaiting(under_way) if pending else pick or _NOTHING_TO_LEARN
+        return _awaiting(under_way) if pending else pick or _nothing_to_learn(knowledge)
     target, reason = situation.knowledge.target_at(pick.position), pick.reason
     if target in pending:
         reason = f"{reason.removesuffix('.')}; it is already reserved, so this is a deliberate replicate."
     exact = pick.exact and situation.knowledge.exact
     return Recommendation(target, policy.name, reason, exact, situation, pick.position)
+
+
+def _nothing_to_learn(knowledge: Knowledge) -> Stop:
+    if knowledge.chance is None or not (failing := np.count_nonzero(knowledge.chance < LIKELY)):
+        return _NOTHING_TO_LEARN
+    detail = (
+        f"Only a run of a target that is expected to fail could change the best choice; there are {failing}. "
+        "Implement the best, or retract the failures that were mishaps."
+    )
+    return Stop("nothing_to_learn", detail)
 
 
 def study_stop(settled: Situation, under_way: int) -> Stop | None:

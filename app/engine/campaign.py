@@ -1,9 +1,13 @@
 """A study held in memory: the service's own advice, with no storage around it."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from app.engine.advice import Recommendation, advise
-from app.engine.evidence.tallies import Tallies
+from app.engine.evidence.log import Entry, Log
+from app.engine.evidence.readings import entries_of
+from app.engine.evidence.tallies import Tallies, Tally
 from app.engine.models.base import Knowledge, Model
 from app.engine.policies.base import Policy
 from app.engine.steering.plan import Plan
@@ -31,7 +35,32 @@ class Campaign:
 
     def tell(self, target: Target, value: float, count: int = 1, noise_variance: float | None = None) -> None:
         """Record the mean of `count` replicates, with the model's own noise unless another is given."""
+        entries = [Entry(target, self.model.sign * value, count, noise_variance)]
         if noise_variance is None:
             noise_variance = self.model.stated_noise_variance(target)
-        self.tallies = self.tallies.updated({target: self.tallies[target].plus(value, count, noise_variance)})
+        self._add(target, self.tallies[target].plus(value, count, noise_variance), entries)
+
+    def record(self, entries: Sequence[Entry]) -> None:
+        """Record one run, which may have failed, read past a limit, or read named outcomes."""
+        first = entries[0]
+        if not (first.outcome or first.side or math.isnan(first.value)):
+            self.tell(first.target, self.model.sign * first.value, first.replicates, first.noise_variance)
+            return
+        tally = self.tallies[target := first.target]
+        self._add(
+            target,
+            tally._replace(measurements=tally.measurements + 1, unsummed=tally.unsummed + 1),
+            entries,
+            needs_log=True,
+        )
+
+    def _add(
+        self, target: Target, tally: Tally, entries: Sequence[Entry], *, needs_log: bool = False
+    ) -> None:
+        log = self.tallies.log
+        if log is None and (needs_log or self.model.reads_log):
+            log = Log().plus(entries_of(self.tallies, self.model.sign))
+        self.tallies = self.tallies.updated({target: tally}).with_log(
+            None if log is None else log.plus(entries)
+        )
         self._knowledge = None

@@ -6,6 +6,7 @@ from typing import Any, Literal
 from pydantic import ConfigDict, Field
 
 from app.schemas.fields import Answer, Features, TargetName, where_present
+from app.schemas.outcomes import Goal, OutcomeEstimate
 from app.schemas.settings import Kind, StudySettings
 
 
@@ -27,6 +28,10 @@ class Estimate(AboutTarget):
     """Posterior mean; null while nothing is known."""
     sd: float | None
     """Posterior standard deviation; null while nothing is known."""
+    outcomes: dict[str, OutcomeEstimate] | None = where_present()
+    """Where the study names its outcomes. `mean` and `sd` are those of the first with a goal."""
+    probability_feasible: float | None = where_present()
+    """That a run succeeds and meets the requirements. Present where there are any, or a run has failed."""
     knowledge_gradient: float | None
     """Expected gain in the best choice from one measurement, in the study's units."""
     log_knowledge_gradient: float | None
@@ -50,7 +55,7 @@ class Belief(Estimate):
     count: int
     """Its measurements that count."""
     observed_mean: float | None
-    """Their plain average."""
+    """The plain average of those that gave a number; of the first outcome with a goal."""
     retired: bool
     """Whether it is withdrawn from recommendation and choice."""
     offered: Literal[False] | None = where_present()
@@ -72,6 +77,10 @@ class Choice(Answer):
     """Posterior mean of its value."""
     sd: float | None
     """Posterior standard deviation of its value."""
+    outcomes: dict[str, OutcomeEstimate] | None = where_present()
+    """Where the study names its outcomes. `mean` and `sd` are those of the first with a goal."""
+    probability_feasible: float | None = where_present()
+    """That a run succeeds and meets the requirements. Present where there are any, or a run has failed."""
 
 
 class Stop(Answer):
@@ -146,7 +155,7 @@ class StudySummary(Answer):
     """Its kind."""
     unit: str | None
     """The outcome's unit."""
-    goal: Literal["maximize", "minimize"]
+    goal: Goal
     """Its goal."""
     budget: int | None
     """Its budget."""
@@ -177,3 +186,21 @@ class BestReport(Answer):
     """The sampling error of that figure, where it was sampled."""
     runners_up: list[Choice] = Field(default_factory=list)
     """The next best choices, from the second down."""
+
+
+class TradeOff(AboutTarget):
+    """A target that no other is believed to beat in every goal."""
+
+    outcomes: dict[str, OutcomeEstimate]
+    """What is believed of each outcome."""
+    probability_feasible: float | None = where_present()
+    """That a run succeeds and meets the requirements. Present where there are any, or a run has failed."""
+    count: int
+    """Its runs that count. With 0, its outcomes are predicted from other targets."""
+
+
+class Front(Answer):
+    """The trade-offs between a study's goals."""
+
+    items: list[TradeOff]
+    """At most 50 that are likely to be feasible, from the best in the first goal down."""

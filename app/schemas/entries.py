@@ -46,6 +46,8 @@ class Alternative(_Measurable, total=False):
     """Binary outcomes: prior successes, 1 by default."""
     beta: Positive | None
     """Binary outcomes: prior failures, 1 by default."""
+    known: Annotated[dict[Id, Number], Field(max_length=limits.OUTCOMES)] | None
+    """Outcomes that need no measuring, such as its price."""
 
 
 _Start = TypedDict("_Start", {"from": Annotated[Id, Field(description="The node where it starts.")]})

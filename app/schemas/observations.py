@@ -13,6 +13,7 @@ from app.schemas.fields import (
     GivenTarget,
     Many,
     Metadata,
+    Number,
     Outcome,
     Request,
     Sd,
@@ -20,10 +21,12 @@ from app.schemas.fields import (
     Time,
     where_present,
 )
+from app.schemas.outcomes import OutcomeReadings, PastLimit
 
 
 class NewObservation(Request):
-    """One result: give `value` (with `count` if it is a mean), `values`, or `successes` and `trials`."""
+    """One result. Give `value` (with `count` if it is a mean), `values`, `successes` and `trials`, `below`,
+    `above`, `outcomes`, or `failed`."""
 
     target: GivenTarget
     """What was measured: an id, a list of item ids, or an object of features."""
@@ -34,13 +37,23 @@ class NewObservation(Request):
     ) = None
     """Replicates. Each is stored as an observation of its own."""
     count: Count | None = None
-    """How many replicates `value` is the mean of."""
+    """How many replicates `value`, or each of `outcomes`, is the mean of."""
     successes: CountFromZero | None = None
     """Binary studies: how many of `trials` succeeded."""
     trials: Count | None = None
     """Binary studies: how many trials were run."""
+    below: Number | None = None
+    """The reading was less than this, the instrument's limit."""
+    above: Number | None = None
+    """The reading was more than this, the instrument's limit."""
+    outcomes: OutcomeReadings | None = None
+    """By name: a number, a list of replicates, {"below": x} or {"above": x}. One that is missing or null
+    may come later, with the same `reservation_id`."""
+    failed: bool = False
+    """These conditions gave no result. It spends budget, and teaches where runs fail."""
     noise_sd: Sd | None = None
-    """Standard deviation of one replicate, in place of the target's; 0 means exact."""
+    """Standard deviation of one replicate, in place of the target's; 0 means exact. With `outcomes`, only
+    where they hold one."""
     observed_at: Time | None = None
     """When it was measured; the time of arrival by default. A time with no zone is taken as UTC."""
     metadata: Metadata | None = None
@@ -61,8 +74,16 @@ class Observation(AboutTarget):
 
     id: str
     """The observation's id."""
-    value: float
-    """The measurement, or the mean of `count` replicates."""
+    value: float | None
+    """The measurement, or the mean of `count` replicates; null where there is no single number."""
+    failed: bool | None = where_present()
+    """True if the run gave no result."""
+    below: float | None = where_present()
+    """The limit that the reading was less than."""
+    above: float | None = where_present()
+    """The limit that the reading was more than."""
+    outcomes: dict[str, float | PastLimit] | None = where_present()
+    """Where the study names its outcomes: those that this entry gave."""
     count: int
     """How many replicates it stands for."""
     successes: int | None = where_present()

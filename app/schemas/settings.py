@@ -23,6 +23,7 @@ from app.schemas.fields import (
     Text,
     where_present,
 )
+from app.schemas.outcomes import Bounds, Goal, OutcomeDefinitions, Scale
 
 
 class Prior(Request):
@@ -107,8 +108,17 @@ class StudyChanges(Request):
     """Your own notes, returned as they are."""
     unit: Text | None = None
     """The outcome's unit, for people."""
-    goal: Literal["maximize", "minimize"] | None = None
+    goal: Goal | None = None
     """`minimize` by default for a graph, else `maximize`. Values keep your own sign."""
+    match: Number | None = where_present()
+    """The value that the goal `match` comes as close to as possible."""
+    bounds: Bounds | None = where_present()
+    """[low, high]: what the true value cannot pass, though a noisy reading may. Either may be null."""
+    scale: Scale | None = where_present()
+    """The scale on which the outcome is modelled: `auto` by default where the prior is learned, else
+    `linear`. Numbers go in and come out in your units."""
+    outcomes: OutcomeDefinitions | None = where_present()
+    """Alternatives and portfolios: several outcomes by name, in place of one."""
     noise_sd: Sd | None = None
     """Standard deviation of one measurement; 0 means exact. Learned when absent."""
     constraints: Constraints | None = where_present()
@@ -125,7 +135,7 @@ class StudySettings(StudyChanges):
     discount: Share | None = None
     """Cumulative objective: what the next trial's result is worth against this one's."""
     outcome: Literal["numeric", "binary"] = "numeric"
-    """`binary` is success or failure, for independent alternatives."""
+    """`binary` is success or failure, for alternatives."""
     noise_model: Literal["shared", "per_target"] = "shared"
     """How noise is learned when `noise_sd` is absent: one level, or one for each target."""
     prior: Prior | None = None

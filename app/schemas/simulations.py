@@ -86,7 +86,7 @@ class PolicyResult(Answer):
     probability_correct_standard_error: float | None
     """Its standard error."""
     chosen_value: float | None
-    """The true value of the final choice."""
+    """The true value of the final choice; with several outcomes, that of the first with a goal."""
     distinct_targets: float
     """How many different targets were measured."""
     measurements: float

@@ -57,6 +57,10 @@ class TableOptions(Request):
     """The column that says how many replicates each result is the mean of."""
     historic: bool = False
     """Every result was made before the study. It spends no budget, and may lie outside the space."""
+    not_detected: Id | None = None
+    """What `n.d.`, `<LOD` and the like mean: a limit such as `<0.1`; or `0`, `failed` or `missing`."""
+    partly_failed: Literal["failed", "measured"] | None = None
+    """A row that says `failed` and holds results too: the run failed, or those results count."""
 
 
 class StudyTableOptions(TableOptions):
@@ -70,6 +74,8 @@ class StudyTableOptions(TableOptions):
     """The features, and no others."""
     text_columns: ColumnNames = Field(default_factory=list)
     """Features that are categories, though they hold numbers."""
+    known_columns: ColumnNames = Field(default_factory=list)
+    """Outcomes that need no measuring, such as a price. Each is headed by its name in `outcomes`."""
     columns: dict[EntryField, Id] = Field(default_factory=dict)
     """Fields whose columns have other names, such as {"mean": "Minutes"}."""
 
@@ -82,8 +88,9 @@ class ColumnReading(Answer):
     letter: str
     """Its letter in a spreadsheet."""
     role: str
-    """The field that it fills, such as `id` or `sd`; or `feature`, `item`, `result`, `note` or `ignored`.
-    Beside a result, `spread` and `sem` give its noise, and `count` its number of replicates."""
+    """The field that it fills, such as `id` or `sd`; or `feature`, `item`, `result`, `known`, `note` or
+    `ignored`. Beside a result, `spread` and `sem` give its noise, `count` its number of replicates, and
+    `failed` the runs that gave none."""
     type: Literal["number", "text"] | None
     """For a feature: a quantity or a category."""
 

@@ -9,6 +9,7 @@ import numpy as np
 from app.engine.evidence.tallies import Tallies
 from app.engine.lazy import lazy
 from app.engine.models.base import Knowledge, Model, WrappedModel
+from app.engine.numerics.terms import LIKELY
 from app.engine.numerics.ties import Ties
 from app.engine.problems.base import Problem
 from app.engine.problems.selection import Selection
@@ -83,4 +84,8 @@ class Restricted(WrappedModel):
         return Restricted(self._model, problem, self._keys, self._closed)
 
     def learn(self, tallies: Tallies, retired: frozenset[int] = frozenset()) -> Knowledge:
-        return replace(self._model.learn(tallies, retired), problem=self._problem)
+        knowledge, problem = self._model.learn(tallies, retired), self._problem
+        if knowledge.chance is not None and not self.traits.paths:
+            likely = problem.without(self._closed | (knowledge.chance < LIKELY))
+            problem = likely if len(likely.candidates) else problem
+        return replace(knowledge, problem=problem)

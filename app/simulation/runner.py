@@ -2,12 +2,14 @@
 
 import math
 import zlib
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from app.engine.campaign import Campaign
+from app.engine.evidence.log import Entry
 from app.engine.evidence.tallies import Contradiction
 from app.engine.lazy import lazy
 from app.engine.models.base import Knowledge
@@ -95,24 +97,25 @@ class _World:
         self.seed = int(generator(seed, "replication", replication).integers(2**63))
         model = self._subject.model
         self.model = model.with_ties_by(self.seed) if isinstance(model, Restricted) else model
-        self._streams: dict[Target, tuple[np.random.Generator, list[float]]] = {}
+        self._streams: dict[Target, tuple[np.random.Generator, list[float | list[Entry]]]] = {}
 
-    def reading(self, target: Target, index: int) -> float:
+    def reading(self, target: Target, index: int) -> float | list[Entry]:
         if target not in self._streams:
             places = _numbers_of(target)
             self._streams[target] = generator(self.seed, "noise", len(places), *places), []
         rng, readings = self._streams[target]
         if index == len(readings):
-            measure, value = self.truth.measure, self.truth.value
+            measure, value = self.truth.run or self.truth.measure, self.truth.value
             readings.append(
                 measure(target, rng) if measure else self._subject.noisy(target, value(target), rng)
             )
         return readings[index]
 
-    def value_of_choice(self, knowledge: Knowledge) -> float:
+    def value_of_choice(self, knowledge: Knowledge, value: Callable[[Target], float] | None = None) -> float:
         if (choice := knowledge.decision.choice) is None:
             return math.nan
-        return math.fsum(self.truth.value(knowledge.target_at(position)) for position in choice.tolist())
+        value = value or self.truth.value
+        return math.fsum(value(knowledge.target_at(position)) for position in choice.tolist())
 
     def loss(self, value: float) -> float:
         loss = self.truth.best_value - value
@@ -153,7 +156,9 @@ def _play(experiment: Experiment, world: _World, policy: Policy) -> tuple[Floats
     if plan.cumulative:
         cost = _per_trial(np.array(trial_losses + unused), losses, plan.discount or 1.0)
     points = experiment.points
-    return cost[points], losses[points] == 0, subject.sign * value, len(counts), len(trial_losses), spending
+    shown = world.truth.shown
+    value = subject.sign * value if shown is None else world.value_of_choice(campaign.knowledge, shown)
+    return cost[points], losses[points] == 0, value, len(counts), len(trial_losses), spending
 
 
 def _per_trial(trial_losses: Floats, choice_losses: Floats, discount: float) -> Floats:
@@ -170,9 +175,12 @@ def _cost(knowledge: Knowledge, target: Target) -> float:
     return float(knowledge.cost[knowledge.positions_of([target])[0]])
 
 
-def _tell(campaign: Campaign, target: Target, value: float) -> None:
+def _tell(campaign: Campaign, target: Target, result: float | list[Entry]) -> None:
     try:
-        campaign.tell(target, value)
+        if isinstance(result, list):
+            campaign.record(result)
+        else:
+            campaign.tell(target, result)
     except Contradiction:
         raise InvalidInput.at(
             "replay",

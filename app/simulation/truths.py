@@ -13,11 +13,14 @@ import numpy as np
 
 from app.engine.beliefs.base import Belief
 from app.engine.beliefs.student import StudentBelief
+from app.engine.evidence.log import Entry
 from app.engine.evidence.tallies import Tallies
 from app.engine.lazy import lazy
 from app.engine.models.base import Knowledge, Model
 from app.engine.models.contenders import SpaceKnowledge
 from app.engine.models.learned.belief import StartingBelief
+from app.engine.models.outcomes.belief import JointBelief
+from app.engine.models.outcomes.truth import DrawnOutcomes
 from app.engine.types import Floats, Target
 from app.errors import InvalidInput
 
@@ -58,6 +61,10 @@ class Truth:
     best_value: float
     # One measurement of a target. Without it, the study's own noise is added to the value.
     measure: Callable[[Target, np.random.Generator], float] | None = None
+    # One whole run of a target, in place of `measure`, where it may fail or give more than one number.
+    run: Callable[[Target, np.random.Generator], list[Entry]] | None = None
+    # The true value to report, with the user's sign, where that is not `value`.
+    shown: Callable[[Target], float] | None = None
 
     @classmethod
     def of(cls, subject: Subject, values: Floats) -> "Truth":
@@ -73,6 +80,9 @@ Truths: TypeAlias = Callable[[Subject, np.random.Generator], Truth]
 def drawn(subject: Subject, rng: np.random.Generator) -> Truth:
     """A truth drawn from the study's current belief."""
     knowledge = subject.knowledge
+    if isinstance(knowledge.belief, JointBelief):
+        truth = DrawnOutcomes(knowledge, rng)
+        return Truth(truth.worth, truth.best_value, run=truth.run, shown=truth.leading_value)
     if isinstance(knowledge, SpaceKnowledge):
         return Truth(*knowledge.draw_truth(rng))
     if isinstance(knowledge.belief, StudentBelief):
@@ -95,6 +105,8 @@ def check_drawable(subject: Subject) -> None:
             f"{unknown:,} of its {len(candidates):,} targets have no prior and too few measurements. "
             "Give a prior mean and sd, record more observations, or replay a table."
         )
+    if isinstance(belief, JointBelief) and not belief.appraisal.is_complete:
+        raise _undrawable("a goal or a requirement has no result yet. Record some, or replay a table.")
     if not _has_scale(belief):
         raise _undrawable(
             "nothing says how much its outcomes vary. "

@@ -15,13 +15,14 @@ _log, _tallies = tables.observations, tables.tallies
 
 # Postgres refuses a key of about 2,700 bytes. A set of 500 items stays below this.
 _LONGEST_KEY = 2_000
+_IDS_PER_QUERY = 5_000
 
 
 class ObservationRow(NamedTuple):
     sequence: int
     id: str
     target: str
-    value: float
+    value: float | None
     replicates: int
     noise_sd: float | None
     observed_at: datetime
@@ -30,6 +31,8 @@ class ObservationRow(NamedTuple):
     reservation_id: str | None
     retracted_at: datetime | None = None
     historic: bool = False
+    side: int = 0
+    outcomes: str | None = None
 
 
 _APPEND = insert(_log)
@@ -87,7 +90,14 @@ def answers_to(
     transaction: Transaction, study_id: str, reservation_ids: Collection[str]
 ) -> list[ObservationRow]:
     """The observations, retracted ones too, that name one of these reservations."""
-    rows = _rows(transaction, study_id, _log.c.reservation_id.is_not(None))
+    named = _log.c.reservation_id
+    # Ids may be a user's text, which Postgres would refuse with a NUL in it.
+    few = (
+        [one for one in reservation_ids if "\0" not in one]
+        if len(reservation_ids) <= _IDS_PER_QUERY
+        else None
+    )
+    rows = _rows(transaction, study_id, named.is_not(None) if few is None else named.in_(few))
     return [row for row in rows if row.reservation_id in reservation_ids]
 
 
@@ -102,6 +112,13 @@ def retarget(transaction: Transaction, study_id: str, targets: Mapping[int, str]
     query = update(_log).where(_log.c.study_id == study_id, _log.c.sequence == bindparam("place"))
     if rows := [{"place": place, "text": text} for place, text in targets.items()]:
         transaction.execute(query.values(target=bindparam("text")), rows)
+
+
+def name_outcomes(transaction: Transaction, study_id: str, outcomes: Mapping[int, str]) -> None:
+    """At these places in the log, store the same value under the name of an outcome."""
+    query = update(_log).where(_log.c.study_id == study_id, _log.c.sequence == bindparam("place"))
+    if rows := [{"place": place, "text": text} for place, text in outcomes.items()]:
+        transaction.execute(query.values(value=None, side=0, outcomes=bindparam("text")), rows)
 
 
 def retract(transaction: Transaction, study_id: str, sequence: int, now: datetime) -> bool:

@@ -28,6 +28,7 @@ class StudyRow(NamedTuple):
     reservations_revision: int
     stamps: str = ""
     entries_stamp: str = ""
+    retraction_revision: int = 0
 
     @property
     def stamp(self) -> str:

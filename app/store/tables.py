@@ -18,6 +18,7 @@ from sqlalchemy import (
     Integer,
     LargeBinary,
     MetaData,
+    SmallInteger,
     Table,
     Text,
     TypeDecorator,
@@ -62,6 +63,8 @@ studies = Table(
     # These are the stamps of the latest revisions, newest first, and that of `entries_revision`.
     Column("stamps", Text, nullable=False, server_default="0" * 10),
     Column("entries_stamp", Text, nullable=False, server_default="0" * 10),
+    # Since this revision the log has only grown, so a cache reads just its end.
+    Column("retraction_revision", BigInteger, nullable=False, server_default="0"),
 )
 
 entries = Table(
@@ -84,7 +87,8 @@ observations = Table(
     # The entry's place in the definition; for a generated portfolio, its items' places joined by commas;
     # for a combination that is in no list, its levels as a JSON array.
     Column("target", Text, nullable=False),
-    Column("value", Double, nullable=False),
+    # Null for a run that failed, and for one with `outcomes`.
+    Column("value", Double),
     Column("replicates", BigInteger, nullable=False),
     Column("noise_sd", Double),
     Column("observed_at", UtcTime, nullable=False),
@@ -93,6 +97,10 @@ observations = Table(
     Column("reservation_id", Text),
     Column("retracted_at", UtcTime),
     Column("historic", Boolean, nullable=False, server_default=false()),
+    # -1 or 1 where the reading lay below or above the limit `value`.
+    Column("side", SmallInteger, nullable=False, server_default="0"),
+    # JSON: by name, a number, {"below": x} or {"above": x}.
+    Column("outcomes", Text),
     sqlite_with_rowid=False,
 )
 
@@ -116,6 +124,7 @@ tallies = Table(
     Column("historic", BigInteger, nullable=False, server_default="0"),
     # A target that is too long for a key of Postgres's. `target` then holds its hash.
     Column("long_target", Text),
+    Column("unsummed", BigInteger, nullable=False, server_default="0"),
     sqlite_with_rowid=False,
 )
 

@@ -8,7 +8,7 @@ from app.errors import InvalidInput, shown
 from app.schemas.tables import StudyTableOptions
 from app.tables import headings, spaces
 from app.tables.cells import key, word
-from app.tables.columns import assignment, evidence, gaps, goal, portfolios, rows, space
+from app.tables.columns import assignment, evidence, gaps, goal, outcomes, portfolios, rows, space
 from app.tables.columns.roles import Roles
 from app.tables.columns.rows import Entry, Origins
 from app.tables.layouts import plates
@@ -71,6 +71,7 @@ def draft(roles: Roles, options: StudyTableOptions, settings: Mapping[str, Any])
         spaces.note_only_listed(table, [entries[index]["features"] for index in indexes])
     columns = {role: column for column, role in roles.of.items()}
     columns |= {f"features.{_feature_name(column)}": column for column in roles.having("feature")}
+    columns |= {f"known.{roles.outcome_of[column]}": column for column in roles.having("known")}
     return Draft(definition, Origins(table, root, indexes, columns))
 
 
@@ -91,8 +92,10 @@ def _settle_results(roles: Roles, kind: str, options: StudyTableOptions, setting
 
 
 def result_count(roles: Roles) -> int:
-    """How many cells hold a result."""
-    return sum(not is_missing(cell) for column in roles.having("result") for cell in column.cells)
+    """How many cells hold a result. A row that is marked as failed counts once."""
+    columns = [column.cells for column in roles.having("result")]
+    by_row = zip(outcomes.failed_rows(roles), *columns, strict=True) if columns else ()
+    return sum(failed or sum(not is_missing(cell) for cell in row) for failed, *row in by_row)
 
 
 def _item_lists(roles: Roles) -> list[list[str]]:
@@ -140,7 +143,9 @@ def _fields(roles: Roles, options: StudyTableOptions) -> dict[str, Sequence[Any]
     table = roles.table
     numeric = [column for column in roles.having("feature") if is_quantity(column, options)]
     categories = [column for column in roles.having("feature") if column not in numeric]
-    numbers = Numbers(table, [*roles.having(*assignment.NUMERIC, "result"), *numeric], options.decimal)
+    numbers = Numbers(
+        table, [*roles.having(*assignment.NUMERIC, "result", "known"), *numeric], options.decimal
+    )
     # Edges and alternatives with features have ids by default.
     needed = roles.having("from", "to", "feature") or roles.having("id")
     is_category = (
@@ -165,6 +170,8 @@ def _fields(roles: Roles, options: StudyTableOptions) -> dict[str, Sequence[Any]
             rows.required(table, column, "the feature's value")
         levels = {name: _levels(table, c, numbers if c in numeric else None) for name, c in features.items()}
         fields["features"] = rows.entries(levels, len(table.rows))
+    if known := {roles.outcome_of[column]: numbers.read(column) for column in roles.having("known")}:
+        fields["known"] = [entry or None for entry in rows.entries(known, len(table.rows))]
     if roles.having("note", "metadata"):
         fields["metadata"] = rows.metadata(roles)
     return fields

@@ -52,10 +52,13 @@ COUNTERS = (
 # What our own CSV holds besides, so that it reads back.
 COMPUTED = (
     *("observedmean", "knowledgegradient", "logknowledgegradient", "retired"),
-    *("recordedat", "retractedat", "expiresat"),
+    *("recordedat", "retractedat", "expiresat", "probabilityfeasible"),
 )
-# Sets a feature apart from a field of the same name.
+# Not among the known headings, since a row of data may hold the word too.
+FAILED = ("failed", "runfailed", "isfailed")
+# These set a feature or an outcome apart from a field of the same name.
 FEATURE_PREFIX = "features."
+OUTCOME_PREFIX = "outcomes."
 
 KNOWN = frozenset(
     name for group in (IDS, RESULTS, NOTES, *FIELDS.values()) for name in group if name not in ("u", "v")

@@ -13,7 +13,7 @@ from app.tables.table import Column
 
 # What defines a target says nothing of its results: the sd of a prior is not their noise.
 _DEFINING = (
-    *("mean", "sd", "measurement_cost", "alpha", "beta", "price"),
+    *("mean", "sd", "measurement_cost", "alpha", "beta", "price", "known"),
     *("from_x", "from_y", "to_x", "to_y"),
 )
 
@@ -33,11 +33,12 @@ def read_history(roles: Roles, options: TableOptions, outline: Outline) -> Sheet
 
 
 def _settled(roles: Roles, outline: Outline) -> dict[Column, str]:
-    kept = ["id", "items", "count", "spread", "sem"]
+    kept = ["id", "items", "count", "spread", "sem", "failed"]
     if outline.kind == "graph":
         kept += ["from", "to"]
     # Several quantities are left open, to be refused. So are counts, which are known by their headings.
-    if len(results.quantities(roles)) == 1 and not outline.binary:
+    # Named outcomes are found again by their names.
+    if len(results.quantities(roles)) == 1 and not outline.binary and not outline.outcomes:
         kept.append("result")
     settled = {column: roles.of[column] for column in roles.having(*kept, "noise_sd")}
     return settled | dict.fromkeys([*roles.having(*_DEFINING), *_reservations(roles)], "ignored")

@@ -20,6 +20,13 @@ class Outline:
     factors: Mapping[str, FactorOutline] = field(default_factory=dict)
     # The levels that an id stands for, listed or not; None if it is no id.
     levels_of: Callable[[str], Mapping[str, Level] | None] = lambda _: None
+    # Where the study names its outcomes: whether each is binary.
+    outcomes: Mapping[str, bool] = field(default_factory=dict)
+    # Those of them that every target states, so that none is measured.
+    known: Collection[str] = ()
+
+    def is_binary(self, outcome: str) -> bool:
+        return self.outcomes.get(outcome, self.binary)
 
     @property
     def names(self) -> Collection[str]:
@@ -28,4 +35,4 @@ class Outline:
 
     def headings(self) -> Collection[str]:
         """The headings that a table of its results may have, besides the usual ones."""
-        return self.places.keys() if self.kind == "portfolio" else self.names
+        return [*(self.places if self.kind == "portfolio" else self.names), *self.outcomes]

@@ -20,6 +20,7 @@ from app.engine.policies.registry import POLICIES
 from app.engine.steering.plan import Plan
 from app.engine.types import Stop
 from benchmarks.decisions.described import FAMILIES, TABLES, Described
+from benchmarks.decisions.ours import as_served
 from benchmarks.decisions.runs import FIRST_FRESH_SEED
 from benchmarks.decisions.screens import Replay, Screen
 
@@ -50,7 +51,7 @@ def regret_of_best_seen(
         keys=None,
         seed=seed,
     )
-    campaign = Campaign(model, Plan(seed=seed, budget=budget), POLICIES["auto"]())
+    campaign = Campaign(as_served(model), Plan(seed=seed, budget=budget), POLICIES["auto"]())
     replay = Replay(screen, seed)
     while not isinstance(advice := campaign.ask(), Stop):
         campaign.tell(advice.target, replay.measure(advice.target))

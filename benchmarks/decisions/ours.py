@@ -2,9 +2,11 @@
 
 import numpy as np
 
+from app.engine.aims.outcome import Outcome
 from app.engine.campaign import Campaign
 from app.engine.models.base import Model
 from app.engine.models.features import GaussianProcessModel, KernelSettings, SearchedModel
+from app.engine.models.outcomes.model import OutcomesModel
 from app.engine.models.portfolios import GeneratedPortfolioModel, ListedPortfolioModel
 from app.engine.numerics.ties import keys_for
 from app.engine.policies.registry import POLICIES
@@ -14,10 +16,18 @@ from benchmarks.decisions.screens import Replay, Screen
 from benchmarks.decisions.surfaces import Surface
 
 
+def as_served(model: Model) -> Model:
+    """With what the service adds to a learned prior: it finds the scale, and doubts botched runs."""
+    return OutcomesModel(model, [Outcome(scale="auto")], states_prior=False)
+
+
 def nextmeasure(screen: Screen, budget: int, seed: int, *, policy: str = "auto", told: bool = True) -> int:
     """Unless it is `told` the budget, the study is simply cut off there."""
     plan = Plan(seed=seed, budget=budget if told else None)
-    campaign, replay = Campaign(_model(screen, seed), plan, POLICIES[policy]()), Replay(screen, seed)
+    campaign, replay = (
+        Campaign(as_served(_model(screen, seed)), plan, POLICIES[policy]()),
+        Replay(screen, seed),
+    )
     while campaign.tallies.measurements < budget and not isinstance(advice := campaign.ask(), Stop):
         campaign.tell(advice.target, replay.measure(_row(screen, advice.target)))
     choice = campaign.knowledge.decision.choice
@@ -27,7 +37,7 @@ def nextmeasure(screen: Screen, budget: int, seed: int, *, policy: str = "auto",
 
 def nextmeasure_on_surface(surface: Surface, budget: int, seed: int) -> Floats:
     model = SearchedModel(factors=surface.factors, constraints=surface.constraints, seed=seed)
-    campaign = Campaign(model, Plan(seed=seed, budget=budget), POLICIES["auto"]())
+    campaign = Campaign(as_served(model), Plan(seed=seed, budget=budget), POLICIES["auto"]())
     noise = np.random.default_rng([seed, 1])
 
     def values(target: Target) -> Floats:

@@ -12,6 +12,7 @@ def main() -> None:
         "hundred": targets.hundred,
         "factors": lambda: targets.factors(*_screen(given.data)),
         "searched": lambda: targets.searched(*_screen(given.data)),
+        "outcomes": lambda: targets.outcomes(*_screen(given.data)),
         "correlated": targets.correlated,
         "grids": targets.grids,
         "million": targets.million,

@@ -69,7 +69,7 @@ class Stepper:
     """Follows one study's advice. Calling it makes one step."""
 
     def __init__(
-        self, server: Server, definition: dict[str, Any], measure: Callable[[Any], float] | None = None
+        self, server: Server, definition: dict[str, Any], measure: Callable[[Any], Any] | None = None
     ) -> None:
         self.client = server.client(timeout=600, headers={"Content-Type": "application/json"})
         self._rng, self._measure = np.random.default_rng(0), measure
@@ -87,7 +87,7 @@ class Stepper:
             value = self._rng.normal(chosen["mean"] or 0, np.hypot(chosen["sd"] or 1, self._noise_sd))
         else:
             value = self._measure(chosen["target"])
-        self.post({"target": chosen["target"], "value": value})
+        self.post({"target": chosen["target"], "outcomes" if isinstance(value, dict) else "value": value})
 
     def post(self, body: Any) -> None:
         self.advice = (

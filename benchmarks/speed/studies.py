@@ -90,6 +90,15 @@ def made_up_screen(level_counts: tuple[int, ...]) -> Screen:
     return Screen({f"factor {index}": column for index, column in enumerate(columns)}, truth[:, None], 5.0)
 
 
+def made_up_like(screen: Screen, seed: int) -> Screen:
+    """Another outcome of the same conditions, with additive effects."""
+    rng, truth = np.random.default_rng(seed), np.full(screen.size, 50.0)
+    for column in screen.features.values():
+        levels, places = np.unique(column, return_inverse=True)
+        truth += rng.normal(0, 8, len(levels))[places]
+    return Screen(screen.features, truth[:, None], 5.0)
+
+
 def from_factors(screen: Screen) -> tuple[Definition, dict[str, int]]:
     """A study with nothing given, and each of its ids' row in the screen."""
     factors = {name: sorted(set(column)) for name, column in screen.features.items()}

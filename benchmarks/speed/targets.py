@@ -44,6 +44,27 @@ def searched(screen: Screen, name: str) -> Iterator[Row]:
             yield Row(work, ours, name, theirs, 5, peak_mb(server))
 
 
+def outcomes(screen: Screen, name: str) -> Iterator[Row]:
+    (single, rows), replay = studies.from_factors(screen), Replay(screen, 0)
+    others = [Replay(studies.made_up_like(screen, seed), seed) for seed in (1, 2)]
+
+    def measure(target: str) -> dict[str, float]:
+        return {key: one.measure(rows[target]) for key, one in zip("abc", (replay, *others), strict=True)}
+
+    more, less = {"goal": "maximize"}, {"goal": "minimize"}
+    for work, aims in {
+        "3 outcomes: a goal and two requirements": (more, {"at_least": 50}, {"at_most": 55}),
+        "3 outcomes: trade-offs": (more, less, more),
+    }.items():
+        with fresh_server() as server, fresh_server() as other:
+            steps = (
+                Stepper(server, single | {"outcomes": dict(zip("abc", aims, strict=True))}, measure),
+                Stepper(other, single, lambda target: replay.measure(rows[target])),
+            )
+            ours, theirs = np.mean([[timed(step)[0] for step in steps] for _ in range(50)][9:], axis=0)
+            yield Row(work, ours, name, theirs, 4, peak_mb(server))
+
+
 def correlated() -> Iterator[Row]:
     with fresh_server() as server:
         definition = studies.correlated(2000)

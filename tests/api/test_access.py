@@ -29,6 +29,7 @@ READ = {f"GET {STUDY}", "GET /v1/simulations/{simulation_id}"} | {
         "observations",
         "recommendation",
         "best",
+        "front",
         "beliefs",
         "reservations",
         "export",

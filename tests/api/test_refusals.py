@@ -72,7 +72,7 @@ BAD_DEFINITIONS = [
     (FACTORS | {"factors": {"t": [1, 2, "3"]}}, "factors.t[2]", "in quotes"),
     (BINARY | {"noise_sd": 1}, "noise_sd", "binary"),
     (BINARY | {"alternatives": [{"id": "A", "mean": 0.5}]}, "alternatives[0].mean", "alpha"),
-    (GRAPH | {"outcome": "binary"}, "outcome", "independent alternatives"),
+    (GRAPH | {"outcome": "binary"}, "outcome", "not for graphs"),
     (GRAPH | {"objective": "cumulative", "budget": 5}, "objective", "graphs"),
     (GRAPH | {"source": None}, "source", "missing"),
     (GRAPH | {"destination": "Site"}, "destination", "'site'"),

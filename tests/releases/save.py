@@ -12,24 +12,53 @@ from app import __version__
 from app.store import tables
 from app.store.database import Database
 from app.store.migrate import migrate
-from tests.api.definitions import FORMS, measured, run
+from tests.api.definitions import FORMS, measured
 from tests.processes import Postgres, wait_until
-from tests.releases.saved import SAVED, dump, lasting_beliefs, migration_hashes
+from tests.releases.saved import SAVED, dump, followed, lasting_beliefs, migration_hashes, result_of
 from tests.service import StudyOn, ok, serving
 
 _BELIEF = ("target", "count", "observed_mean")
+_COMMON = {"kind": "alternatives", "seed": 7, "budget": 200}
+# These also get failures, limits, and runs that come in parts.
+_ROUGH = {
+    "Failures and limits": _COMMON
+    | {"alternatives": [{"id": name} for name in "ABCD"], "prior": {"mean": 8, "sd": 3}, "noise_sd": 1},
+    "A match within bounds, on a log scale": _COMMON
+    | {
+        "factors": {"base": ["K", "Cs", "Na"]},
+        "goal": "match",
+        "match": 8,
+        "bounds": [0, 100],
+        "scale": "log",
+    },
+    "Several outcomes": _COMMON
+    | {
+        "alternatives": [{"id": "A"}, {"id": "B"}, {"id": "C"}, {"id": "D", "known": {"price": 7}}],
+        "outcomes": {
+            "yield": {"goal": "maximize", "weight": 2, "bounds": [0, 100], "unit": "%"},
+            "price": {"goal": "minimize", "weight": 1},
+            "purity": {"at_least": 6, "noise_sd": 1},
+            "clear": {"outcome": "binary"},
+        },
+    },
+}
+_STUDIES = FORMS | _ROUGH
 
 
 def worked_in(client, definition):
     """A study with a bit of everything, and what only its maker knows."""
     study = StudyOn(client, definition | {"metadata": {"note": "O'Neil \\ µ"}})
-    target = run(study, definition, 4)["recommendation"]["target"]
-    body = {"target": target, "value": measured(definition, target, 4), "metadata": {"well": "A1"}}
+    target = followed(study, definition, 4)["recommendation"]["target"]
+    body = {"target": target, **result_of(definition, target, 4), "metadata": {"well": "A1"}}
     receipt = {"body": body, "ids": ok(study.post("observations", body, key="saved"))["observation_ids"]}
     ok(study.delete(f"observations/{study.log()[1]['id']}"))
     answered, released, _ = study.reserve(3, worker="reader")["reservations"]
-    study.tell(answered["target"], measured(definition, answered["target"], 5), reservation_id=answered["id"])
+    study.tell(
+        answered["target"], **result_of(definition, answered["target"], 5), reservation_id=answered["id"]
+    )
     ok(study.delete(f"reservations/{released['id']}"))
+    if definition in _ROUGH.values():
+        roughed_up(study, definition, target)
     if "alternatives" in definition and "covariance" not in definition:
         ok(study.post("targets", {"alternatives": [definition["alternatives"][0] | {"id": "retired"}]}))
         ok(study.post("targets/retire", {"targets": ["retired"]}))
@@ -37,6 +66,17 @@ def worked_in(client, definition):
         changed_midway(study, definition)
     token = ok(study.post("tokens", {"role": "measure", "name": "reader"}))["token"]
     return {"id": study.id, "receipt": receipt, "token": token}
+
+
+def roughed_up(study, definition, target):
+    study.tell(target, failed=True)
+    if "outcomes" not in definition:
+        study.tell(target, below=6)
+        study.tell(target, above=9, noise_sd=2)
+        return
+    [held] = study.reserve(targets=[target])["reservations"]
+    for part in ({"yield": {"below": 6}, "clear": True}, {"purity": 7}):
+        study.tell(target, outcomes=part, reservation_id=held["id"])
 
 
 def changed_midway(study, definition):
@@ -60,6 +100,7 @@ def as_seen(client, definition, study_id):
     study = StudyOn(client, study_id=study_id)
     stated = definition.get("noise_sd") is not None or definition.get("outcome") == "binary"
     fields = (*_BELIEF, "mean", "sd") if stated else _BELIEF
+    fields = ("target", "count") if definition in _ROUGH.values() else fields
     return {
         "export": study.get("export"),
         "beliefs": [{name: belief[name] for name in fields} for belief in lasting_beliefs(study)],
@@ -107,11 +148,13 @@ def main():
     with tempfile.TemporaryDirectory() as scratch, Postgres() as postgres:
         url, postgres_url = f"sqlite:///{scratch}/saved.db", postgres.new_database()
         with serving(url) as client:
-            studies = {name: worked_in(client, definition) for name, definition in FORMS.items()}
+            studies = {name: worked_in(client, definition) for name, definition in _STUDIES.items()}
             simulation = simulated(client, studies["Independent alternatives"]["id"])
         keep_leases_open(url)
         with serving(url) as client:
-            studies = {name: one | as_seen(client, FORMS[name], one["id"]) for name, one in studies.items()}
+            studies = {
+                name: one | as_seen(client, _STUDIES[name], one["id"]) for name, one in studies.items()
+            }
             openapi = without_prose(ok(client.get("/openapi.json")))
         copy_rows(url, postgres_url)
         paths, schemas = one_per_line(openapi["paths"]), one_per_line(openapi["components"]["schemas"])

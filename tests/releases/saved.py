@@ -7,6 +7,7 @@ from contextlib import closing
 from pathlib import Path
 
 from app.store.migrate import migrations_folder
+from tests.api.definitions import measured
 from tests.processes import run
 
 SAVED = Path(__file__).with_name("saved")
@@ -47,6 +48,24 @@ def dump(url, postgres):
     return "".join(
         line for line in lines if line != "\n" and not line.startswith(("--", "\\restrict", "\\unrestrict"))
     )
+
+
+def result_of(definition, target, step):
+    """The fields of a made-up observation."""
+    value = measured(definition, target, step)
+    if "outcomes" not in definition:
+        return {"value": value}
+    named = definition["outcomes"].items()
+    return {"outcomes": {name: step % 2 if one.get("outcome") == "binary" else value for name, one in named}}
+
+
+def followed(study, definition, steps):
+    """Follow the advice for some steps, and return the last answer."""
+    answer = study.advice()
+    for step in range(steps):
+        target = answer["recommendation"]["target"]
+        answer = study.tell(target, **result_of(definition, target, step))
+    return answer
 
 
 def lasting_beliefs(study):

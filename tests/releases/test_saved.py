@@ -6,8 +6,7 @@ import pytest
 from pydantic import SecretStr
 
 from app.schemas.managing.export import FORMAT_VERSION
-from tests.api.definitions import measured, run
-from tests.releases.saved import RELEASES, lasting_beliefs, load, migration_hashes, read
+from tests.releases.saved import RELEASES, followed, lasting_beliefs, load, migration_hashes, read, result_of
 from tests.service import StudyOn, ok, refused, serving
 
 STUDIES = [(release, form) for release in RELEASES for form in read(release, "studies")]
@@ -34,9 +33,12 @@ def assert_whole_and_working(study, saved):
 
     counting = [one for one in export["observations"] if "retracted_at" not in one]
     [held] = study.get("reservations")["items"]
-    study.tell(held["target"], measured(export["definition"], held["target"], 9), reservation_id=held["id"])
+    study.tell(
+        held["target"], **result_of(export["definition"], held["target"], 9), reservation_id=held["id"]
+    )
     ok(study.delete(f"observations/{counting[0]['id']}"))
-    assert run(study, export["definition"], 1)["observation_count"] == len(counting) + 1
+    runs = {one.get("reservation_id", one["id"]) for one in counting}
+    assert followed(study, export["definition"], 1)["observation_count"] == len(runs) + 1
     assert study.get("reservations")["items"] == []
 
 

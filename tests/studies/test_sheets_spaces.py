@@ -192,7 +192,7 @@ def test_a_log_starts_a_wider_study(api):
 @pytest.mark.parametrize(
     ("table", "settings", "field", "word"),
     [
-        (PAST.replace(",48,", ",<5,"), {"space": "ranges", "record": True}, "row 3", "'<5'"),
+        (PAST.replace(",48,", ",n.d.,"), {"space": "ranges", "record": True}, "row 3", "'n.d.'"),
         (PAST, {"space": "range"}, "space", "ranges"),
         (PAST, {"historic": True}, "historic", "record"),
         (PAST, {"factors": {"Ligand": ["XPhos"]}}, "factors", "space"),

@@ -7,9 +7,9 @@ from fastapi import Query, Response
 from app.api import tables
 from app.api.call import Call
 from app.api.routing import Cursor, Limit, Routes, StudyId
-from app.schemas.advice import Advice, Belief, BestReport
+from app.schemas.advice import Advice, Belief, BestReport, Front
 from app.schemas.fields import Page
-from app.studies.views import advice, beliefs
+from app.studies.views import advice, beliefs, front
 
 route = Routes("Advice")
 
@@ -27,6 +27,12 @@ def read_recommendation(call: Call, study_id: StudyId, policy: _PolicyName = Non
 def read_best(call: Call, study_id: StudyId) -> BestReport:
     """The best choice so far, how sure it is, and the runners-up."""
     return advice.best_report(call.service, study_id)
+
+
+@route("GET", "/v1/studies/{study_id}/front", role="read")
+def read_front(call: Call, study_id: StudyId) -> Front:
+    """The trade-offs between the goals that nothing else is believed to beat."""
+    return front.front(call.service, study_id)
 
 
 @route("GET", "/v1/studies/{study_id}/beliefs", role="read", answer=Page[Belief], also_gives=[tables.CSV])

@@ -12,12 +12,13 @@ import numpy as np
 
 from app.engine.advice import next_pick, unsettled
 from app.engine.batches.rules import BatchRules
-from app.engine.batches.worth import batch_score
+from app.engine.batches.worth import batch_score, joint_batch_score
 from app.engine.beliefs.correlated import CorrelatedBelief
 from app.engine.factors.kinds import Categories, Factor
 from app.engine.factors.rules import Where
 from app.engine.lazy import lazy
 from app.engine.models.learned.belief import StartingBelief
+from app.engine.models.outcomes.belief import JointBelief
 from app.engine.numerics.ties import generator, keys_of_rows, tied_for_top
 from app.engine.policies.base import Policy
 from app.engine.spaces.factors.searched import SearchedFactors
@@ -146,7 +147,7 @@ class _Chooser:
 
     @property
     def _compared(self) -> int:
-        is_ranked = self._tried is None and isinstance(self._whole.belief, CorrelatedBelief)
+        is_ranked = self._tried is None and isinstance(self._whole.belief, CorrelatedBelief | JointBelief)
         if self.count == 1 or not (is_ranked and self._policy.seeks_gain):
             return 1
         return min(_COMPARED_LISTED, 3 * self.count) if self.part.space.is_listed else _COMPARED_SEARCHED
@@ -218,9 +219,11 @@ class _Chooser:
 
     def _score(self, option: _Option) -> float:
         situation = option.situation
-        if not option.room or not isinstance(belief := situation.belief, CorrelatedBelief):
+        if not option.room or not isinstance(belief := situation.belief, CorrelatedBelief | JointBelief):
             return -np.inf
         stretch = self._policy.stretch(replace(situation, spent=situation.spent + option.room - 1))
+        if isinstance(belief, JointBelief):
+            return joint_batch_score(situation, belief, option.room, stretch)
         return batch_score(situation, belief, option.room, self.rules.max_repeats, stretch)
 
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from app.engine.beliefs.correlated import CorrelatedBelief
+from app.engine.models.outcomes.belief import JointBelief
 from app.engine.numerics.envelope import log_envelope_gain, measurement_scales, sorted_lines
 from app.engine.numerics.ties import generator
 from app.engine.steering.plan import Situation
@@ -54,6 +55,17 @@ def batch_score(
     gain = float(np.mean(gains))
     log_gain = max(math.log(gain) if gain > 0 else -math.inf, sketch.log_first_gain) - math.log(count)
     return float(situation.scores(sketch.positions, np.full(len(sketch.positions), log_gain)).mean())
+
+
+def joint_batch_score(situation: Situation, belief: JointBelief, count: int, stretch: float) -> float:
+    """Rougher than `batch_score`: the best single gains, each counted for less than the one before."""
+    positions = situation.contenders
+    log_values = np.fmax(belief.log_stretched_gain(situation.decision, positions, stretch), -np.inf)
+    top = np.argsort(-log_values, kind="stable")[:count]
+    if not len(top):
+        return -math.inf
+    log_gain = np.logaddexp.reduce(log_values[top] - np.log(np.arange(1, len(top) + 1))) - math.log(count)
+    return float(situation.scores(positions[top], np.full(len(top), log_gain)).mean())
 
 
 def _most_hopeful(situation: Situation, positions: Ints, count: int) -> Ints:

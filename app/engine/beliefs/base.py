@@ -1,13 +1,25 @@
 """A belief says what is known, and how a measurement would move the means."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
 from app.engine.numerics.ties import Ties
 from app.engine.problems.base import Decision
 from app.engine.types import Floats, Ints, Notice, Pick
+
+
+class Readout(NamedTuple):
+    """What is believed of a target besides the mean and the sd of its leading outcome."""
+
+    # The mean and the sd of each named outcome, in the user's units and signs.
+    outcomes: Mapping[str, tuple[float, float]] = {}
+    # That a run succeeds and meets the requirements: None where neither is in question, and NaN if unknown.
+    probability_feasible: float | None = None
+    probability_of_success: float = 1.0
 
 
 class Belief(ABC):
@@ -21,6 +33,9 @@ class Belief(ABC):
     # False when the knowledge gradient is only approximate.
     exact: bool = True
     warnings: tuple[Notice, ...] = ()
+    has_readouts = False
+    # How many values one draw takes for each position.
+    outcome_count = 1
 
     @abstractmethod
     def with_pending(self, pending: Mapping[int, int]) -> "Belief":
@@ -42,6 +57,29 @@ class Belief(ABC):
     def variance_at(self, positions: Ints) -> Floats:
         """The variances of these positions. Some beliefs can give a few far sooner than all of `variance`."""
         return self.variance[positions]
+
+    def estimates(self, positions: Ints) -> tuple[Floats, Floats]:
+        """The leading outcome's means and sds, in the user's units, and negated if less is better."""
+        return self.mean[positions], np.sqrt(self.variance_at(positions))
+
+    def noise_sd_at(self, position: int) -> float:
+        """Of one reading of the leading outcome, in the user's units."""
+        return math.sqrt(self.noise_variance[position])
+
+    def readout_at(self, position: int) -> Readout:
+        return Readout()
+
+    def worth_running(self, positions: Ints) -> Ints:
+        """Without those that are expected to fail, or that are ruled out and tell of nothing else."""
+        return positions
+
+    def log_caution(self, positions: Ints) -> float | Floats:
+        """Added to the log of each measurement's value, for a run that may fail."""
+        return 0.0
+
+    def is_conclusive(self, choice: Ints) -> bool:
+        """False if no stopping rule should settle for this choice, however it compares with the others."""
+        return True
 
     def knows(self, positions: Ints) -> bool:
         """Whether the values of all these positions are certain. The first one mostly settles it."""

@@ -6,16 +6,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from app.engine.evidence.log import Log
 from app.engine.lazy import lazy
 from app.engine.numerics.ties import TOLERANCE
 from app.engine.types import Floats, Ints, Target
 
 
 class Contradiction(ValueError):
-    """Exact readings that cannot all be true. `expected` is what the others imply for `target`."""
+    """Exact readings that cannot all be true. `expected` is what the others imply for `target`.
 
-    def __init__(self, expected: float, target: Target | None = None) -> None:
-        super().__init__(expected, target)
+    It has the tallies' sign. `outcome` is empty where it has no name, or is not known.
+    """
+
+    def __init__(self, expected: float, target: Target | None = None, outcome: str = "") -> None:
+        super().__init__(expected, target, outcome)
+        self.outcome = outcome
         self.expected = expected
         self.target = target
 
@@ -37,6 +42,8 @@ class Tally(NamedTuple):
     unstated_readings: int = 0
     # How many of all the measurements were made before the study, and so spend no budget.
     historic: int = 0
+    # How many of them are in none of the sums: runs that failed, lay past a limit, or gave named outcomes.
+    unsummed: int = 0
 
     def plus(self, value: float, count: int, noise_variance: float | None) -> "Tally":
         """The tally after one reading: the mean of `count` replicates, each with this noise, if stated."""
@@ -69,7 +76,11 @@ _COLUMNS = {name: index for index, name in enumerate(Tally._fields)}
 class Tallies:
     """The tallies of all measured targets, in rising order of target. Immutable."""
 
-    def __init__(self, targets: list[Any] | None = None, table: Floats | None = None) -> None:
+    def __init__(
+        self, targets: list[Any] | None = None, table: Floats | None = None, log: Log | None = None
+    ) -> None:
+        """`log` holds the same results one by one, where the sums do not tell the model all that it needs."""
+        self.log = log
         self.targets: list[Any] = targets or []
         self._table = np.empty((0, len(_COLUMNS))) if table is None else table
 
@@ -105,7 +116,10 @@ class Tallies:
         if not all(tally.measurements for tally in changes.values()):
             kept = np.flatnonzero(table[:, 0])
             targets, table = [targets[row] for row in kept], table[kept]
-        return Tallies(targets, table)
+        return Tallies(targets, table, self.log)
+
+    def with_log(self, log: Log | None) -> "Tallies":
+        return Tallies(self.targets, self._table, log)
 
     def column(self, name: str) -> Floats:
         """One field of `Tally` for every measured target."""
@@ -124,9 +138,13 @@ class Tallies:
     def historic(self) -> int:
         return int(self.column("historic").sum())
 
+    @lazy
+    def unsummed(self) -> int:
+        return int(self.column("unsummed").sum())
+
     @property
     def nbytes(self) -> int:
-        return self._table.nbytes + 100 * len(self)
+        return self._table.nbytes + 100 * len(self) + (self.log.nbytes if self.log else 0)
 
     def pooled(self, learned_noise_variance: float | Floats | None = None) -> tuple[Floats, Floats]:
         """Each measured target's readings as one weighted mean, and its noise variance (0 when exact).

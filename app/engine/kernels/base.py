@@ -85,6 +85,11 @@ class Kernel(ABC):
     def variance(self, samples: Floats, points: Points, scale: float) -> Floats:
         """The diagonal of `between`, (samples, points)."""
 
+    @property
+    @abstractmethod
+    def unstated(self) -> "Kernel":
+        """The kernel for another outcome of the same points: without the means and sds that were stated."""
+
     def around(self, measured: Points) -> Self:
         """The kernel to use once these points are measured."""
         return self

@@ -12,6 +12,7 @@ from app.engine.factors.kinds import Factor
 from app.engine.kernels.base import EXTRAS, MAIN_SHARE, OWN_SHARE, SD, Hyperprior, Kernel
 from app.engine.kernels.coordinates import FIRST, Coordinates, entries_of, identities_of
 from app.engine.kernels.descriptors import TRUST, WEIGHED_ROWS, Likeness
+from app.engine.lazy import lazy
 from app.engine.numerics.compiled import compiled
 from app.engine.numerics.ties import TOLERANCE
 from app.engine.types import Bools, Floats, Ints, Points
@@ -127,6 +128,14 @@ class FeatureKernel(Kernel):
             given.type or given.length_scales
         )
         self.is_learned = self.has_own_terms or not self.states_scale
+
+    @lazy
+    def unstated(self) -> Self:
+        blank = copy(self)
+        blank._mean = blank._sd = np.full(len(self._mean), np.nan)
+        blank.states_scale, blank.stated_sd, blank.is_stated_everywhere = False, 0.0, False
+        blank._compare_by(self.varies)
+        return blank
 
     def around(self, measured: Points) -> Self:
         """A feature with one level starts to count once a result has another."""

@@ -7,7 +7,6 @@ import numpy as np
 from scipy.linalg import lapack
 from scipy.optimize import brentq
 
-from app.engine.evidence.rows import Evidence
 from app.engine.kernels.base import MAIN_SHARE, NOISE_VARIANCE, OWN_SHARE, Hyperprior, Kernel
 from app.engine.learning.scaling import Scaled
 from app.engine.numerics.ties import generator
@@ -34,7 +33,7 @@ def fixed_sample(kernel: Kernel) -> Floats:
 def draw_samples(kernel: Kernel, scaled: Scaled, count: int, seed: int) -> Floats:
     """`count` draws from the posterior of the hyperparameters, one row each."""
     rows, kept = scaled.rows, slice(kernel.fitted_rows)
-    transform, values = _FromNormals(kernel, rows), rows.values[kept]
+    transform, values = _FromNormals(kernel, rows.squared_deviations, rows.freedom), rows.values[kept]
     covariance = kernel.between(rows.points[kept], rows.points[kept], scaled.scale)
     stated_variance, noise_share = rows.stated_variance[kept], rows.noise_share[kept]
 
@@ -53,9 +52,34 @@ def draw_samples(kernel: Kernel, scaled: Scaled, count: int, seed: int) -> Float
         fit = -0.5 * (whitened @ whitened) - np.log(lower.diagonal()).sum()
         return float(fit) + transform.correction(normals[NOISE_VARIANCE])
 
-    rng = generator(seed, "hyperparameters", len(rows))
+    return _chain(
+        log_likelihood, transform, len(values), count, generator(seed, "hyperparameters", len(rows))
+    )
+
+
+def sampled(
+    kernel: Kernel,
+    log_likelihood: Callable[[Floats], float],
+    rows: int,
+    count: int,
+    seed: int,
+    shifts: Floats,
+) -> Floats:
+    """As `draw_samples`, under another likelihood of a sample. `rows` is how many readings that heeds."""
+    transform, rng = _FromNormals(kernel, 0.0, 0.0), generator(seed, "hyperparameters", rows)
+    transform.shift(shifts)
+    return _chain(lambda normals: log_likelihood(transform.sample(normals)), transform, rows, count, rng)
+
+
+def _chain(
+    log_likelihood: Callable[[Floats], float],
+    transform: "_FromNormals",
+    rows: int,
+    count: int,
+    rng: np.random.Generator,
+) -> Floats:
     # More readings put the posterior further from the chain's start.
-    burn_in = 8 + min(len(values), 120) // 2
+    burn_in = 8 + min(rows, 120) // 2
     chain = elliptical_slices(log_likelihood, transform.dimensions, burn_in + _THINNING * count, rng)
     return np.array([transform.sample(point) for point in chain[burn_in + _THINNING - 1 :: _THINNING]])
 
@@ -67,16 +91,19 @@ class _FromNormals:
     around what they say. `correction` makes that change of variable exact.
     """
 
-    def __init__(self, kernel: Kernel, rows: Evidence) -> None:
+    def __init__(self, kernel: Kernel, squared_deviations: float, freedom: float) -> None:
         # Replicates that never vary may be equal by rounding, so they say nothing of the noise.
-        self._freedom = rows.freedom if rows.squared_deviations else 0.0
-        self._squares = max(rows.squared_deviations, 1e-12 * self._freedom)
+        self._freedom = freedom if squared_deviations else 0.0
+        self._squares = max(squared_deviations, 1e-12 * self._freedom)
         centres, widths, self._has_low_tail = kernel.hyperprior
         self._centres, self._widths = centres.copy(), widths.copy()
         self._centres[NOISE_VARIANCE], self._widths[NOISE_VARIANCE] = self._noise_given_replicates()
         self._hyperprior = Hyperprior(self._centres, self._widths, self._has_low_tail)
         # The last normal is that of the shared tail.
         self.dimensions = len(centres) + 1
+
+    def shift(self, shifts: Floats) -> None:
+        self._centres += shifts
 
     def _noise_given_replicates(self) -> tuple[float, float]:
         """The mode and the width of the log noise variance (Laplace's approximation)."""

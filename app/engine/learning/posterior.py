@@ -1,5 +1,7 @@
 """The learner: from a kernel and evidence to a belief about one outcome, at any points."""
 
+from typing import cast
+
 import numpy as np
 
 from app.engine.beliefs.prediction import Prediction
@@ -39,12 +41,25 @@ class Posterior:
         self.scaled = Scaled.of(self.kernel, evidence, sign)
         rows = self.scaled.rows
         self.kernel = self.kernel.informed(rows.points, rows.values, rows.stated_variance, self.scaled.scale)
-        self.solver = _solver(self.kernel, self.scaled, learns_noise, size, seed)
+        samples = fixed_sample(self.kernel)
+        if self.kernel.is_learned or learns_noise:
+            count = sample_count(_rank(self.kernel, len(rows)), len(rows), size)
+            samples = draw_samples(self.kernel, self.scaled, count, seed)
+        self.solver = _solver(self.kernel, self.scaled, samples)
         # With no reading and no stated prior, the numbers are stand-ins that only serve to spread a start.
         self.is_blank = not len(evidence) and not kernel.is_stated_everywhere
         # Whether the readings, or the prior, say how much outcomes vary.
         self.has_scale = (self.scaled.varies or kernel.states_scale) and not self.is_blank
         self.warnings = (_STAND_IN_NOISE,) if learns_noise and not self._knows_noise() else ()
+
+    @classmethod
+    def given(cls, kernel: Kernel, scaled: Scaled, samples: Floats) -> "Posterior":
+        """With hyperparameters that were learned elsewhere, and rows that are not exact."""
+        posterior = cls.__new__(cls)
+        posterior.kernel, posterior.evidence, posterior.scaled = kernel, scaled.rows, scaled
+        posterior.solver = _solver(kernel, scaled, samples)
+        posterior.is_blank, posterior.has_scale, posterior.warnings = False, True, ()
+        return posterior
 
     def _knows_noise(self) -> bool:
         evidence = self.evidence
@@ -57,17 +72,21 @@ class Posterior:
         return _Mixture(self, points)
 
 
-def _solver(kernel: Kernel, scaled: Scaled, learns_noise: bool, size: int, seed: int) -> Solver:
-    row_count = rank = len(scaled.rows)
-    if isinstance(kernel, SetKernel) and not kernel.has_joint_term:
-        rank = min(row_count, kernel.width)
-    samples = fixed_sample(kernel)
-    if kernel.is_learned or learns_noise:
-        work = max(rank, 1) * (rank + 200) * (size + row_count)
-        samples = draw_samples(kernel, scaled, int(np.clip(_WORK / work, 1, _MOST_SAMPLES)), seed)
+def sample_count(rank: int, row_count: int, size: int) -> int:
+    work = max(rank, 1) * (rank + 200) * (size + row_count)
+    return int(np.clip(_WORK / work, 1, _MOST_SAMPLES))
+
+
+def _rank(kernel: Kernel, row_count: int) -> int:
+    is_finite = isinstance(kernel, SetKernel) and not kernel.has_joint_term
+    return min(row_count, cast(SetKernel, kernel).width) if is_finite else row_count
+
+
+def _solver(kernel: Kernel, scaled: Scaled, samples: Floats) -> Solver:
+    row_count = len(scaled.rows)
     if not isinstance(kernel, SetKernel):
         return ByRows(kernel, scaled, samples)
-    if rank == row_count:
+    if _rank(kernel, row_count) == row_count:
         return WeightsByRows(kernel, scaled, samples)
     solver = ByWeights(kernel, scaled, samples)
     return with_corrected_scatter(solver) if row_count > kernel.fitted_rows else solver

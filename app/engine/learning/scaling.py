@@ -29,7 +29,7 @@ class Scaled:
 
     @classmethod
     def of(cls, kernel: Kernel, evidence: Evidence, sign: float = 1.0) -> "Scaled":
-        """`sign` is 1 if the study seeks high readings, and -1 if low ones."""
+        """`sign` is 1 if the study seeks high readings, -1 if low ones, and else 0."""
         stated, has_level = kernel.stated_mean(evidence.points)
         level = _average((evidence.values - stated)[has_level] if has_level.any() else evidence.values)
         residuals = evidence.values - (stated + level * has_level)

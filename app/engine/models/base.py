@@ -3,16 +3,17 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal, cast
 
 import numpy as np
 
-from app.engine.beliefs.base import Belief
+from app.engine.beliefs.base import Belief, Readout
 from app.engine.evidence.tallies import Tallies
 from app.engine.lazy import lazy
+from app.engine.numerics.terms import LIKELY
 from app.engine.problems.base import Decision, Limited, Problem
-from app.engine.types import Floats, Ints, Keys, Target
+from app.engine.types import Floats, Ints, Keys, Notice, Target
 
 # Draws are made in blocks of about this many numbers.
 _DRAW_BLOCK = 2**21
@@ -53,6 +54,10 @@ class Knowledge:
     keys: Keys
     # The measurement cost of each position, where any was given.
     cost: Floats | None = None
+    # Where runs have failed and that bears on their own targets alone: each position's chance of success.
+    chance: Floats | None = field(default=None, kw_only=True)
+    # About the results, as opposed to the belief.
+    notices: tuple[Notice, ...] = field(default=(), kw_only=True)
 
     @lazy
     def decision(self) -> Decision:
@@ -79,7 +84,10 @@ class Knowledge:
 
     def recommendable_among(self, positions: Ints) -> Ints:
         """Without the candidates that may be the best choice, but are not asked to be measured."""
-        return positions
+        if self.chance is None:
+            return self.belief.worth_running(positions)
+        likely = positions[self.chance[positions] >= LIKELY]
+        return likely if len(likely) else positions
 
     def unguided_among(self, positions: Ints) -> Ints:
         """Those that the belief had no part in finding, so that one of them is a target at random."""
@@ -93,12 +101,22 @@ class Knowledge:
 
     def estimate(self, target: Target) -> tuple[float, float, float]:
         """The mean, sd and noise sd of any target that may be observed."""
-        belief, position = self.belief, cast(int, target)
-        return (
-            float(belief.mean[position]),
-            math.sqrt(belief.variance_at(np.array([position]))[0]),
-            math.sqrt(belief.noise_variance[position]),
-        )
+        belief, position = self.placed(target)
+        mean, sd = belief.estimates(np.array([position]))
+        return float(mean[0]), float(sd[0]), belief.noise_sd_at(position)
+
+    def readout(self, target: Target) -> Readout:
+        if self.chance is not None:
+            chance = float(self.chance[target]) if isinstance(target, int) else 1.0
+            return Readout({}, chance, chance)
+        if not self.belief.has_readouts:
+            return Readout()
+        belief, position = self.placed(target)
+        return belief.readout_at(position)
+
+    def placed(self, target: Target) -> tuple[Belief, int]:
+        """A belief that has a position for the target, and that position."""
+        return self.belief, cast(int, target)
 
     def with_pending(self, pending: Mapping[Target, int]) -> "Knowledge":
         """The knowledge to choose on while these counts of measurements are under way."""
@@ -136,6 +154,10 @@ class Model(ABC):
     traits: Traits
     # How many distinct targets may be measured, where inference grows faster than linearly with them.
     most_measured: int | None = None
+    # -1 where less is better: tallies hold the user's values times this.
+    sign: float = 1.0
+    # Whether it reads `Tallies.log` even while every result is a plain number.
+    reads_log: bool = False
     # Set by the service where the definition gives measurement costs: one for all, or one for each entry.
     cost: float | Floats | None = None
 
@@ -164,6 +186,11 @@ class WrappedModel(Model):
 
     def __init__(self, model: Model) -> None:
         self._model, self.traits, self.most_measured = model, model.traits, model.most_measured
+        self.sign, self.reads_log = model.sign, model.reads_log
+
+    @property
+    def wrapped(self) -> Model:
+        return self._model
 
     def learn(self, tallies: Tallies, retired: frozenset[int] = frozenset()) -> Knowledge:
         knowledge = self._model.learn(tallies, retired)

@@ -108,6 +108,10 @@ class GaussianProcessModel(LearnedModel):
         )
 
     @property
+    def is_exact(self) -> bool:
+        return self._stated is not None
+
+    @property
     def nbytes(self) -> int:
         return super().nbytes + (0 if self._stated is None else self._stated.nbytes)
 

@@ -77,11 +77,11 @@ class GeneratedPortfolioModel(WrappedModel):
         price, pair_sd = np.nan_to_num(np.asarray(price, dtype=np.float64)), interaction_sd or 0.0
         constraints = Constraints(price, max(min_size, 1), max_size, max_price, required, exclusive)
         space = SetSpace(item_ids, constraints, mean, np.where(np.isnan(mean), np.nan, sd), pair_sd, seed)
-        model: Model
-        if np.isnan(mean + sd).any() or math.isnan(pair_sd):
-            model = LearnedModel(space, aim, noise_variance, most_measured(space.kernel.effect_count))
-        else:
+        # It also serves a stated prior, where results are more than plain numbers.
+        self.learner = LearnedModel(space, aim, noise_variance, most_measured(space.kernel.effect_count))
+        model: Model = self.learner
+        if not (np.isnan(mean + sd).any() or math.isnan(pair_sd)):
             prior = EffectPrior(aim.worth(mean), sd, pair_sd, space.typical_size, space.ranks)
             model = EffectModel(space, prior, noise_variance)
-        model.cost = cost
+        model.cost = self.learner.cost = cost
         super().__init__(model)

@@ -81,3 +81,9 @@ class Ties:
         """The position with the largest score. `scores[i]` is not NaN, and belongs to `positions[i]` or i."""
         tied = tied_for_top(scores, logarithms=logarithms)
         return self.any_of(tied if positions is None else positions[tied])
+
+
+def largest(scores: Floats, ranks: Keys, count: int) -> Ints:
+    """The places of the `count` largest scores, with ties going to the lowest rank."""
+    places = np.flatnonzero(scores >= np.partition(scores, -count)[-count])
+    return places[np.lexsort((ranks[places], -scores[places]))[:count]]

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from app.engine.models.outcomes.belief import JointBelief
 from app.engine.policies.base import Policy
 from app.engine.policies.kg import KnowledgeGradient
 from app.engine.policies.kg_lookahead import LookaheadKnowledgeGradient
@@ -24,7 +25,9 @@ class Auto(Policy):
 
     def resolved(self, situation: Situation) -> Policy:
         if not (situation.traits.listed or situation.traits.factors):
-            return MonteCarloKnowledgeGradient()
+            # Draws say little of where a match, a front or the edge of a requirement lies.
+            is_joint = isinstance(situation.belief, JointBelief) and situation.belief.drawn is None
+            return KnowledgeGradient() if is_joint else MonteCarloKnowledgeGradient()
         if situation.traits.learned_prior:
             return policy_for_learned_prior(situation)
         if _suits_optimal_stopping(situation):

@@ -13,7 +13,8 @@ import numpy as np
 
 from app.engine.beliefs.correlated import CorrelatedBelief
 from app.engine.models.base import Traits
-from app.engine.models.learned.belief import LearnedBelief
+from app.engine.models.learned.belief import StartingBelief
+from app.engine.models.outcomes.belief import JointBelief
 from app.engine.numerics.envelope import log_envelope_gain, measurement_scales, sorted_lines
 from app.engine.policies.base import Policy, parameter
 from app.engine.policies.kg import KnowledgeGradient
@@ -57,7 +58,10 @@ class LookaheadKnowledgeGradient(Policy):
         if situation.decision.is_limited:
             positions = _hopeful(situation, situation.contenders, stretch)
             finalists = np.union1d(finalists, positions)
-        log_values = _log_stretched_gain(cast(CorrelatedBelief, belief), positions, finalists, stretch)
+        if isinstance(belief, JointBelief):
+            log_values = belief.log_stretched_gain(situation.decision, positions, stretch)
+        else:
+            log_values = _log_stretched_gain(cast(CorrelatedBelief, belief), positions, finalists, stretch)
         if (position := situation.most_valuable(positions, log_values)) is None:
             return None
         return Pick(position, situation.value_reason("knowledge gradient, allowing for follow-up"), False)
@@ -67,7 +71,7 @@ class LookaheadKnowledgeGradient(Policy):
         belief, remaining, reach = situation.belief, situation.remaining, self.reach
         if reach is None:
             # A category has no neighbours to speak for it: only following it up shows what it can do.
-            levels = belief.category_levels if isinstance(belief, LearnedBelief) else 0
+            levels = belief.progress.space.kernel.category_levels if isinstance(belief, StartingBelief) else 0
             reach = min(max(math.sqrt(levels), _LEAST_REACH), _MOST_REACH)
         share = _SHARE_WITHOUT_BUDGET
         if remaining is not None:

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from app.engine.models.base import Traits
+from app.engine.models.outcomes.belief import JointBelief
 from app.engine.numerics.envelope import log_correlated_gain
 from app.engine.numerics.ties import TOLERANCE
 from app.engine.policies.base import Policy, parameter
@@ -54,8 +55,11 @@ def _best_of(situation: Situation, choices: list[Ints], samples: int) -> int | N
         positions = np.union1d(positions, drawn_winners(situation, samples))
     if len(positions) == 1:
         return int(positions[0])
-    covariance = belief.covariance(positions)
-    log_values = log_correlated_gain(belief.mean[positions], covariance, belief.noise_variance[positions])
+    if isinstance(belief, JointBelief):
+        log_values = belief.log_knowledge_gradient(decision, positions)
+    else:
+        covariance = belief.covariance(positions)
+        log_values = log_correlated_gain(belief.mean[positions], covariance, belief.noise_variance[positions])
     allowed = np.isin(positions, decision.measurable_among(positions))
     return situation.most_valuable(positions[allowed], log_values[allowed])
 

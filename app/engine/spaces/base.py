@@ -22,6 +22,8 @@ class Guide(Protocol):
     measurements: int
     # Whether a point has a part that only its own measurement shows.
     has_own_terms: bool
+    # False where the worth is no sum of the effects that it gives, so that they only point the way.
+    is_additive: bool
 
     def mean(self, points: Points) -> Floats: ...
 
@@ -89,6 +91,10 @@ class Space(ABC):
     def looking_further(self, count: int) -> Self:
         """The space for a step in which `count` of the contenders that a search finds may be of no use."""
         return self
+
+    @abstractmethod
+    def landmarks(self, measured: Points) -> Points:
+        """Points that show what is usual in the space, where the measured ones may not."""
 
     def covers(self, points: Points) -> Bools:
         """Whether each point lies within the space's bounds, so that it counts towards the start."""

@@ -43,6 +43,9 @@ class ListSpace(Space):
     def keys(self, points: Points) -> Keys:
         return self._keys[points]
 
+    def landmarks(self, measured: Points) -> Points:
+        return np.arange(self.size)
+
     def contenders(self, guide: Guide) -> Contenders:
         return Contenders(self._everything)
 

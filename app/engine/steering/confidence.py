@@ -59,7 +59,7 @@ def _assess(knowledge: Knowledge, traits: Traits, seed: int, measured: int) -> C
 def _sampled_regrets(knowledge: Knowledge, traits: Traits, choice: Ints, rng: np.random.Generator) -> Floats:
     if not traits.listed:
         return knowledge.sampled_regrets(rng, _DRAWS_OF_UNLISTED)
-    affordable = _SAMPLED_NUMBERS // len(knowledge.keys)
+    affordable = _SAMPLED_NUMBERS // (len(knowledge.keys) * knowledge.belief.outcome_count)
     if traits.paths:
         return knowledge.sampled_regrets(rng, int(np.clip(affordable, *_DRAWS_OF_PATHS)))
     count, regrets = int(np.clip(affordable, *_DRAWS_OF_TARGETS)), []

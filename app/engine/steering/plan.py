@@ -94,6 +94,9 @@ class Situation:
         log_values = np.fmax(log_values, -np.inf)
         if (cost := self.knowledge.cost) is not None:
             log_values -= np.log(cost[positions]) - np.log(cost[self.decision.candidates].mean())
+        log_values += self.belief.log_caution(positions)
+        if (chance := self.knowledge.chance) is not None:
+            log_values += np.log(chance[positions])
         if self.plan.cumulative:
             return self.belief.mean[positions] + self.horizon * np.exp(log_values)
         return log_values

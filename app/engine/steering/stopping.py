@@ -30,6 +30,8 @@ def confident(settled: Situation) -> Stop | None:
         return None
     if belief.start_within(settled.plan.budget, settled.decision, settled.ties) is not None:
         return None
+    if (choice := settled.decision.choice) is not None and not belief.is_conclusive(choice):
+        return None
     if (figures := assess(settled.knowledge, settled.traits, settled.plan, settled.spent)) is None:
         return None
     probability = figures.probability_best - _MARGIN * (figures.probability_best_standard_error or 0.0)

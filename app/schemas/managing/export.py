@@ -20,9 +20,10 @@ from app.schemas.fields import (
     Time,
     where_present,
 )
+from app.schemas.outcomes import OutcomeReadings
 from app.schemas.settings import StudyDefinition
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 OwnId = Annotated[str, Field(pattern=r"^[0-9a-z-]{1,64}$")]
 
@@ -34,8 +35,16 @@ class ExportedObservation(Request):
     """Its id, which an import keeps."""
     target: GivenTarget
     """What was measured."""
-    value: Number
-    """The measurement, or the mean of `count` replicates."""
+    value: Number | None
+    """The measurement, or the mean of `count` replicates; null where there is no single number."""
+    failed: bool | None = where_present()
+    """True if the run gave no result."""
+    below: Number | None = where_present()
+    """The limit that the reading was less than."""
+    above: Number | None = where_present()
+    """The limit that the reading was more than."""
+    outcomes: OutcomeReadings | None = where_present()
+    """By name: a number, {"below": x} or {"above": x}."""
     count: Count = 1
     """How many replicates it stands for."""
     noise_sd: Sd | None = None
@@ -52,6 +61,15 @@ class ExportedObservation(Request):
     """True if it was made before the study."""
     retracted_at: Time | None = None
     """When it was taken back."""
+
+
+class OutcomeGrounds(Request):
+    """What was believed of one outcome."""
+
+    mean: Annotated[float, Field(allow_inf_nan=False)] | None
+    """Its posterior mean."""
+    sd: Annotated[float, Field(allow_inf_nan=False)] | None
+    """Its posterior standard deviation."""
 
 
 class Grounds(Request):
@@ -71,6 +89,10 @@ class Grounds(Request):
     """The value of one measurement."""
     log_knowledge_gradient: Annotated[float, Field(allow_inf_nan=False)] | None
     """Its natural logarithm."""
+    outcomes: Annotated[dict[Id, OutcomeGrounds], Field(max_length=limits.OUTCOMES)] | None = where_present()
+    """Where the study names its outcomes."""
+    probability_feasible: Annotated[float, Field(allow_inf_nan=False)] | None = where_present()
+    """That the run would succeed and meet the requirements."""
 
 
 class ExportedReservation(Request):
@@ -104,7 +126,7 @@ class RetiringRule(Request):
 class StudyExport(Request):
     """A study's definition, log, retired targets and reservations. Tokens are not exported."""
 
-    format_version: Literal[1, 2]
+    format_version: Literal[1, 2, 3]
     """The lowest version of this format that holds the study. Every release reads all earlier ones."""
     created_at: Time
     """When the study was created."""

@@ -11,6 +11,7 @@ from app.store import log, reservations, studies
 from app.store.database import Transaction
 from app.store.studies import StudyRow
 from app.studies.core.ids import now, observation_id
+from app.studies.core.logs import with_log
 from app.studies.core.state import Basis, State, Steering
 from app.studies.definition.forms import Form, form_of
 from app.studies.definition.listing import Listing
@@ -24,10 +25,9 @@ def caught_up(transaction: Transaction, row: StudyRow, known: State | None) -> S
     steering = _steering(row, form, known)
     # A new definition may have given the targets other places, and the tallies another sign.
     if known is None or form is not known.form or not led_to(transaction, known.row, row):
-        return _with_changes(transaction, State(row, steering, Basis(form)), since=0)
-    return _with_changes(
-        transaction, State(row, steering, known.basis, known.reservations), known.row.revision
-    )
+        return _with_changes(transaction, State(row, steering, Basis(form)), since=0, logged=0)
+    state = State(row, steering, known.basis, known.reservations)
+    return _with_changes(transaction, state, known.row.revision, known.row.log_length)
 
 
 def led_to(transaction: Transaction, earlier: StudyRow, row: StudyRow) -> bool:
@@ -52,12 +52,16 @@ def _steering(row: StudyRow, form: Form, known: State | None) -> Steering:
     return Steering.of(StudySettings.model_validate_json(row.settings), form)
 
 
-def _with_changes(transaction: Transaction, state: State, since: int) -> State:
-    """The state with the tallies, retired targets and reservations that changed after a revision."""
+def _with_changes(transaction: Transaction, state: State, since: int, logged: int) -> State:
+    """The state with the tallies, retired targets and reservations that changed after a revision.
+
+    `logged` is how long the log was then.
+    """
     row, basis, held = state.row, state.basis, state.reservations
     if changed := log.tallies_since(transaction, row.id, since):
-        tallies = {basis.form.from_text(text): tally for text, tally in changed.items()}
-        basis = replace(basis, tallies=basis.tallies.updated(tallies))
+        tallies = basis.tallies.updated({basis.form.from_text(text): one for text, one in changed.items()})
+        after = 0 if row.retraction_revision > since else logged
+        basis = replace(basis, tallies=with_log(transaction, row.id, basis.form, tallies, after))
     if row.retired_revision > since:
         basis = replace(basis, retired=studies.retired_of(transaction, row.id))
     if row.reservations_revision > since:

@@ -41,7 +41,7 @@ class Change:
         self.state = replace(self.state, row=studies.change(self.transaction, self.state.row, **columns))
 
     def mark(self, part: str) -> None:
-        """Tell other workers' caches that `entries`, `retired` or `reservations` changed."""
+        """Tell other workers' caches of a `retraction`, or of new `entries`, `retired` or `reservations`."""
         row = self.state.row
         stamp = {"entries_stamp": row.stamp} if part == "entries" else {}
         self.write(**{f"{part}_revision": row.revision}, **stamp)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Any
 
+from app.engine.evidence.log import Log
 from app.engine.evidence.tallies import Tallies
 from app.engine.lazy import lazy
 from app.engine.models.base import Knowledge
@@ -43,6 +44,10 @@ class Basis:
     tallies: Tallies = field(default_factory=Tallies)
     retired: frozenset[int] = frozenset()
 
+    def __post_init__(self) -> None:
+        if self.form.model.reads_log and self.tallies.log is None and not len(self.tallies):
+            object.__setattr__(self, "tallies", self.tallies.with_log(Log()))
+
     @lazy
     def knowledge(self) -> Knowledge:
         return self.form.model.learn(self.tallies, self.retired)
@@ -50,7 +55,7 @@ class Basis:
 
 @dataclass(frozen=True)
 class State:
-    """All that advice is computed from. The log itself is not held, only its tallies."""
+    """All that advice is computed from. The log is held only where its tallies are not enough."""
 
     row: StudyRow
     steering: Steering

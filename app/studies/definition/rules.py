@@ -7,6 +7,7 @@ from app.engine.steering.plan import Plan, StopRules
 from app.errors import InvalidInput, shown
 from app.schemas.settings import StudySettings
 from app.studies.definition.listing import Listing
+from app.studies.definition.outcomes import about_leading, check_outcomes, leading_name
 
 _GRAPH = ("source", "destination", "steps", "directed")
 _GENERATED = ("size", "max_price", "required", "exclusive", "interaction_sd")
@@ -16,6 +17,8 @@ def with_defaults(given: StudySettings) -> StudySettings:
     """A request's settings without its lists of entries, and with the defaults filled in that are stored."""
     values = {name: getattr(given, name) for name in StudySettings.model_fields}
     values["goal"] = given.goal or ("minimize" if given.kind == "graph" else "maximize")
+    if given.outcomes and (leading := leading_name(given)):
+        values["goal"] = given.outcomes[leading].goal
     values["policy"] = "auto" if given.policy is None else given.policy
     values["constraints"] = given.constraints or None
     if given.seed is None:
@@ -54,15 +57,17 @@ def check_together(settings: StudySettings, listing: Listing) -> None:
         for name in names:
             if not fits and getattr(settings, name) is not None:
                 _refuse(settings, name, f"applies only to {whose}. Remove it.")
+    check_outcomes(settings, listing)
+    settings = about_leading(settings)
     independent = (
         listing.name in ("alternatives", "edges") and not listing.has_factors and listing.covariance is None
     )
     if settings.outcome == "binary":
-        if not independent or listing.name == "edges":
-            remedy = "Use 'numeric', and post 0 and 1 as values."
-            _refuse(settings, "outcome", f"is for independent alternatives only. {remedy}")
-        if settings.noise_sd is not None:
-            _refuse(settings, "noise_sd", "does not apply to binary outcomes. Remove it.")
+        if listing.covariance is not None:
+            _refuse(settings, "outcome", "takes no covariance. Use 'numeric', and post 0 and 1 as values.")
+        if not independent:
+            subject = "binary outcomes whose prior is learned. Remove it."
+            _refuse_everywhere(settings, listing, ("alpha", "beta", "mean", "sd"), subject)
         _refuse_everywhere(
             settings, listing, ("mean", "sd", "noise_sd"), "binary outcomes. Give alpha and beta."
         )

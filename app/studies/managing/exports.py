@@ -6,9 +6,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
+from app.engine.types import Target
 from app.errors import FieldError, InvalidInput, NextmeasureError, shown
 from app.schemas.advice import Study
 from app.schemas.managing.export import FORMAT_VERSION, ExportedObservation, ExportedReservation, StudyExport
+from app.schemas.observations import NewObservation
 from app.schemas.validation import validated
 from app.store import log, reservations, studies
 from app.store.database import Transaction
@@ -16,7 +18,8 @@ from app.store.log import ObservationRow
 from app.store.reservations import ReservationRow
 from app.studies.core.idempotency import RequestKey
 from app.studies.core.ids import observation_id, sequence_of
-from app.studies.core.readings import Reading, check_outcome, tallied
+from app.studies.core.readings import Reading, check_outcome, result_fields, tallied
+from app.studies.core.results import Result, results_of, split
 from app.studies.core.service import Service
 from app.studies.core.state import Basis, State
 from app.studies.definition.entries import entries_of
@@ -30,6 +33,7 @@ from app.studies.measuring.reservations import detail
 
 # No real study gets this far. It leaves room for later revisions, and for the reservations numbered by them.
 _HIGHEST_IMPORTED_REVISION = 10**14
+_OBSERVATION_FIELDS = tuple(ExportedObservation.model_fields)
 
 
 def export(service: Service, study_id: str) -> dict[str, Any]:
@@ -43,7 +47,7 @@ def export(service: Service, study_id: str) -> dict[str, Any]:
         if row.target in lost and row.retracted_at is None:
             raise lost_target(row)
     return {
-        "format_version": FORMAT_VERSION if _needs_format_2(state, observations, held) else 1,
+        "format_version": _format_of(state, observations, held),
         "created_at": state.row.created_at,
         "revision": state.row.revision,
         "definition": state.settings.model_dump(exclude_none=True) | entries_of(form.listing),
@@ -53,8 +57,25 @@ def export(service: Service, study_id: str) -> dict[str, Any]:
     }
 
 
+def _format_of(state: State, log: Sequence[ObservationRow], held: Sequence[ReservationRow]) -> int:
+    """The lowest that holds the study, for the programs and the releases that read no later one."""
+    return 3 if _needs_format_3(state, log, held) else 2 if _needs_format_2(state, log, held) else 1
+
+
+def _needs_format_3(state: State, log: Sequence[ObservationRow], held: Sequence[ReservationRow]) -> bool:
+    settings = state.settings
+    return (
+        any(getattr(settings, name) is not None for name in ("match", "bounds", "scale", "outcomes"))
+        or (settings.outcome == "binary" and (state.form.factors is not None or settings.kind == "portfolio"))
+        or any(row.value is None or row.side for row in log)
+        or any(one is not None for one in state.form.listing.others.get("known", ()))
+        or any(
+            json.loads(row.detail)["grounds"].keys() & {"outcomes", "probability_feasible"} for row in held
+        )
+    )
+
+
 def _needs_format_2(state: State, log: Sequence[ObservationRow], held: Sequence[ReservationRow]) -> bool:
-    """A study that format 1 can hold keeps it, for the programs and the releases that read no other."""
     listing = state.form.listing
     return (
         bool(state.settings.constraints or listing.notes.given)
@@ -82,7 +103,10 @@ def _exported_observation(form: Form, row: ObservationRow) -> dict[str, Any]:
         "count": row.replicates,
         "metadata": row.metadata and json.loads(row.metadata),
     }
-    return {name: fields[name] for name in ExportedObservation.model_fields if fields[name] is not None}
+    fields |= result_fields(row)
+    return {
+        name: fields[name] for name in _OBSERVATION_FIELDS if fields.get(name) is not None or name == "value"
+    }
 
 
 def _exported_reservation(form: Form, row: ReservationRow) -> dict[str, Any]:
@@ -164,35 +188,60 @@ def _log(
     rows, readings, tag = [], [], secrets.token_hex(5)
     for sequence, given in enumerate(observations, 1):
         at = f"observations[{sequence - 1}]."
+        target = form.resolve(given.target, f"{at}target")
+        _, value, count, side, outcomes = _result(form, target, given, at)
+        # An id holds its place in the log, so one that was moved by hand gets a new id.
+        label = given.id if given.id and sequence_of(given.id) == sequence else observation_id(sequence, tag)
         reading = Reading(
-            form.resolve(given.target, f"{at}target"),
-            given.value,
-            given.count,
+            target,
+            value,
+            count,
             given.noise_sd,
             at,
             bool(given.historic),
+            side,
+            outcomes,
+            given.reservation_id,
+            label,
         )
-        check_outcome(form, reading, f"{at}value")
         if given.retracted_at is None:
             readings.append(reading)
         rows.append(
             ObservationRow(
-                sequence,
-                # An id holds its place in the log, so one that was moved by hand gets a new id.
-                given.id if given.id and sequence_of(given.id) == sequence else observation_id(sequence, tag),
-                form.text(reading.target),
-                given.value,
-                given.count,
-                given.noise_sd,
-                given.observed_at,
-                given.recorded_at,
-                None if given.metadata is None else json.dumps(given.metadata),
-                given.reservation_id,
-                given.retracted_at,
-                reading.historic,
+                sequence=sequence,
+                id=label,
+                target=form.text(target),
+                replicates=count,
+                noise_sd=given.noise_sd,
+                observed_at=given.observed_at,
+                recorded_at=given.recorded_at,
+                metadata=None if given.metadata is None else json.dumps(given.metadata),
+                reservation_id=given.reservation_id,
+                retracted_at=given.retracted_at,
+                historic=reading.historic,
+                **reading.columns(),
             )
         )
     return rows, readings
+
+
+def _result(form: Form, target: Target, given: ExportedObservation, at: str) -> Result:
+    is_plain = (given.failed, given.below, given.above, given.outcomes) == (None, None, None, None)
+    if is_plain and given.value is not None and not form.outcomes[0].name:
+        check_outcome(form, Reading(target, given.value, given.count, given.noise_sd, at), f"{at}value")
+        return Result(f"{at}value", given.value, given.count)
+    fields = {
+        name: getattr(given, name) for name in ("target", "value", "below", "above", "outcomes", "noise_sd")
+    }
+    posted = NewObservation.model_construct(
+        **fields, failed=bool(given.failed), count=None if given.count == 1 else given.count
+    )
+    # A retracted result may be of an outcome that the study has since dropped or changed.
+    results = results_of(form, posted, at) if given.retracted_at is None else split(posted, at)
+    if len(results) > 1:
+        message = f"It holds {len(results):,} replicates. Give each an entry of its own."
+        raise InvalidInput.at(f"{at}outcomes", message)
+    return results[0]
 
 
 def _reservations(form: Form, exported: Sequence[ExportedReservation]) -> list[ReservationRow]:

@@ -18,11 +18,13 @@ from app.studies.core.service import Service
 from app.studies.core.state import Basis, State, Steering
 from app.studies.definition.entries import new_listing
 from app.studies.definition.forms import form_of
+from app.studies.definition.outcomes import check_outcomes
 from app.studies.definition.rules import check_together, plan_of, with_defaults
-from app.studies.managing.redefining import Redefinition, is_stale
+from app.studies.managing.changing_outcomes import completed
+from app.studies.managing.redefining import OF_OUTCOMES, Redefinition, differ, is_stale
 from app.studies.views.advice import advice_for
 
-_PART_OF_FORM = ("goal", "noise_sd", "constraints")
+_PART_OF_FORM = (*OF_OUTCOMES, "constraints")
 
 
 def new_state(definition: StudyDefinition) -> State:
@@ -102,7 +104,10 @@ def summaries(
 def change_settings(service: Service, study_id: str, changes: StudyChanges) -> Study:
     given = {name: getattr(changes, name) for name in changes.model_fields_set}
     known = service.current(study_id)
-    if known.settings.model_copy(update=given).model_dump_json() == known.settings.model_dump_json():
+    if (
+        known.settings.model_copy(update=completed(known, given)).model_dump_json()
+        == known.settings.model_dump_json()
+    ):
         return study_of(service, known)
     redefinition = _redefinition(known, given)
     with service.changing(known) as change:
@@ -110,6 +115,7 @@ def change_settings(service: Service, study_id: str, changes: StudyChanges) -> S
             redefinition = _redefinition(change.state, given)
         settings = _changed(change.state, given)
         if redefinition is None:
+            check_outcomes(settings, change.state.form.listing)
             change.state = replace(change.state, steering=Steering.of(settings, change.state.form))
             change.write(settings=settings.model_dump_json())
         else:
@@ -119,13 +125,13 @@ def change_settings(service: Service, study_id: str, changes: StudyChanges) -> S
 
 
 def _changed(state: State, given: Mapping[str, Any]) -> StudySettings:
-    return with_defaults(state.settings.model_copy(update=given))
+    return with_defaults(state.settings.model_copy(update=completed(state, given)))
 
 
 def _redefinition(state: State, given: Mapping[str, Any]) -> Redefinition | None:
     """None if the changes only steer advice, and leave the study's form as it is."""
     settings = _changed(state, given)
-    if all(getattr(settings, name) == getattr(state.settings, name) for name in _PART_OF_FORM):
+    if not differ(settings, state.settings, _PART_OF_FORM):
         return None
     return Redefinition.of(state, settings, state.form.listing)
 

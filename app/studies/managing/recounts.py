@@ -10,7 +10,8 @@ from typing import NamedTuple
 from app.engine.evidence.tallies import Contradiction, Tally
 from app.store import log, studies
 from app.store.database import Transaction
-from app.studies.core.readings import Reading, plus_reading, recounted
+from app.studies.core.logs import with_log
+from app.studies.core.readings import Reading, Runs, plus_reading, recounted
 from app.studies.core.service import Service
 from app.studies.core.state import State
 from app.studies.definition.forms import Form
@@ -27,7 +28,7 @@ class Mismatch(NamedTuple):
     # As the database holds it, and as the user names it; None if the study has no such target.
     target: str
     name: str | list[str] | None
-    # Each is a number of measurements with their mean, in the user's own sign.
+    # Each is a number of measurements with the mean of their plain numbers, in the user's own sign.
     stored: tuple[int, float | None]
     logged: tuple[int, float | None]
     right: Tally
@@ -55,7 +56,9 @@ def check(service: Service, study_id: str, *, rebuild: bool = False) -> list[Mis
             found = _mismatches(change.transaction, change.state)
         right = {change.state.form.from_text(one.target): one.right for one in found}
         save_tallies(change, right)
-        change.learn(tallies=change.state.tallies.updated(right))
+        tallies = change.state.tallies.updated(right)
+        change.learn(tallies=with_log(change.transaction, study_id, change.state.form, tallies, after=0))
+        change.mark("retraction")  # whatever made the tallies wrong may have changed the log too
     return found
 
 
@@ -76,7 +79,7 @@ def tallies_from_log(
 
     With `exact_must_agree`, readings that a new noise level makes exact may raise `Contradiction`.
     """
-    form, after = state.form, 0
+    form, after, runs = state.form, 0, Runs()
     tallies: dict[str, Tally] = {}
     while rows := log.page(transaction, state.id, after, _ROWS_PER_QUERY):
         for row in (row for row in rows if row.retracted_at is None):
@@ -87,16 +90,16 @@ def tallies_from_log(
                 tallies.get(row.target, Tally()),
             )
             if exact_must_agree:
-                tallies[row.target] = _agreeing(form, earlier, reading)
+                tallies[row.target] = _agreeing(form, earlier, reading, runs)
             else:
-                tallies[row.target] = recounted(form, [reading], earlier)
+                tallies[row.target] = recounted(form, [reading], earlier, runs)
         after = rows[-1].sequence
     return tallies
 
 
-def _agreeing(form: Form, tally: Tally, reading: Reading) -> Tally:
+def _agreeing(form: Form, tally: Tally, reading: Reading, runs: Runs) -> Tally:
     try:
-        return plus_reading(form, tally, reading)
+        return plus_reading(form, tally, reading, runs)
     except Contradiction as contradiction:
         raise Contradiction(contradiction.expected, reading.target) from None
 
@@ -106,4 +109,5 @@ def _name(form: Form, target: str) -> str | list[str] | None:
 
 
 def _brief(form: Form, tally: Tally) -> tuple[int, float | None]:
-    return tally.measurements, form.signed(tally.total / tally.measurements) if tally.measurements else None
+    summed = tally.measurements - tally.unsummed
+    return tally.measurements, form.signed(tally.total / summed) if summed else None

@@ -1,6 +1,6 @@
 """Giving a study a new definition midway, with every result, reservation and retired target carried over."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 
 from app.engine.evidence.tallies import Contradiction, Tallies
@@ -9,12 +9,18 @@ from app.schemas.settings import StudySettings
 from app.store import log, reservations, studies
 from app.store.studies import EntriesRow
 from app.studies.core.ids import now
+from app.studies.core.logs import with_log
+from app.studies.core.readings import check_exact
 from app.studies.core.service import Change
 from app.studies.core.state import State, Steering
 from app.studies.definition.forms import Form, form_of
 from app.studies.definition.listing import Listing
+from app.studies.definition.outcomes import definitions_of
 from app.studies.definition.rules import check_together
+from app.studies.managing.changing_outcomes import check_results_fit, name_values
 from app.studies.managing.recounts import tallies_from_log
+
+OF_OUTCOMES = ("goal", "match", "noise_sd", "bounds", "scale", "outcomes")
 
 
 @dataclass(frozen=True)
@@ -53,14 +59,24 @@ class Redefinition:
         change.mark("entries")
         # A tally holds its readings with the goal's sign and the stated noise, which a result off the list
         # takes from its nearest entry.
-        is_other_tally = (settings.goal, settings.noise_sd) != (
-            before.settings.goal,
-            before.settings.noise_sd,
-        )
+        is_other_tally = differ(settings, before.settings, OF_OUTCOMES)
+        if settings.outcomes and not before.settings.outcomes:
+            name_values(change, form.outcomes[0].name)
         if self.entries is not None and form.factors is not None:
             is_other_tally |= _rename_targets(change, before.form) or "noise_sd" in form.listing.numbers
         if is_other_tally:
-            _count_again(change, is_new_noise=settings.noise_sd != before.settings.noise_sd)
+            _count_again(change, is_new_noise=_noises(settings) != _noises(before.settings))
+        else:
+            change.learn(tallies=with_log(transaction, before.id, form, before.tallies, after=None))
+
+
+def differ(settings: StudySettings, others: StudySettings, names: Collection[str]) -> bool:
+    """Compared as text, since the order of the outcomes has a meaning."""
+    return settings.model_dump_json(include=set(names)) != others.model_dump_json(include=set(names))
+
+
+def _noises(settings: StudySettings) -> dict[str, float | None]:
+    return {name: one.noise_sd for name, one in definitions_of(settings).items()}
 
 
 def is_stale(known: State, current: State) -> bool:
@@ -90,8 +106,11 @@ def _count_again(change: Change, *, is_new_noise: bool) -> None:
     try:
         by_text = tallies_from_log(change.transaction, state, exact_must_agree=is_new_noise)
         tallies = Tallies().updated({form.from_text(text): tally for text, tally in by_text.items()})
-        if is_new_noise and tallies.column("exact_count").any():
-            form.model.check(tallies)
+        tallies = with_log(change.transaction, state.id, form, tallies, after=0)
+        if tallies.log is not None:
+            check_results_fit(form, tallies.log)
+        if is_new_noise and (tallies.column("exact_count").any() or tallies.unsummed):
+            check_exact(form, tallies)
     except Contradiction as contradiction:
         which = "" if contradiction.target is None else f" of {shown(form.name(contradiction.target))}"
         message = (
@@ -99,6 +118,7 @@ def _count_again(change: Change, *, is_new_noise: bool) -> None:
             f"{form.sign * contradiction.expected + 0.0:.12g} that the others or the prior give. "
             "Retract the wrong one, or give a noise_sd above 0."
         )
-        raise Conflict.at("noise_sd", message, code="contradictory_readings") from None
+        field = f"outcomes.{contradiction.outcome}.noise_sd" if contradiction.outcome else "noise_sd"
+        raise Conflict.at(field, message, code="contradictory_readings") from None
     log.replace_tallies(change.transaction, state.id, state.row.revision, by_text)
     change.learn(tallies=tallies)

@@ -60,7 +60,7 @@ def _rules(form: Form, wanted: NewReservations) -> BatchRules:
         raise InvalidInput.at(field, message)
     where = Where({}) if wanted.where is None else form.factors.where(wanted.where, "where")
     same = {form.factors.column(name, f"same[{index}]") for index, name in enumerate(wanted.same or [])}
-    return BatchRules(wanted.max_repeats, form.model.space, where, tuple(sorted(same)))
+    return BatchRules(wanted.max_repeats, form.space, where, tuple(sorted(same)))
 
 
 def _check_only_named(wanted: NewReservations, count: int) -> None:

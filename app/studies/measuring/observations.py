@@ -16,8 +16,9 @@ from app.store.database import Transaction
 from app.store.log import ObservationRow
 from app.studies.core.idempotency import RequestKey, exactly_once, leave_receipt
 from app.studies.core.ids import now, observation_id, sequence_of
+from app.studies.core.logs import whole_log, with_log
 from app.studies.core.paging import cut, number_in
-from app.studies.core.readings import Reading, readings_of, recounted, tallied
+from app.studies.core.readings import Reading, readings_of, recounted, result_fields, tallied
 from app.studies.core.service import Change, Service
 from app.studies.core.state import State
 from app.studies.definition.forms import Form
@@ -48,10 +49,13 @@ def store(service: Service, study_id: str, given: Posted, key: RequestKey | None
         tag = change.state.row.stamp
         if before.form is not known.form:
             pairs = readings_of(before.form, given)  # a name may mean a target that was added meanwhile
-        readings = [reading for reading, _ in pairs]
-        reservations.answer(change, [(reading, one.reservation_id) for reading, one in pairs])
+        readings, earlier = reservations.answer(change, labelled(pairs, first, tag))
+        pairs = [(reading, one) for reading, (_, one) in zip(readings, pairs, strict=True)]
         warnings = check_places(before.form, pairs)
-        tallies, changed = tallied(before.form, before.tallies, readings)
+        tallies = before.tallies
+        if tallies.log is None and len(tallies) and not all(reading.is_summed for reading in readings):
+            tallies = tallies.with_log(whole_log(change.transaction, study_id, before.form))
+        tallies, changed = tallied(before.form, tallies, readings, earlier)
         rows = log_rows(before.form, pairs, first, tag)
         log.append(change.transaction, study_id, rows)
         save_tallies(change, changed)
@@ -89,6 +93,14 @@ def _resolved(
         return current, readings_of(current.form, given)
 
 
+def labelled(pairs: Sequence[tuple[Reading, NewObservation]], first: int, tag: str) -> list[Reading]:
+    """The readings, with the ids that `log_rows` gives them."""
+    return [
+        reading._replace(label=observation_id(sequence, tag))
+        for sequence, (reading, _) in enumerate(pairs, first)
+    ]
+
+
 def log_rows(
     form: Form, pairs: Sequence[tuple[Reading, NewObservation]], first: int, tag: str
 ) -> list[ObservationRow]:
@@ -98,7 +110,6 @@ def log_rows(
             sequence=sequence,
             id=observation_id(sequence, tag),
             target=form.text(reading.target),
-            value=reading.value,
             replicates=reading.replicates,
             noise_sd=reading.noise_sd,
             observed_at=given.observed_at or time,
@@ -106,6 +117,7 @@ def log_rows(
             metadata=None if given.metadata is None else json.dumps(given.metadata),
             reservation_id=given.reservation_id,
             historic=reading.historic,
+            **reading.columns(),
         )
         for sequence, (reading, given) in enumerate(pairs, first)
     ]
@@ -133,7 +145,9 @@ def retract(service: Service, study_id: str, observation: str) -> Advice:
             reservations.reopen_for_correction(change, row.reservation_id)
         changed = {target: recounted(form, (Reading.logged(target, one) for one in kept))}
         save_tallies(change, changed)
-        change.learn(tallies=change.state.tallies.updated(changed))
+        tallies = change.state.tallies.updated(changed)
+        change.learn(tallies=with_log(change.transaction, study_id, form, tallies, after=0))
+        change.mark("retraction")
     return advice_for(service, change.state)
 
 
@@ -180,15 +194,17 @@ def every_observation(
 
 
 def _observation(form: Form, row: ObservationRow) -> Observation:
-    binary = form.model.traits.binary
+    successes = (
+        round(row.value * row.replicates) if form.outcomes[0].binary and row.value is not None else None
+    )
     about = form.about(form.from_text(row.target)) if form.has(row.target) else {"target": "(lost target)"}
     return Observation(
         **about,
         id=row.id,
-        value=row.value,
+        **result_fields(row),
         count=row.replicates,
-        successes=round(row.value * row.replicates) if binary else None,
-        trials=row.replicates if binary else None,
+        successes=successes,
+        trials=None if successes is None else row.replicates,
         noise_sd=row.noise_sd,
         observed_at=row.observed_at,
         recorded_at=row.recorded_at,

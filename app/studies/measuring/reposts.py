@@ -1,44 +1,81 @@
-"""Finds the rows of a posted sheet that are stored already, by their reservation or observation ids.
+"""Finds what a posted sheet holds that is stored already, by its reservation or observation ids.
 
-People post the same sheet again as they fill it in, and its earlier rows must not count twice.
+People post the same sheet again as they fill it in, and its earlier rows and cells must not count twice.
 """
 
 import math
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from typing import NamedTuple
 
 from app.errors import Conflict, shown
 from app.schemas.observations import NewObservation
 from app.store import log
 from app.store.log import ObservationRow
 from app.studies.core.readings import Reading, readings_of
+from app.studies.core.results import Value
 from app.studies.core.service import Service
 from app.studies.core.state import State
 from app.studies.definition.forms import Form
 from app.tables.table import listed
 
+# The side that stands for a failure, whose number is 0 here so that it can be sorted and compared.
+_FAILED = 2
+
+
+class _Cell(NamedTuple):
+    side: int
+    replicates: int
+    number: float
+
+
+def unrecorded(
+    service: Service, state: State, given: list[NewObservation], ids: Sequence[str]
+) -> dict[int, NewObservation]:
+    """By index in `given`: the rows that are new, and the new outcomes of rows that were posted before.
+
+    `ids` has each row's observation id, or empty text.
+    """
+    done, repeated = logged_before(service, state, given, ids), _repeats(service, state, given)
+    fresh = {}
+    for index, one in enumerate(given):
+        if index not in done and (rest := _without(one, repeated.get(one.reservation_id or "", ()))):
+            fresh[index] = rest
+    return fresh
+
 
 def recorded_before(service: Service, state: State, given: list[NewObservation]) -> set[str]:
-    """The ids of the reservations whose posted results are in the log already."""
+    """The ids of the reservations whose posted results are all in the log already."""
+    fresh = unrecorded(service, state, given, []).values()
+    return {one.reservation_id for one in given if one.reservation_id} - {one.reservation_id for one in fresh}
+
+
+def _without(given: NewObservation, names: Collection[str]) -> NewObservation | None:
+    if given.failed or not given.outcomes:
+        return None if "" in names else given
+    rest = {name: one for name, one in given.outcomes.items() if one is not None and name not in names}
+    return given.model_copy(update={"outcomes": rest}) if rest else None
+
+
+def _repeats(service: Service, state: State, given: list[NewObservation]) -> dict[str, set[str]]:
+    """For each reservation, the outcomes whose posted values are in the log already."""
     if not any(one.reservation_id for one in given):
-        return set()
-    posted: dict[str, list[Reading]] = {}
+        return {}
+    posted: dict[str, list[Reading]] = defaultdict(list)
     for reading, one in readings_of(state.form, given):
         if one.reservation_id:
-            posted.setdefault(one.reservation_id, []).append(reading)
-    logged: dict[str | None, list[ObservationRow]] = {}
+            posted[one.reservation_id].append(reading)
+    logged: dict[str | None, list[ObservationRow]] = defaultdict(list)
     with service.database.read() as transaction:
         for row in log.answers_to(transaction, state.id, posted):
-            logged.setdefault(row.reservation_id, []).append(row)
-    return {one for one in posted if one in logged and _is_repeat(state.form, posted[one], logged[one])}
+            logged[row.reservation_id].append(row)
+    return {one: _repeated(state.form, posted[one], logged[one]) for one in posted if one in logged}
 
 
 def logged_before(
     service: Service, state: State, given: list[NewObservation], ids: Sequence[str]
 ) -> set[int]:
-    """The indexes in `given` of the rows that are in the log already, as when a downloaded log is posted.
-
-    `ids` has each row's observation id, or empty text.
-    """
+    """The indexes in `given` of the rows that are in the log already, as when a downloaded log is posted."""
     if not any(ids):
         return set()
     with service.database.read() as transaction:
@@ -49,40 +86,68 @@ def logged_before(
         place = place_of[id(one)]
         if (row := logged.get(ids[place])) is None:
             continue
-        same = _within([(reading.replicates, reading.value)], [(row.replicates, row.value)])
-        if same and state.form.text(reading.target) == row.target:
+        new, old = _cells([reading]), _cells([Reading.logged(reading.target, row)])
+        is_kept = state.form.text(reading.target) == row.target and all(
+            _within(old[name], new.get(name, [])) for name in old
+        )
+        if is_kept and new.keys() == old.keys():
             repeats.add(place)
-        elif row.retracted_at is None:
+        elif row.retracted_at is None and not (is_kept and row.reservation_id == (one.reservation_id or "")):
             message = (
                 f"The observation {row.id} is in the log with another target or value. "
                 "To correct it, retract it first. For a further result, leave id empty."
             )
-            raise Conflict.at(f"{reading.at}value", message, code="observation_recorded")
+            field = "outcomes" if reading.outcomes else "value"
+            raise Conflict.at(f"{reading.at}{field}", message, code="observation_recorded")
     return repeats
 
 
-def _is_repeat(form: Form, posted: Sequence[Reading], logged: Sequence[ObservationRow]) -> bool:
-    """Whether the log has all that is posted for one reservation. A retracted value is not brought back."""
+def _repeated(form: Form, posted: Sequence[Reading], logged: Sequence[ObservationRow]) -> set[str]:
+    """The outcomes of which the log has all that is posted for one reservation.
+
+    A retracted value is not brought back.
+    """
     is_elsewhere = not {form.text(reading.target) for reading in posted} <= {row.target for row in logged}
     # Only with factors may a reservation's results lie at several targets, each near the reserved one.
     if is_elsewhere and form.factors is None:
-        return False
-    new = sorted((reading.replicates, reading.value) for reading in posted)
-    counting = [row for row in logged if row.retracted_at is None]
-    every, kept = (sorted((row.replicates, row.value) for row in rows) for rows in (logged, counting))
-    if not is_elsewhere and _within(new, every) and _within(kept, new):
-        return True
-    if counting:
-        message = (
-            f"Its reservation has the result {shown([row.value for row in counting])} already. "
-            f"To correct it, retract {listed([row.id for row in counting])} first. "
-            "For a further replicate, leave reservation_id out."
-        )
-        raise Conflict.at(f"{posted[0].at}value", message, code="reservation_answered")
-    return False
+        return set()
+    stored = [Reading.logged(form.from_text(row.target), row) for row in logged]
+    counting = [one for one, row in zip(stored, logged, strict=True) if row.retracted_at is None]
+    every, kept, repeated = _cells(stored), _cells(counting), set()
+    for name, new in _cells(posted).items():
+        # A later part is stored where its run was measured, so its target may differ from the sheet's.
+        is_moved = bool(name and kept.get(name))
+        is_same = _within(new, every.get(name, [])) and _within(kept.get(name, []), new)
+        if is_same and (is_moved or not is_elsewhere):
+            repeated.add(name)
+        elif holders := [one for one in counting if name in one.values]:
+            raise _answered(name, posted[0].at, holders)
+    return repeated
 
 
-def _within(some: Sequence[tuple[int, float]], others: Sequence[tuple[int, float]]) -> bool:
+def _answered(name: str, at: str, holders: Sequence[Reading]) -> Conflict:
+    values = ["failed" if one.failed else one.values[name].plain() for one in holders]
+    message = (
+        f"Its reservation has the result {shown(values)}{f' for {shown(name)}' if name else ''} already. "
+        f"To correct it, retract {listed([one.label for one in holders])} first. "
+        "For a further replicate, leave reservation_id out."
+    )
+    return Conflict.at(f"{at}outcomes.{name}" if name else f"{at}value", message, code="reservation_answered")
+
+
+def _cells(readings: Iterable[Reading]) -> Mapping[str, list[_Cell]]:
+    """By outcome, in rising order."""
+    cells = defaultdict(list)
+    for reading in readings:
+        for name, value in ({"": Value(0.0, _FAILED)} if reading.failed else reading.values).items():
+            cells[name].append(_Cell(value.side, reading.replicates, value.number))
+    return {name: sorted(own) for name, own in cells.items()}
+
+
+def _within(some: Sequence[_Cell], others: Sequence[_Cell]) -> bool:
     """Whether each of one sorted list has its own match in the other, to a spreadsheet's digits."""
     rest = iter(others)
-    return all(any(n == m and math.isclose(x, y, rel_tol=1e-9) for m, y in rest) for n, x in some)
+    return all(
+        any(one[:2] == other[:2] and math.isclose(one.number, other.number, rel_tol=1e-9) for other in rest)
+        for one in some
+    )

@@ -11,7 +11,7 @@ from app.schemas.advice import Stop
 from app.schemas.fields import Page
 from app.schemas.managing.export import Grounds
 from app.schemas.reservations import NewReservations, Reservation, Reserved
-from app.store import reservations
+from app.store import log, reservations
 from app.store.reservations import ReservationRow
 from app.studies.core.idempotency import (
     RequestKey,
@@ -27,6 +27,7 @@ from app.studies.core.service import Change, Service
 from app.studies.core.state import State
 from app.studies.definition.forms import Form
 from app.studies.measuring import batches
+from app.studies.measuring.later_parts import joined
 
 # After this many batches that another process overtook, the next is chosen while the study is locked.
 _UNLOCKED_ATTEMPTS = 2
@@ -150,11 +151,14 @@ def _close(change: Change, ids: Sequence[str], state: reservations.State) -> Non
     _hold(change, [row for row in change.state.reservations if row.id not in closed])
 
 
-def answer(change: Change, results: Sequence[tuple[Reading, str | None]]) -> None:
-    """Close the reservations that these results name. One request may hold several replicates for each."""
-    named = [(reading, given) for reading, given in results if given is not None]
+def answer(change: Change, readings: list[Reading]) -> tuple[list[Reading], list[Reading]]:
+    """Close the reservations that these results name. One request may hold several replicates for each.
+
+    Returns the readings as they are to be stored, and the earlier parts of the same runs.
+    """
+    named = [(reading, given) for reading in readings if (given := reading.reservation_id) is not None]
     if not named:
-        return
+        return readings, []
     form, ids = change.state.form, sorted({given for _, given in named if could_be_ours(given)})
     rows = reservations.named(change.transaction, change.state.id, ids)
     for reading, given in named:
@@ -169,12 +173,12 @@ def answer(change: Change, results: Sequence[tuple[Reading, str | None]]) -> Non
                 "Correct it, or leave out reservation_id and release the reservation."
             )
             raise Conflict.at(f"{reading.at}target", message, code="reservation_mismatch")
-        if row.state == "answered":
-            message = (
-                f"{shown(given)} has its result already. For a further replicate, leave reservation_id out."
-            )
-            raise Conflict.at(field, message, code="reservation_answered")
+    answered = {row.id for row in rows.values() if row.state == "answered"}
+    logged = log.answers_to(change.transaction, change.state.id, answered) if answered else []
+    earlier = [Reading.logged(form.from_text(row.target), row) for row in logged if row.retracted_at is None]
+    readings = joined(form, readings, earlier, rows)
     _close(change, ids, "answered")
+    return readings, earlier
 
 
 def reopen_for_correction(change: Change, reservation_id: str) -> None:

@@ -1,11 +1,14 @@
 """Warnings about values far outside what was expected. Such values are stored all the same."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from app.engine.types import Target
+from app.engine.aims.outcome import Outcome
+from app.engine.lazy import lazy
+from app.engine.types import Floats, Target
 from app.errors import shown
 from app.schemas.advice import Notice
 from app.studies.core.readings import Reading
@@ -16,35 +19,38 @@ _SDS = 6.0
 _SDS_WHILE_LEARNING, _LEARNING = 30.0, 10
 # With no prediction, a value is set against the spread of the others.
 _SPREADS = 1000.0
+# Values on a log scale may span orders of magnitude, however alike the first ones are. A value within these
+# factors of the others is not wild: on a stated log scale, and while `auto` has few values to go by.
+_SPAN_IF_LOG, _SPAN_IF_UNSURE = 1e5, 1e3
+# By how much in log likelihood the values must favour a linear scale, for a log scale to be ruled out.
+_CLEARLY_LINEAR = 4.0
 _MOST_WARNINGS = 10
+
+
+class _Expected(NamedTuple):
+    """In the user's units and sign."""
+
+    mean: float
+    sd: float
+    # How far off a value may be.
+    limit: float
 
 
 def wild_values(
     study_id: str, before: Basis, readings: Sequence[Reading], ids: Sequence[str]
 ) -> list[Notice]:
-    form, traits = before.form, before.form.model.traits
-    if traits.binary:
-        return []
-    learning = (traits.learned_prior or traits.learned_noise) and before.tallies.measurements < _LEARNING
-    estimates: dict[Target, tuple[float, float, float]] = {}
-    usual, wild = None, []
-    for reading, observation_id in zip(readings, ids, strict=True):
-        if reading.target not in estimates:
-            estimates[reading.target] = before.knowledge.estimate(reading.target)
-        mean, sd, noise_sd = estimates[reading.target]
-        noise_sd = noise_sd if reading.noise_sd is None else reading.noise_sd
-        spread = math.hypot(sd, noise_sd / math.sqrt(reading.replicates))
-        limit = spread * (_SDS_WHILE_LEARNING if learning else _SDS)
-        if not math.isfinite(mean + limit):
-            mean, spread = usual = usual or _usual(before, readings)
-            limit = _SPREADS * spread
-        if abs(form.sign * reading.value - mean) > max(limit, 1e-4 * abs(mean) if not spread else 0.0):
-            wild.append((reading, observation_id, form.sign * mean + 0.0, spread))
+    form, wild = before.form, []
+    for outcome in (outcome for outcome in form.outcomes if not outcome.binary):
+        numbers = list(_numbers(readings, outcome.name))
+        judge = _Judge(before, outcome, [value for _, value in numbers])
+        for place, value in numbers:
+            if (expected := judge.if_wild(readings[place], value)) is not None:
+                wild.append((place, outcome.name, value, expected))
     notices = [
-        f"{reading.value:g} for {shown(form.name(reading.target))} is far from the expected {mean:.4g} "
-        f"(sd {spread:.2g}). It is stored. If it is a mistake, retract it: "
-        f"DELETE /v1/studies/{study_id}/observations/{observation_id}"
-        for reading, observation_id, mean, spread in wild[:_MOST_WARNINGS]
+        f"{value:g} for {shown(name) + ' of ' if name else ''}{shown(form.name(readings[at].target))} "
+        f"is far from the expected {expected.mean:.4g} (sd {expected.sd:.2g}). It is stored. "
+        f"If it is a mistake, retract it: DELETE /v1/studies/{study_id}/observations/{ids[at]}"
+        for at, name, value, expected in sorted(wild)[:_MOST_WARNINGS]
     ]
     if len(wild) > _MOST_WARNINGS:
         notices.append(
@@ -53,11 +59,118 @@ def wild_values(
     return [Notice(code="wild_value", message=message) for message in notices]
 
 
-def _usual(before: Basis, readings: Sequence[Reading]) -> tuple[float, float]:
-    """The median of the values so far, and their typical distance from it; infinite while too few differ."""
-    tallies, some = before.tallies, slice(None, None, 1 + len(before.tallies) // 500)
-    earlier = tallies.column("total")[some] / tallies.column("measurements")[some]
-    values = np.sort(np.append(earlier, [before.form.sign * reading.value for reading in readings]))
-    middle = float(values[len(values) // 2])
-    spread = float(np.sort(np.abs(values - middle))[len(values) // 2]) or abs(middle)
-    return middle, spread if len(values) >= 3 and spread else math.inf
+def _numbers(readings: Sequence[Reading], name: str) -> Iterator[tuple[int, float]]:
+    """An outcome's plain numbers, each with its place among the readings."""
+    for place, reading in enumerate(readings):
+        if not name and reading.is_summed:
+            yield place, reading.value
+        elif reading.outcomes and name in reading.outcomes and not reading.outcomes[name].side:
+            yield place, reading.outcomes[name].number
+
+
+class _Judge:
+    """Judges the new values of one outcome."""
+
+    def __init__(self, before: Basis, outcome: Outcome, new: Sequence[float]) -> None:
+        self._before, self._outcome, self._new = before, outcome, new
+        self._estimates: dict[Target, tuple[float, float, float]] = {}
+        traits, tallies = before.form.model.traits, before.tallies
+        is_learning = traits.learned_prior or traits.learned_noise
+        self._sds = _sds_for(tallies.measurements - tallies.unsummed) if is_learning else _SDS
+
+    def if_wild(self, reading: Reading, value: float) -> _Expected | None:
+        outcome = self._outcome
+        # Advice itself warns of values outside the bounds, or off a log scale, for as long as they count.
+        if not outcome.low <= value <= outcome.high or (outcome.scale == "log" and value <= 0):
+            return None
+        if outcome.scale == "log":
+            mean, sd, _ = self._in_logs
+            return (
+                _Expected(math.exp(mean), math.exp(mean) * sd, 0.0) if self._is_wild_in_logs(value) else None
+            )
+        # Only for the plain value of a study's one outcome is the belief's estimate that of a reading.
+        is_predicted = not outcome.name and outcome.goal != "match"
+        expected = self._predicted(reading) if is_predicted else self._like_the_others
+        if not math.isfinite(expected.mean + expected.limit):
+            expected = self._usual
+        rounding = 0.0 if expected.sd else 1e-4 * abs(expected.mean)
+        if abs(value - expected.mean) <= max(expected.limit, rounding):
+            return None
+        may_be_log = outcome.scale == "auto" and value > 0 and self._may_be_skewed
+        return expected if not may_be_log or self._is_wild_in_logs(value) else None
+
+    def _is_wild_in_logs(self, value: float) -> bool:
+        return abs(math.log(value) - self._in_logs.mean) > self._in_logs.limit
+
+    def _predicted(self, reading: Reading) -> _Expected:
+        if reading.target not in self._estimates:
+            self._estimates[reading.target] = self._before.knowledge.estimate(reading.target)
+        mean, sd, noise_sd = self._estimates[reading.target]
+        noise_sd = noise_sd if reading.noise_sd is None else reading.noise_sd
+        spread = math.hypot(sd, noise_sd / math.sqrt(reading.replicates))
+        return _Expected(self._before.form.sign * mean + 0.0, spread, spread * self._sds)
+
+    @lazy
+    def _earlier(self) -> Floats:
+        """The outcome's plain numbers so far; from sums alone, the means of some targets."""
+        tallies = self._before.tallies
+        if (log := tallies.log) is None:
+            some = slice(None, None, 1 + len(tallies) // 500)
+            return (
+                self._before.form.sign * tallies.column("total")[some] / tallies.column("measurements")[some]
+            )
+        is_own = (log.column("outcome") == log.outcomes.get(self._outcome.name, -1)) & (
+            log.column("side") == 0
+        )
+        values: Floats = log.column("value")[is_own]
+        return values[~np.isnan(values)]
+
+    @lazy
+    def _like_the_others(self) -> _Expected:
+        earlier = self._earlier
+        if len(earlier) < 3 or not np.ptp(earlier):
+            return _Expected(0.0, math.inf, math.inf)
+        sd = float(earlier.std(ddof=1))
+        return _Expected(float(earlier.mean()), sd, sd * _sds_for(len(earlier)))
+
+    @lazy
+    def _usual(self) -> _Expected:
+        """The median of all values, and their typical distance from it; infinite while too few differ."""
+        values = np.sort(np.append(self._earlier, self._new))
+        middle = float(values[len(values) // 2])
+        spread = float(np.sort(np.abs(values - middle))[len(values) // 2]) or abs(middle)
+        spread = spread if len(values) >= 3 and spread else math.inf
+        return _Expected(middle + 0.0, spread, _SPREADS * spread)
+
+    @lazy
+    def _may_be_skewed(self) -> bool:
+        positive = self._earlier[self._earlier > 0]
+        if (self._earlier < 0).any():
+            return False
+        logs = np.log(positive)
+        if len(positive) < _LEARNING or not np.ptp(logs):
+            return True
+        return bool(len(logs) * (math.log(logs.std() / positive.std()) + logs.mean()) < _CLEARLY_LINEAR)
+
+    @lazy
+    def _in_logs(self) -> _Expected:
+        """The same for the values' logarithms. With few earlier values, the new ones are counted in."""
+        values = self._earlier[self._earlier > 0]
+        if len(values) >= 3:
+            logs = np.log(values)
+            mean, sd = float(logs.mean()), float(logs.std(ddof=1))
+        else:
+            logs = np.log(np.append(values, [value for value in self._new if value > 0]))
+            if len(logs) < 3:
+                return _Expected(0.0, math.inf, math.inf)
+            mean = float(np.median(logs))
+            sd = float(np.median(np.abs(logs - mean)))
+        if self._outcome.scale == "log" or len(values) < 3:
+            span = _SPAN_IF_LOG
+        else:
+            span = _SPAN_IF_UNSURE if len(values) < _LEARNING else 1.0
+        return _Expected(mean, sd, max(sd * _sds_for(len(values)), math.log(span)))
+
+
+def _sds_for(count: int) -> float:
+    return _SDS_WHILE_LEARNING if count < _LEARNING else _SDS

@@ -4,11 +4,13 @@ import json
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
+from app.engine.evidence.log import Entry, Log
 from app.engine.evidence.tallies import Tallies, Tally
+from app.engine.models.outcomes.model import OutcomesModel
 from app.engine.policies.registry import build_policy
 from app.errors import FieldError, InvalidInput
 from app.schemas.advice import Notice
@@ -16,11 +18,12 @@ from app.schemas.observations import NewObservation
 from app.schemas.settings import StudySettings
 from app.schemas.simulations import MOST_BUDGET, NewSimulation, ReplayTable
 from app.simulation.replay import Replay, within
+from app.simulation.run_replay import RunReplay
 from app.simulation.runner import Experiment
 from app.simulation.truths import Subject, Truths, drawn
 from app.store.simulations import InputsRow
 from app.store.studies import EntriesRow
-from app.studies.core.readings import Reading, readings_of
+from app.studies.core.readings import Reading, entries_of, readings_of
 from app.studies.core.state import Basis, State
 from app.studies.definition.forms import Form, form_of
 from app.studies.definition.listing import Listing
@@ -39,17 +42,22 @@ class Order:
     # To replay: each target's scores with their numbers of replicates, and the noise to add.
     table: dict[str, list[tuple[float, int]]] | None
     noise_sd: float
+    # In place of `table`, where scores cannot hold it: each target's runs, as entries without their target.
+    runs: dict[str, list[list[tuple[Any, ...]]]] | None = None
 
     @classmethod
     def of(cls, state: State, wanted: NewSimulation) -> "Order":
         policies = wanted.policies or [state.settings.policy or "auto"]
+        readings = [] if wanted.replay is None else _readings(state.form, wanted.replay)
+        is_plain = all(one.is_summed for one in readings) and not _outcomes_model(state.form).is_joint
         return cls(
             [one if isinstance(one, str) else one.model_dump() for one in policies],
             wanted.budget or _budget_left(state),
             wanted.replications,
             state.form.seed if wanted.seed is None else wanted.seed,
-            None if wanted.replay is None else _table(state.form, wanted.replay),
+            _table(state.form, readings) if readings and is_plain else None,
             0.0 if wanted.replay is None else wanted.replay.noise_sd,
+            _runs(state.form, readings) if readings and not is_plain else None,
         )
 
 
@@ -72,19 +80,38 @@ def replayed(form: Form, observations: Sequence[NewObservation]) -> list[Reading
     return [reading for reading, _ in pairs]
 
 
-def _table(form: Form, replay: ReplayTable) -> dict[str, list[tuple[float, int]]]:
-    if replay.noise_sd and form.model.traits.binary:
+def _outcomes_model(form: Form) -> OutcomesModel:
+    return cast(OutcomesModel, form.model)
+
+
+def _readings(form: Form, replay: ReplayTable) -> list[Reading]:
+    if replay.noise_sd and sum(not one.binary for one in form.outcomes) > 1:
+        message = (
+            f"{replay.noise_sd:g} fits no two outcomes' units. Remove it, and add any noise to the table."
+        )
+        raise InvalidInput.at("replay.noise_sd", message)
+    if replay.noise_sd and all(one.binary for one in form.outcomes):
         raise InvalidInput.at(
             "replay.noise_sd", f"{replay.noise_sd:g} does not apply to binary outcomes. Remove it."
         )
     try:
-        readings = replayed(form, replay.observations)
+        return replayed(form, replay.observations)
     except InvalidInput as error:
         faults = [
             FieldError(f"replay.observations{field.removeprefix('body')}", text)
             for field, text in error.errors
         ]
         raise InvalidInput.of(faults, code=error.code) from None
+
+
+def _runs(form: Form, readings: Sequence[Reading]) -> dict[str, list[list[tuple[Any, ...]]]]:
+    runs = defaultdict(list)
+    for reading in readings:
+        runs[form.text(reading.target)].append([entry[1:] for entry in entries_of([reading])])
+    return {target: sorted(own, key=repr) for target, own in runs.items()}
+
+
+def _table(form: Form, readings: Sequence[Reading]) -> dict[str, list[tuple[float, int]]]:
     table = defaultdict(list)
     for reading in readings:
         table[form.text(reading.target)].append((form.sign * reading.value, reading.replicates))
@@ -102,6 +129,8 @@ def inputs_of(state: State, order: Order) -> InputsRow:
         "tallies": {form.text(target): state.tallies[target] for target in state.tallies.targets},
         "retired": sorted(state.basis.retired),
     }
+    if (log := state.tallies.log) is not None:
+        document["log"] = [(form.text(entry.target), *entry[1:]) for entry in log.entries()]
     return InputsRow(json.dumps(document), entries.columns, entries.covariance)
 
 
@@ -110,7 +139,9 @@ def experiment_from(inputs: InputsRow) -> Experiment:
     settings = StudySettings.model_validate(document["settings"])
     form = form_of(settings, Listing.from_row(EntriesRow(inputs.columns, None, inputs.covariance)))
     tallies = {form.from_text(text): Tally(*fields) for text, fields in document["tallies"].items()}
-    basis = Basis(form, Tallies().updated(tallies), frozenset(document["retired"]))
+    entries = [Entry(form.from_text(text), *fields) for text, *fields in document.get("log", ())]
+    log = Log().plus(entries) if "log" in document else None
+    basis = Basis(form, Tallies().updated(tallies).with_log(log), frozenset(document["retired"]))
     return experiment_of(settings, basis, Order(**document["order"]))
 
 
@@ -131,6 +162,14 @@ def experiment_of(settings: StudySettings, basis: Basis, order: Order) -> Experi
             {target: (scores, counts) for target, (scores, counts) in columns.items()}, order.noise_sd
         )
         subject = within(subject, columns)
+    if order.runs is not None:
+        tabled = ((form.from_text(text), runs) for text, runs in order.runs.items())
+        entries = {
+            target: [[Entry(target, *fields) for fields in run] for run in runs] for target, runs in tabled
+        }
+        known, is_for_paths = _outcomes_model(form).known, form.model.traits.paths
+        truths = replay = RunReplay(entries, form.outcomes, known, order.noise_sd, is_for_paths)
+        subject = within(subject, replay.worths)
     experiment = Experiment(subject, plan, policies, order.budget, order.replications, order.seed, truths)
     experiment.check()
     return experiment

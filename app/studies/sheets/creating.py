@@ -20,6 +20,7 @@ from app.studies.managing import lifecycle
 from app.studies.sheets.answers import with_warnings
 from app.studies.sheets.history import with_history
 from app.tables.columns.assignment import kind_of
+from app.tables.columns.outcomes import named_in
 from app.tables.columns.roles import Roles
 from app.tables.definitions import Draft, draft, is_quantity, result_count, roles_for
 from app.tables.reading import read_table
@@ -43,14 +44,16 @@ def _is_option(name: str) -> bool:
     return any(near in StudyTableOptions.model_fields for near in get_close_matches(name[:100], fields, n=1))
 
 
-def _read(data: bytes, options: StudyTableOptions) -> Table:
-    return read_table(data, options, [*options.feature_columns, *options.columns.values()])
+def _read(data: bytes, options: StudyTableOptions, settings: Mapping[str, Any]) -> Table:
+    return read_table(
+        data, options, [*options.feature_columns, *options.columns.values(), *named_in(settings)]
+    )
 
 
 def create(service: Service, data: bytes, given: Any, key: RequestKey | None) -> Study:
     """A study whose entries are the rows of a file. `given` holds its settings and the table's options."""
     options, settings = _options_and_settings(given)
-    roles = roles_for(_read(data, options), options, settings)
+    roles = roles_for(_read(data, options, settings), options, settings)
     made = draft(roles, options, settings)
     study = lifecycle.create_from(service, partial(_prepared, made, roles, options), key)
     return with_warnings(study, roles.table)
@@ -66,7 +69,7 @@ def _prepared(
 
 def preview(data: bytes, given: Any) -> TablePreview:
     options, settings = _options_and_settings(given)
-    table = _read(data, options)
+    table = _read(data, options, settings)
     roles, row_count, rows = Roles(table), len(table.rows), _first_rows(table)
     definition: dict[str, Any] = {}
     target_count = 0

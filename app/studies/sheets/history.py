@@ -10,7 +10,7 @@ from app.store import log
 from app.store.database import Transaction
 from app.studies.core.readings import readings_of, tallied
 from app.studies.core.state import Basis, State
-from app.studies.measuring.observations import log_rows
+from app.studies.measuring.observations import labelled, log_rows
 from app.studies.measuring.off_grid import check_places
 from app.studies.sheets.outlines import outline_of
 from app.tables.columns.roles import Roles
@@ -26,7 +26,7 @@ def with_history(
         given: list[NewObservation] = validated(NewObservations, sheet.observations)
         pairs = readings_of(form, given)
         roles.table.warnings += check_places(form, pairs)
-        tallies, changed = tallied(form, state.tallies, [reading for reading, _ in pairs])
+        tallies, changed = tallied(form, state.tallies, labelled(pairs, 1, state.row.stamp))
     rows = log_rows(form, pairs, 1, state.row.stamp)
 
     def store(transaction: Transaction) -> None:

@@ -1,6 +1,7 @@
 """A study as the reader of tables sees it."""
 
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import cast
 
@@ -17,6 +18,19 @@ from app.tables.outline import Outline
 
 
 def outline_of(state: State) -> Outline:
+    named = {outcome.name: outcome.binary for outcome in state.form.outcomes if outcome.name}
+    binary = state.settings.outcome == "binary"
+    return replace(_targets_of(state), binary=binary, outcomes=named, known=known_outcomes(state))
+
+
+def known_outcomes(state: State) -> set[str]:
+    """Those that every alternative states."""
+    stated = state.form.listing.others.get("known", ())
+    names = (outcome.name for outcome in state.form.outcomes)
+    return {name for name in names if stated and all(name in (known or ()) for known in stated)}
+
+
+def _targets_of(state: State) -> Outline:
     form, settings = state.form, state.settings
     if isinstance(form, Graph):
         ends = {end: form.listing.other(end) for end in ("from", "to")}
@@ -24,7 +38,7 @@ def outline_of(state: State) -> Outline:
     if isinstance(form, FactorForm):
         return _with_factors(form)
     if isinstance(form, Alternatives):
-        return Outline("alternatives", form.places, binary=settings.outcome == "binary")
+        return Outline("alternatives", form.places)
     items = cast(ListedPortfolios | GeneratedPortfolios, form).item_ids
     return Outline("portfolio", {item: place for place, item in enumerate(items)})
 

@@ -1,6 +1,6 @@
 """Results from a table."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -16,9 +16,10 @@ from app.studies.core.ids import could_be_ours
 from app.studies.core.service import Service
 from app.studies.core.state import State
 from app.studies.measuring import observations
-from app.studies.measuring.reposts import logged_before, recorded_before
+from app.studies.measuring.reposts import unrecorded
 from app.studies.sheets.answers import with_warnings
 from app.studies.sheets.outlines import outline_of
+from app.tables.columns.rows import Origins
 from app.tables.observations import Sheet, read_observations
 from app.tables.reading import read_table
 from app.tables.table import counted, listed
@@ -53,24 +54,31 @@ def _store_new(
 ) -> Recorded:
     origins = sheet.origins
     with origins.translating():
-        done = logged_before(service, state, given, sheet.log_ids)
-        answered = recorded_before(service, state, given)
-    done |= {index for index, one in enumerate(given) if one.reservation_id in answered}
-    fresh = [index for index in range(len(given)) if index not in done]
+        fresh = unrecorded(service, state, given, sheet.log_ids)
     if fresh:
-        with replace(origins, indexes=fresh).translating():
-            answer = observations.store(service, state.id, [given[index] for index in fresh], key)
+        with replace(origins, indexes=[origins.indexes[index] for index in fresh]).translating():
+            answer = observations.store(service, state.id, list(fresh.values()), key)
     else:
         with service.database.write() as transaction:
             service.require(transaction, state.id)
             leave_receipt(transaction, key, state.id, {"count": 0})
         answer = observations.replay(service, state.id, {"count": 0})
-    if repeats := [str(origins.table.rows[index]) for index in sorted(done)]:
-        message = f"Skipped {counted(len(repeats), 'row')} recorded before: {listed(repeats)}."
-        if not all(given[index].reservation_id for index in fresh):
-            message += " Rows with no reservation_id count each time: retract any that were posted before."
-        origins.table.warn("already_recorded", message)
+    _note_repeats(given, fresh, origins)
     return answer
+
+
+def _note_repeats(given: list[NewObservation], fresh: Mapping[int, NewObservation], origins: Origins) -> None:
+    changed = {origins.indexes[index] for index in fresh}
+    repeated = sorted({origins.indexes[at] for at, one in enumerate(given) if fresh.get(at) != one})
+    skipped = [str(origins.table.rows[row]) for row in repeated if row not in changed]
+    completed = [str(origins.table.rows[row]) for row in repeated if row in changed]
+    said = [f"Skipped {counted(len(skipped), 'row')} recorded before: {listed(skipped)}."] if skipped else []
+    if completed:
+        said.append(f"Added only the new cells of {counted(len(completed), 'row')}: {listed(completed)}.")
+    if said and not all(one.reservation_id for one in fresh.values()):
+        said.append("Rows with no reservation_id count each time: retract any that were posted before.")
+    if said:
+        origins.table.warn("already_recorded", " ".join(said))
 
 
 def _reserved_targets(service: Service, state: State, ids: Sequence[str]) -> dict[str, TargetName]:

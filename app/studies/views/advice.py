@@ -11,11 +11,11 @@ from app.engine.policies.registry import build_policy
 from app.engine.steering.confidence import assess
 from app.engine.types import Stop as EngineStop
 from app.engine.types import Target
-from app.schemas.advice import Advice, BestReport, Choice, Notice, Recommendation, Stop
+from app.schemas.advice import Advice, BestReport, Notice, Recommendation, Stop
 from app.studies.core.ids import now
 from app.studies.core.service import Service
 from app.studies.core.state import State
-from app.studies.definition.forms.base import finite
+from app.studies.definition.forms.base import finite, readout_fields
 
 Answer = TypeVar("Answer")
 
@@ -49,12 +49,12 @@ def remembered(state: State, sort: str, key: Hashable, compute: Callable[[], Ans
 def _advice(state: State, policy: Policy, pending: Counter[Target]) -> Advice:
     knowledge, measured, budget = state.knowledge, state.tallies.measurements, state.steering.plan.budget
     step = next_step(state, policy, pending)
-    notices = (*knowledge.belief.warnings, *knowledge.decision.warnings)
+    notices = (*knowledge.notices, *knowledge.belief.warnings, *knowledge.decision.warnings)
     return Advice(
         revision=state.row.revision,
         observation_count=measured,
         remaining=None if budget is None else max(budget - state.spent - pending.total(), 0),
-        best=_best(state),
+        best=state.form.best(knowledge),
         recommendation=None if isinstance(step, Stop) else step[1],
         stop=step if isinstance(step, Stop) else None,
         warnings=[Notice(code=code, message=message) for code, message in notices],
@@ -87,14 +87,10 @@ def estimate_fields(state: State, target: Target, log_knowledge_gradient: float)
         "metadata": form.metadata(target),
         "mean": form.signed(mean),
         "sd": finite(sd),
+        **readout_fields(state.knowledge, target),
         "knowledge_gradient": math.exp(log_knowledge_gradient) if log_knowledge_gradient < 700 else None,
         "log_knowledge_gradient": finite(log_knowledge_gradient),
     }
-
-
-def _best(state: State) -> Choice | None:
-    positions = state.knowledge.decision.choice
-    return None if positions is None else state.form.choice(state.knowledge, positions)
 
 
 def best_report(service: Service, study_id: str) -> BestReport:
@@ -103,7 +99,7 @@ def best_report(service: Service, study_id: str) -> BestReport:
 
 
 def _best_report(state: State) -> BestReport:
-    best, knowledge = _best(state), state.knowledge
+    best, knowledge = state.form.best(state.knowledge), state.knowledge
     if best is None:
         return BestReport(best=None)
     ranked = knowledge.problem.ranked(knowledge.belief.mean, 1 + _RUNNERS_UP, knowledge.belief.variance_at)
@@ -113,5 +109,11 @@ def _best_report(state: State) -> BestReport:
         for name in BestReport.model_fields.keys() - {"best", "runners_up"}
     }
     return BestReport(
-        best=best, runners_up=[state.form.choice(knowledge, other) for other in ranked[1:]], **figures
+        best=best,
+        runners_up=[
+            state.form.choice(knowledge, other)
+            for other in ranked[1:]
+            if not state.form.fails(knowledge, other)
+        ],
+        **figures,
     )

@@ -5,8 +5,9 @@ from typing import Literal
 
 import numpy as np
 
+from app.engine.evidence.readings import Runs
 from app.engine.models.base import Knowledge
-from app.engine.types import Floats, Ints
+from app.engine.types import Floats, Ints, Target
 from app.schemas import limits
 from app.schemas.advice import Belief
 from app.schemas.fields import Page
@@ -49,12 +50,27 @@ def beliefs_at(state: State, knowledge: Knowledge, positions: Ints) -> list[Beli
             Belief(
                 **estimate_fields(state, target, log_value),
                 count=tally.measurements,
-                observed_mean=form.signed(tally.total / tally.measurements) if tally.measurements else None,
+                observed_mean=_observed_mean(state, target),
                 retired=form.is_retired(target, state.basis.retired),
                 offered=None if form.is_offered(target) else False,
             )
         )
     return beliefs
+
+
+def _observed_mean(state: State, target: Target) -> float | None:
+    tally, log = state.tallies[target], state.tallies.log
+    if log is None or log.is_plain:
+        return state.form.signed(tally.total / tally.measurements) if tally.measurements else None
+
+    def compute() -> dict[Target, float]:
+        readings = Runs(state.tallies).readings(next(one.name for one in state.form.outcomes if one.goal))
+        numbers = readings.only(readings.sides == 0).tallies()
+        return dict(
+            zip(numbers.targets, numbers.column("total") / numbers.column("measurements"), strict=True)
+        )
+
+    return remembered(state, "observed", None, compute).get(target)
 
 
 def _ordered(state: State, sort: Sort) -> tuple[Knowledge, Ints]:
@@ -76,7 +92,7 @@ def _scores(state: State, knowledge: Knowledge, sort: Sort) -> Floats:
     belief, size = knowledge.belief, len(knowledge.keys)
     if sort in ("mean", "sd"):
         settled = state.knowledge.belief if state.form.model.traits.listed else belief
-        return settled.mean if sort == "mean" else settled.variance
+        return settled.mean if sort == "mean" else settled.estimates(np.arange(size))[1]
     if sort == "count":
         counts = dict(zip(state.tallies.targets, state.tallies.column("measurements"), strict=True))
         return np.array([counts.get(knowledge.target_at(position), 0.0) for position in range(size)])

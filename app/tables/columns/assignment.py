@@ -8,7 +8,17 @@ from app.schemas.settings import Kind
 from app.schemas.tables import StudyTableOptions
 from app.tables import headings
 from app.tables.cells import word
-from app.tables.columns import evidence, factors, features, goal, portfolios, results, space, spreads
+from app.tables.columns import (
+    evidence,
+    factors,
+    features,
+    goal,
+    outcomes,
+    portfolios,
+    results,
+    space,
+    spreads,
+)
 from app.tables.columns.roles import Roles
 from app.tables.table import Column, names
 from app.tables.values.numbers import holds_numbers
@@ -44,6 +54,8 @@ def lay_out(roles: Roles, kind: Kind, options: StudyTableOptions, settings: Mapp
     """Gives every column its role. Returns the part of the definition that it fills, such as "edges"."""
     _claim_named(roles, kind, options)
     space.claim(roles, kind, options, settings)
+    named = outcomes.named_in(settings)
+    _claim_outcomes(roles, kind, options, named)
     if kind == "alternatives" and factors.claim(roles, options.layout):
         roles.refuse_unsaved()
         return "factors"
@@ -58,6 +70,10 @@ def lay_out(roles: Roles, kind: Kind, options: StudyTableOptions, settings: Mapp
             portfolios.check_items(roles.table, ids)
     else:
         root = _alternatives(roles, options, settings)
+    if named:
+        outcomes.leave_out_unnamed(roles, named)
+    elif not roles.having("result"):
+        roles.give("note", roles.having("failed"))
     _claim_count(roles, settings)
     _note_guesses(roles, options)
     goal.note_doubt(roles, kind, settings)
@@ -80,6 +96,20 @@ def _claim_named(roles: Roles, kind: Kind, options: StudyTableOptions) -> None:
     roles.refuse_unnamed()
 
 
+def _claim_outcomes(roles: Roles, kind: Kind, options: StudyTableOptions, named: list[str]) -> None:
+    outcomes.claim_known(roles, kind, options, named)
+    if named:
+        outcomes.claim_spelled(roles, [name for name in named if name not in roles.outcome_of.values()])
+        outcomes.claim(roles, named)
+    outcomes.claim_failed(roles, has_results=bool(named or roles.having("result")))
+    if named and options.record:
+        outcomes.refuse_strays(roles, named)
+    # The outcomes' columns may be there to be filled in later.
+    roles.give(
+        "ignored", [c for c in roles.having("result") if named and not any(c.cells) and not options.record]
+    )
+
+
 def _claim_results_and_priors(
     roles: Roles, kind: Kind, options: StudyTableOptions, settings: Mapping[str, Any]
 ) -> None:
@@ -91,9 +121,10 @@ def _claim_results_and_priors(
         roles.claim("mean")
         roles.claim("sd")
         roles.give("ignored", roles.among([*headings.COMPUTED, "count"]))
+        roles.give("ignored", roles.estimates())
     if not options.value_column:
         roles.give("result", results.by_heading(roles))
-    if settings.get("outcome") != "binary" and not is_ours:
+    if settings.get("outcome") != "binary" and not is_ours and "outcomes" not in settings:
         if not roles.having("result", "mean", "sd") and "prior" not in settings:
             found = results.by_company(roles, any_heading=kind == "alternatives")
             results.take(roles, found, "name it in feature_columns or, for priors, in columns")
@@ -111,7 +142,7 @@ def _claim_results_and_priors(
 
 def _claim_count(roles: Roles, settings: Mapping[str, Any]) -> None:
     """Left of the result, "count" is a factor."""
-    if result := roles.one("result"):
+    if (result := roles.one("result")) and not roles.outcome_of:
         named = [column for column in roles.after(result) if word(column.name) == "count"]
         found = [c for c in named if not evidence.is_crossed(c, roles.before(result))]
         spreads.claim_count(roles, found, binary=settings.get("outcome") == "binary")
@@ -125,13 +156,11 @@ def _note_guesses(roles: Roles, options: StudyTableOptions) -> None:
             "counters_left_out", f"{message} To keep one, name it in id_column or feature_columns."
         )
     groups = results.quantities(roles)
-    if len(groups) > 1 and not options.value_column:
+    if len(groups) > 1 and not options.value_column and not roles.outcome_of:
         firsts = [group[0] for group in groups if word(group[0].name) not in ("successes", "trials")]
         if len(firsts) > 1:
-            message = (
-                f"{names(firsts)} are different results, and a study takes one. Choose it in value_column."
-            )
-            roles.table.warn("several_results", message)
+            remedy = "Choose one in value_column, or name them in outcomes."
+            roles.table.warn("several_results", f"{names(firsts)} are different results. {remedy}")
 
 
 def _refuse_variances(roles: Roles) -> None:
@@ -216,7 +245,7 @@ def _alternatives(roles: Roles, options: StudyTableOptions, settings: Mapping[st
     roles.claim("id", headings.IDS)
     has_sd = any(any(column.cells) for column in roles.having("sd"))
     has_priors = has_sd and options.space == "listed" and not _describes_by_features(roles, settings)
-    independent = binary or "covariance" in settings or has_priors
+    independent = (binary and options.space == "listed") or "covariance" in settings or has_priors
     if not options.feature_columns and not independent:
         features.claim(roles, options)
     if not roles.having("feature") and options.space == "listed":

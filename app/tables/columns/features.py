@@ -6,6 +6,7 @@ from app.tables.cells import word
 from app.tables.columns import bookkeeping, evidence, results
 from app.tables.columns.roles import Roles
 from app.tables.table import Column, names
+from app.tables.values.marks import holds_readings
 from app.tables.values.numbers import holds_amounts, is_missing
 
 _REMEDY = "list all the features in feature_columns"
@@ -66,7 +67,7 @@ def _last_measure(roles: Roles, candidates: list[Column]) -> list[Column]:
     """Where every column varies from run to run, only its place tells the result from the factors."""
     if len(candidates) + len(roles.having("id", "feature")) < 2:
         return []
-    return [c for c in candidates[-1:] if holds_amounts(c) and not headings.is_condition(c.name)]
+    return [c for c in candidates[-1:] if holds_readings(c) and not headings.is_condition(c.name)]
 
 
 def _labels(roles: Roles, candidates: list[Column]) -> list[Column]:

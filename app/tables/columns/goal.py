@@ -10,12 +10,16 @@ from app.tables.table import names
 
 def default_in_words(kind: str, settings: Mapping[str, Any]) -> str:
     """A sentence on the default, or nothing if the settings state a goal."""
-    return "" if "goal" in settings else f"{'Lower' if kind == 'graph' else 'Higher'} is taken as better."
+    return "" if _is_stated(settings) else f"{'Lower' if kind == 'graph' else 'Higher'} is taken as better."
+
+
+def _is_stated(settings: Mapping[str, Any]) -> bool:
+    return "goal" in settings or "outcomes" in settings
 
 
 def note_doubt(roles: Roles, kind: str, settings: Mapping[str, Any]) -> None:
     """Warns unless the goal is stated, or the outcome's heading agrees with it or says only "value"."""
-    if "goal" in settings:
+    if _is_stated(settings):
         return
     other = "maximize" if kind == "graph" else "minimize"
     for column in roles.having("result", "mean"):

@@ -13,6 +13,7 @@ from app.tables.columns import evidence, replicates, spreads
 from app.tables.columns.roles import Roles
 from app.tables.columns.rows import OUTCOMES
 from app.tables.table import Column, names
+from app.tables.values.marks import holds_readings, is_mark, shows_measuring
 from app.tables.values.numbers import holds_amounts, holds_numbers, is_amount, is_missing, rough, sample
 
 # Numbered columns that are coordinates or descriptors, however alike their values.
@@ -32,13 +33,28 @@ def _holds_categories(column: Column) -> bool:
     """A microscope's "objective" is a factor and "observations" are notes, whatever the heading."""
     present = {cell for cell in column.cells if not is_missing(cell)}
     is_text = not any(is_amount(cell) or cell.casefold() in OUTCOMES for cell in present)
-    is_text = is_text and not any(map(_BRACKETED.fullmatch, present))
+    is_text = is_text and not any(map(_BRACKETED.fullmatch, present)) and not all(map(is_mark, present))
     return is_text and len(present) > (0 if headings.is_note(column.name) else 1)
+
+
+def _may_be_result(column: Column) -> bool:
+    is_called = headings.is_outcome(column.name)
+    return holds_amounts(column) or shows_measuring(column) or (is_called and holds_readings(column))
+
+
+def _holds_only_marks(column: Column) -> bool:
+    """As a batch does in which nothing worked."""
+    present = sample(column)
+    return (
+        bool(present)
+        and not headings.is_note(column.name)
+        and all(is_mark(c) or is_amount(c) for c in present)
+    )
 
 
 def by_company(roles: Roles, *, any_heading: bool) -> list[Column]:
     """Results known by their spread or replicates. Without `any_heading`, theirs must name an outcome."""
-    free = [c for c in roles.free() if c is not roles.table.columns[0] and holds_amounts(c)]
+    free = [c for c in roles.free() if c is not roles.table.columns[0] and _may_be_result(c)]
     priors = spreads.prior_means(roles)
     groups = [
         group
@@ -115,18 +131,22 @@ def among_features(roles: Roles, candidates: list[Column]) -> list[Column]:
 
 def _amid_factors(roles: Roles, candidates: list[Column]) -> list[Column]:
     """A column such as "GC yield" that stands before the last factor, where all the others are a design."""
-    called = [column for column in candidates if headings.is_result(column.name) and holds_amounts(column)]
+    called = [column for column in candidates if headings.is_result(column.name) and holds_readings(column)]
     others = [column for column in candidates if column not in called]
     return called if evidence.is_design(others) and not any(map(evidence.repeats, called)) else []
 
 
 def _is_measured(roles: Roles, column: Column, left: Sequence[Column], *, is_after: bool) -> bool:
     """`left` holds the possible factors to its left. `is_after`: it stands right of a known result."""
-    if column is roles.table.columns[0] or not holds_amounts(column) or evidence.is_crossed(column, left):
+    if column is roles.table.columns[0] or not holds_readings(column) or evidence.is_crossed(column, left):
         return False
     if headings.is_outcome(column.name) or evidence.holds_spreads(column):
         return True
-    if headings.is_condition(column.name) or evidence.repeats(column):
+    if headings.is_condition(column.name):
+        return False
+    if shows_measuring(column):
+        return True
+    if not holds_amounts(column) or evidence.repeats(column):
         return False
     if is_after:
         # After one column of names, a result may be followed by their descriptors.
@@ -144,7 +164,7 @@ def beside_targets(roles: Roles, targets: list[Column]) -> list[Column]:
     """The results in a table of edges or portfolios, whose other columns are notes otherwise."""
     aside = roles.counters()
     free = [
-        c for c in roles.free() if c not in aside and word(c.name) not in headings.KNOWN and holds_amounts(c)
+        c for c in roles.free() if c not in aside and word(c.name) not in headings.KNOWN and _may_be_result(c)
     ]
     if not free or roles.having("result", "mean"):
         return []
@@ -225,7 +245,8 @@ def _unknown_quantities(roles: Roles) -> list[list[Column]]:
     if averaged := spreads.averaged(roles):
         return [averaged]
     aside = roles.counters()
-    numeric = [c for c in roles.free() if c not in aside and holds_amounts(c)]
+    free = [column for column in roles.free() if column not in aside]
+    numeric = list(filter(_may_be_result, free)) or list(filter(_holds_only_marks, free))
     unknown = [column for column in numeric if word(column.name) not in headings.KNOWN]
     groups = replicates.numbered(unknown)
     for group in [one for one in groups if headings.statistic(one[0].name)[0] in (None, "mean")][:3]:

@@ -7,7 +7,7 @@ from app.schemas.tables import TableOptions
 from app.tables import headings
 from app.tables.cells import UnsavedFormula, key, word
 from app.tables.columns import bookkeeping
-from app.tables.columns.replicates import by_unit, quantities
+from app.tables.columns.replicates import by_unit, quantities, stem
 from app.tables.table import Column, Table, names
 
 
@@ -17,6 +17,8 @@ class Roles:
     def __init__(self, table: Table) -> None:
         self.table = table
         self.of: dict[Column, str] = {}
+        # The outcome that a column of results or of known values holds, where the study names them.
+        self.outcome_of: dict[Column, str] = {}
         self._places = {column: place for place, column in enumerate(table.columns)}
         self._keys = {column: key(column.name) for column in table.columns}
         self._words = {column: word(column.name) for column in table.columns}
@@ -58,6 +60,24 @@ class Roles:
             or [column for column in free if self._words[column] == wanted]
         )
 
+    def numbered(self, name: str) -> list[Column]:
+        """The free columns that add a number to this name, as replicates do."""
+        return [c for c in self.free() if self._words[c].rstrip("0123456789") in _stems(key(name))] or [
+            column for column in self.free() if stem(column) == key(name)
+        ]
+
+    def by_outcome(self) -> dict[str, list[Column]]:
+        """The columns of results, with each outcome's replicates together. An unnamed one is under ""."""
+        groups: dict[str, list[Column]] = {}
+        for column in self.having("result"):
+            groups.setdefault(self.outcome_of.get(column, ""), []).append(column)
+        return groups
+
+    def estimates(self) -> list[Column]:
+        """In our own beliefs: the free columns that say what is believed of each outcome."""
+        found = (column for column in self.free() if column.name.endswith((".mean", ".sd")))
+        return [column for column in found if column.name.startswith(headings.OUTCOME_PREFIX)]
+
     def among(self, words: Sequence[str]) -> list[Column]:
         """The free columns whose heading, as a key and without its unit, is one of these."""
         return [column for column in self.free() if self._words[column] in words]
@@ -67,8 +87,8 @@ class Roles:
         for name in dict.fromkeys(wanted):
             found = self.called(name)
             if role == "result" and not found:
-                found = [c for c in self.free() if self._words[c].rstrip("0123456789") in _stems(key(name))]
-            if not found and "," in name and role in ("ignored", "result", "feature"):
+                found = self.numbered(name)
+            if not found and "," in name and role in ("ignored", "result", "feature", "known"):
                 self.claim_named(role, option, [part.strip() for part in name.split(",")])
                 continue
             if not found:
@@ -103,8 +123,8 @@ class Roles:
         """Of these columns, or the free ones, those with a result's heading. Replicates stay together."""
         groups: dict[str, list[Column]] = {}
         for column in self.free() if columns is None else columns:
-            if (stem := headings.result_stem(column.name)) is not None:
-                groups.setdefault(stem, []).append(column)
+            if (shared := headings.result_stem(column.name)) is not None:
+                groups.setdefault(shared, []).append(column)
         return [part for group in groups.values() for part in quantities(group)]
 
     def counters(self) -> list[Column]:

@@ -45,9 +45,6 @@ def _refuse_other_studies(kind: str, space: str, settings: Mapping[str, Any]) ->
     if kind != "alternatives":
         message = f"{shown(space)} varies factors, and a {kind} study has none. Remove it"
         raise InvalidInput.at("space", message + (", or set size." if kind == "portfolio" else "."))
-    if settings.get("outcome") == "binary":
-        message = f"{shown(space)} needs a numeric outcome. Remove it, or remove outcome and give 0 and 1."
-        raise InvalidInput.at("space", message)
     for name in ("alternatives", "covariance"):
         if name in settings:
             message = f"{shown(space)} makes the targets from factors, so {name} cannot be given. Remove one."

@@ -11,7 +11,7 @@ from itertools import takewhile
 from app.errors import shown
 from app.tables import cells, headings
 from app.tables.table import Column, Table
-from app.tables.values import amounts
+from app.tables.values import amounts, marks
 from app.tables.values.numbers import holds_amounts, is_amount, is_missing
 
 _MOST_UNIT_ROWS = 3
@@ -45,7 +45,7 @@ def _holds_units(row: list[str], below: list[Column]) -> bool:
     """Words stand where the numbers will, and nothing names a target."""
     if len(row) > 1 and set(row) <= _DASHES:
         return True
-    if any(is_amount(cell) and not amounts.is_unit(cell) for cell in row):
+    if any((is_amount(cell) or marks.is_mark(cell)) and not amounts.is_unit(cell) for cell in row):
         return False
     filled = [(cell, column) for cell, column in zip(row, below, strict=True) if not is_missing(cell)]
     over_numbers = [cell for cell, column in filled if holds_amounts(column)]

@@ -7,7 +7,31 @@ Json = dict[str, Any]
 
 
 @dataclass(frozen=True)
-class Recommendation:
+class Estimate:
+    """What is believed of one outcome. Both are None while nothing is known."""
+
+    mean: float | None
+    sd: float | None
+
+
+class _Estimated:
+    raw: Json
+
+    @property
+    def outcomes(self) -> dict[str, Estimate]:
+        """By name; empty where the study names none."""
+        return {
+            name: Estimate(one["mean"], one["sd"]) for name, one in (self.raw.get("outcomes") or {}).items()
+        }
+
+    @property
+    def probability_feasible(self) -> float | None:
+        """That a run succeeds and meets the requirements; None with no requirement and no failed run."""
+        return self.raw.get("probability_feasible")
+
+
+@dataclass(frozen=True)
+class Recommendation(_Estimated):
     """What to measure next."""
 
     target: str | list[str]
@@ -20,7 +44,7 @@ class Recommendation:
 
 
 @dataclass(frozen=True)
-class Best:
+class Best(_Estimated):
     """What to implement now: a target, or for a graph the `edges` and `nodes` of a path."""
 
     target: str | list[str] | None
@@ -29,6 +53,17 @@ class Best:
     nodes: list[str]
     mean: float | None
     sd: float | None
+    raw: Json = field(repr=False)
+
+
+@dataclass(frozen=True)
+class TradeOff(_Estimated):
+    """A target on the front."""
+
+    target: str | list[str]
+    features: dict[str, Any]
+    count: int
+    """How often it was measured."""
     raw: Json = field(repr=False)
 
 
@@ -50,6 +85,10 @@ class Advice:
 
 def recommendation_from(raw: Json) -> Recommendation:
     return Recommendation(raw["target"], raw.get("features") or {}, raw["reason"], raw.get("id"), raw)
+
+
+def trade_off_from(raw: Json) -> TradeOff:
+    return TradeOff(raw["target"], raw.get("features") or {}, raw["count"], raw)
 
 
 def _best_from(raw: Json) -> Best:

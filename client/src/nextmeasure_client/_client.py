@@ -6,20 +6,27 @@ from contextlib import closing, suppress
 from datetime import datetime
 from pathlib import Path
 from typing import Any, SupportsFloat
-from urllib.parse import quote
 
-from nextmeasure_client._answers import Advice, Best, Json, Recommendation, advice_from, recommendation_from
+from nextmeasure_client._answers import (
+    Advice,
+    Best,
+    Json,
+    Recommendation,
+    TradeOff,
+    advice_from,
+    recommendation_from,
+    trade_off_from,
+)
 from nextmeasure_client._errors import NextmeasureError, UnsentResult
 from nextmeasure_client._http import Connection, is_refusal, log, new_key
 from nextmeasure_client._outbox import Outbox
 from nextmeasure_client._progress import Progress
-from nextmeasure_client._values import add_result, plain, whole
+from nextmeasure_client._readings import Above, Below, Failed
+from nextmeasure_client._requests import Target, Targets, about, checked_key, given, named, segment
+from nextmeasure_client._values import add_result, result_in, whole
 
-Target = str | int | Iterable[str] | Mapping[str, Any]
-Targets = Recommendation | Iterable[Recommendation | Target]
-Value = SupportsFloat | Iterable[SupportsFloat]
+Value = SupportsFloat | Iterable[SupportsFloat] | Failed | Below | Above | Mapping[str, Any]
 
-_SHORTEST_KEY = 32
 _ONE_QUANTITY = "It has labels, or rows and columns. Pick the results out of it, as in frame['yield']."
 
 
@@ -78,7 +85,7 @@ class Study:
     def __init__(self, connection: Connection, study_id: str) -> None:
         self.id = study_id
         self._connection = connection
-        self._path = f"/v1/studies/{_segment(study_id)}"
+        self._path = f"/v1/studies/{segment(study_id)}"
 
     def __repr__(self) -> str:
         return f"Study(id={self.id!r})"
@@ -95,6 +102,10 @@ class Study:
         """What to implement now; None while nothing is known."""
         return self.advice().best
 
+    def front(self) -> list[TradeOff]:
+        """With several goals: the trade-offs that nothing else is believed to beat."""
+        return [trade_off_from(item) for item in self._connection.get(f"{self._path}/front")["items"]]
+
     def tell(
         self,
         target: Recommendation | Target,
@@ -103,15 +114,18 @@ class Study:
         idempotency_key: str | None = None,
         **fields: Any,
     ) -> Advice:
-        """Records a value, or a list of replicates. `fields` adds others, such as `noise_sd` or `historic`.
+        """Records a value, a list of replicates, a dict of outcomes, `Failed()`, `Below(x)` or `Above(x)`.
 
+        `fields` adds others, such as `noise_sd` or `historic`.
         The same call with the same `idempotency_key` counts once. An error carries the key that was used.
         """
-        key = new_key() if idempotency_key is None else _checked(idempotency_key)
-        observation = _about(target)
+        key = new_key() if idempotency_key is None else checked_key(idempotency_key)
+        observation = about(target)
         add_result(observation, value)
-        if "values" in fields:
-            fields["values"] = whole(fields["values"], [])
+        for name in fields.keys() & {"values", "outcomes"}:
+            fields[name] = whole(fields[name], [])
+        if "metadata" in observation and isinstance(notes := fields.get("metadata") or {}, Mapping):
+            fields["metadata"] = {**observation["metadata"], **notes}
         try:
             return self._record(observation | fields, key)
         except NextmeasureError as error:
@@ -122,7 +136,7 @@ class Study:
 
     def retract(self, observation_id: str) -> Advice:
         """Takes back a value, by one of the `observation_ids` that `tell` returned."""
-        return advice_from(self._connection.delete(f"{self._path}/observations/{_segment(observation_id)}"))
+        return advice_from(self._connection.delete(f"{self._path}/observations/{segment(observation_id)}"))
 
     def reserve(
         self,
@@ -147,9 +161,9 @@ class Study:
             "where": where,
             "same": [same] if isinstance(same, str) else same,
             "max_repeats": max_repeats,
-            "targets": None if targets is None else _named(targets),
+            "targets": None if targets is None else named(targets),
         }
-        answer = self._connection.post(f"{self._path}/reservations", _given(body))
+        answer = self._connection.post(f"{self._path}/reservations", given(body))
         return [recommendation_from(reservation) for reservation in answer["reservations"]]
 
     def release(self, reservation: Recommendation | str) -> None:
@@ -157,7 +171,7 @@ class Study:
         reservation_id = reservation if isinstance(reservation, str) else reservation.reservation_id
         if reservation_id is None:
             raise ValueError("This recommendation is not reserved. Release one that `reserve` returned.")
-        self._connection.delete(f"{self._path}/reservations/{_segment(reservation_id)}")
+        self._connection.delete(f"{self._path}/reservations/{segment(reservation_id)}")
 
     def change(self, **settings: Any) -> Advice:
         """Changes settings, such as `budget`, `goal`, `noise_sd` or `constraints`. None clears one."""
@@ -186,7 +200,7 @@ class Study:
         return self._set_aside("restore", targets, where)
 
     def _set_aside(self, action: str, targets: Targets | None, where: Mapping[str, Any] | None) -> Advice:
-        body = _given({"targets": None if targets is None else _named(targets), "where": where})
+        body = given({"targets": None if targets is None else named(targets), "where": where})
         return advice_from(self._connection.post(f"{self._path}/targets/{action}", body))
 
     def run(
@@ -207,7 +221,7 @@ class Study:
         With `where`, it measures only targets that match.
         """
         # Path.expanduser raises where there is no home folder.
-        box = Outbox(Path(os.path.expanduser(outbox), _segment(self.id)).absolute())  # noqa: PTH111
+        box = Outbox(Path(os.path.expanduser(outbox), segment(self.id)).absolute())  # noqa: PTH111
         for path, observation in box.waiting():
             self._deliver(box, path.stem, observation, path)
         done, advice, told = 0, self.advice(), set[str]()
@@ -229,7 +243,7 @@ class Study:
     def _measure(
         self, measure: Callable[[Recommendation], Value], trial: Recommendation, box: Outbox
     ) -> Advice:
-        observation, key = _about(trial), new_key()
+        observation, key = about(trial), new_key()
         try:
             add_result(observation, measure(trial))
         except BaseException:
@@ -257,9 +271,12 @@ class Study:
         try:
             return advice_from(self._connection.post(f"{self._path}/observations", observation, key))
         except NextmeasureError as error:
-            error.value = observation.get("values", observation.get("value"))
-            parts = error.value if isinstance(error.value, list) else [error.value]
-            if error.status == 422 and any(isinstance(part, dict | list) for part in parts):
+            error.value = result_in(observation)
+            sent = observation.get("values", observation.get("value"))
+            is_shaped = any(
+                isinstance(one, dict | list) for one in (sent if isinstance(sent, list) else [sent])
+            )
+            if error.status == 422 and (is_shaped or any(one["field"] == "outcomes" for one in error.errors)):
                 _append(error, _ONE_QUANTITY)
             raise
 
@@ -268,38 +285,6 @@ class Study:
         if reservation_id:
             with suppress(NextmeasureError):
                 self.release(reservation_id)
-
-
-def _segment(identifier: str) -> str:
-    if not identifier.strip("."):
-        raise ValueError(f"{identifier!r} is not an id.")
-    return quote(identifier, safe="")
-
-
-def _checked(key: str) -> str:
-    if len(key) < _SHORTEST_KEY or not (key.isascii() and key.isprintable()) or key != key.strip():
-        remedy = f"Give {_SHORTEST_KEY} or more ASCII characters, such as uuid.uuid4().hex."
-        raise ValueError(f"idempotency_key cannot be {key!r}. {remedy}")
-    return key
-
-
-def _about(target: Recommendation | Target) -> Json:
-    if isinstance(target, Recommendation):
-        return {"target": target.target, "reservation_id": target.reservation_id}
-    return {"target": target}
-
-
-def _given(body: Json) -> Json:
-    return {name: value for name, value in body.items() if value is not None}
-
-
-def _named(targets: Targets) -> list[Any]:
-    """A lone id or dict is one target, and not its letters or keys. A pandas frame has one in each row."""
-    if isinstance(targets, Recommendation):
-        return [targets.target]
-    if isinstance(targets, str | Mapping):
-        return [targets]
-    return [one.target if isinstance(one, Recommendation) else one for one in plain(targets)]
 
 
 def _append(error: NextmeasureError, sentence: str) -> None:

@@ -1,7 +1,7 @@
 """From what instruments, NumPy and data frames return to JSON.
 
 A result becomes a flat list only if it is plainly replicates of one quantity. Anything else keeps its labels
-and its shape, so the service refuses it and the outbox holds all of it.
+and its shape. Unless the labels are the study's outcomes, the service refuses it and the outbox holds it.
 """
 
 import json
@@ -14,6 +14,8 @@ from datetime import date
 from itertools import zip_longest
 from string import ascii_lowercase
 from typing import Any, SupportsFloat
+
+from nextmeasure_client._readings import Above, Below, Failed
 
 log = logging.getLogger("nextmeasure_client")
 
@@ -47,9 +49,28 @@ def add_result(observation: dict[str, Any], value: object) -> None:
     """If a stream of readings fails, `values` is left with those that came."""
     if _is_stream(value):
         whole(value, observation.setdefault("values", []))
+    elif isinstance(value, Failed | Below | Above):
+        observation.update(_frozen(value))
+    elif isinstance(result := whole(value, []), list):
+        observation["values"] = result
+    elif isinstance(result, dict) and not _is_frame(result):
+        observation["outcomes"] = result
     elif value is not None:
-        result = whole(value, [])
-        observation["values" if isinstance(result, list) else "value"] = result
+        observation["value"] = result
+
+
+def result_in(observation: Mapping[str, Any]) -> object:
+    """What an observation reports, for an error to carry."""
+    for field in ("values", "value", "outcomes"):
+        if field in observation:
+            return observation[field]
+    return {
+        field: observation[field] for field in ("failed", "below", "above") if field in observation
+    } or None
+
+
+def _is_frame(result: Mapping[str, Any]) -> bool:
+    return list(result) == ["columns", "index", "rows"]
 
 
 def whole(value: Any, readings: list[object]) -> object:
@@ -90,6 +111,12 @@ def _frozen(value: Any, depth: int = 0) -> Any:
 
 def _opened(value: Any) -> Any:
     """The outermost container as a dict or a list, or else a simpler scalar."""
+    if isinstance(value, Failed):
+        return {"failed": True} | (
+            {} if value.reason is None else {"metadata": {"reason": str(value.reason)}}
+        )
+    if isinstance(value, Below | Above):
+        return {"below" if isinstance(value, Below) else "above": value.limit}
     if isinstance(value, memoryview) and value.format in "Bbc":
         return repr(value.tobytes())
     if hasattr(type(value), "columns"):
@@ -121,6 +148,8 @@ def _from_frame(frame: Any) -> Any:
         across = index if len(columns) == 1 else columns
         if _are_replicates(across) and (cells := [cell for row in rows for cell in row]):
             return cells
+        if len(rows) == 1 and all(isinstance(label, str) for label in columns):
+            return _labelled(columns, rows[0])
     return {"columns": columns, "index": index, "rows": rows}
 
 

@@ -42,7 +42,7 @@ def test_semicolons_mean_decimal_commas():
 
 @pytest.mark.parametrize(
     "cell",
-    ["<0.1", "ca. 5", "5 mg", "n.d.", "inf", "1_000", "1,2,3", "10\u00b3", "(5)", "5-", "1 2", "#REF!"],
+    ["<<1", "ca. 5", "5 mg", "n.d.", "inf", "1_000", "1,2,3", "10\u00b3", "(5)", "5-", "1 2", "#REF!"],
 )
 def test_what_is_no_number_is_not_guessed_at(cell):
     assert refusal(values, "1", cell).startswith(f"row 3, column 'value': '{cell}' is not a number")

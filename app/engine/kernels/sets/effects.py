@@ -26,6 +26,13 @@ class Effects:
         values: Floats = self.baseline + sets @ self.items + joint
         return values
 
+    def plus(self, other: "Effects") -> "Effects":
+        if self.pairs is None or other.pairs is None:
+            pairs = other.pairs if self.pairs is None else self.pairs
+        else:
+            pairs = self.pairs + other.pairs
+        return Effects(self.baseline + other.baseline, self.items + other.items, pairs)
+
     def times(self, factor: float) -> "Effects":
         pairs = None if self.pairs is None else factor * self.pairs
         return Effects(factor * self.baseline, factor * self.items, pairs)

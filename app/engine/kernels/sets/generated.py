@@ -4,6 +4,7 @@ import numpy as np
 
 from app.engine.kernels.sets.base import SetKernel
 from app.engine.kernels.sets.effects import Effects
+from app.engine.lazy import lazy
 from app.engine.types import Bools, Floats, Ints, Keys, Points
 
 
@@ -16,6 +17,13 @@ class GeneratedSets(SetKernel):
         """`mean` and `sd` are those of each item's effect."""
         super().__init__(sd, pair_sd, typical_size, item_ranks, joint=joint)
         self.item_mean, self._ranks = np.nan_to_num(mean), item_ranks
+        self._layout = (typical_size, joint)
+
+    @lazy
+    def unstated(self) -> "GeneratedSets":
+        unknown, (typical_size, joint) = np.full(self._count, np.nan), self._layout
+        pair_sd = np.nan if self._pair_sd else 0.0
+        return GeneratedSets(unknown, unknown, pair_sd, typical_size, self._ranks, joint=joint)
 
     def held(self, points: Points) -> Floats:
         return points.astype(np.float64)

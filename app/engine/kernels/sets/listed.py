@@ -1,6 +1,7 @@
 """The kernel for portfolios that are listed one by one."""
 
 from collections.abc import Sequence
+from copy import copy
 from itertools import chain
 from typing import Any, Self
 
@@ -8,6 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from app.engine.kernels.sets.base import SetKernel
+from app.engine.lazy import lazy
 from app.engine.types import Bools, Floats, Ints, Keys, Points
 
 # About how many multiplications a step may take before the pair effects are left out.
@@ -41,6 +43,12 @@ class ListedSets(SetKernel):
 
     def stated_mean(self, points: Points) -> tuple[Floats, Bools]:
         return self._mean[points], np.ones(len(points), bool)
+
+    @lazy
+    def unstated(self) -> Self:
+        blank = copy(self)
+        blank._mean = np.zeros(len(self._mean))
+        return blank
 
     def around(self, measured: Points) -> Self:
         """Where pairs would make a step slow, the item effects and the own terms must do."""

@@ -14,7 +14,7 @@ from app.engine.beliefs.prediction import Prediction
 from app.engine.lazy import lazy
 from app.engine.models.contenders import among_drawn
 from app.engine.models.learned.start import Start
-from app.engine.numerics.ties import Ties
+from app.engine.numerics.ties import Ties, largest
 from app.engine.problems.base import Decision
 from app.engine.types import Floats, Ints, Keys, Notice, Pick
 
@@ -83,7 +83,6 @@ class LearnedBelief(StartingBelief, CorrelatedBelief):
         self._prediction, self._ranks, self._scale, self.drawn = prediction, ranks, prediction.scale, drawn
         self.mean, self.variance = prediction.mean, prediction.variance
         self.noise_variance, self.progress, self.warnings = noise_variance, progress, warnings
-        self.category_levels = progress.space.kernel.category_levels
         self._pending: dict[int, int] = {}
         # The pending positions that the others do not already fix, and the Cholesky factor of their readings.
         self._awaited = np.empty(0, np.int64)
@@ -100,8 +99,8 @@ class LearnedBelief(StartingBelief, CorrelatedBelief):
         mean = self._prediction.standard_mean[candidates]
         score = (mean + _OPTIMISM * np.sqrt(self.variance[candidates]) / self._scale).round(_DECIMALS)
         ranks = self._ranks[candidates]
-        score[_largest(mean.round(_DECIMALS), ranks, count // 4)] = np.inf
-        return candidates[np.sort(_largest(score, ranks, count))]
+        score[largest(mean.round(_DECIMALS), ranks, count // 4)] = np.inf
+        return candidates[np.sort(largest(score, ranks, count))]
 
     def contenders(self, decision: Decision) -> Ints:
         if self.drawn is not None:
@@ -130,7 +129,13 @@ class LearnedBelief(StartingBelief, CorrelatedBelief):
         wanted = min(len(positions), _BATCH_POOL // 2)
         if self._pool is None or len(self._in_pool(positions)) >= wanted:
             return self
-        added = np.setdiff1d(self._leaders(positions, wanted), self._pool, assume_unique=True)
+        return self.pooling(self._leaders(positions, wanted))
+
+    def pooling(self, positions: Ints) -> "LearnedBelief":
+        """With the variances of these positions too lowered by what is under way."""
+        if self._pool is None:
+            return self
+        added = np.setdiff1d(positions, self._pool, assume_unique=True)
         wider = self._copy()
         wider._pool, wider.variance = np.union1d(self._pool, added), self.variance.copy()
         wider._lower_variance(added)
@@ -162,17 +167,18 @@ class LearnedBelief(StartingBelief, CorrelatedBelief):
         block[:, self.variance[columns] == 0] = 0.0
         return block
 
-    def with_pending(self, pending: Mapping[int, int]) -> "LearnedBelief":
+    def with_pending(self, pending: Mapping[int, int], pool: Ints | None = None) -> "LearnedBelief":
+        """The variances of `pool` are lowered, which is by default that of the leading positions."""
         shrunk = self._copy()
         shrunk.progress = self.progress.with_pending(dict(pending))
         shrunk._pending = {
             key: self._pending.get(key, 0) + pending.get(key, 0) for key in {*self._pending, *pending}
         }
         if shrunk._pending:
-            shrunk._await_pending()
+            shrunk._await_pending(pool)
         return shrunk
 
-    def _await_pending(self) -> None:
+    def _await_pending(self, pool: Ints | None) -> None:
         positions = np.array(list(self._pending), np.int64)
         positions = positions[np.argsort(self._ranks[positions])]
         noise = self.noise_variance[positions] / np.array([self._pending[key] for key in positions.tolist()])
@@ -184,7 +190,8 @@ class LearnedBelief(StartingBelief, CorrelatedBelief):
         used = order[: lower.shape[1]]
         self._awaited, self._awaited_lower = positions[used], lower[: len(used)] * scale[used, None]
         self.variance = before
-        pool = self._pool = np.union1d(self._leaders(np.arange(len(before)), _BATCH_POOL), positions)
+        pool = self._leaders(np.arange(len(before)), _BATCH_POOL) if pool is None else pool
+        pool = self._pool = np.union1d(pool, positions)
         self.variance = before.copy()
         self._lower_variance(pool)
         self.variance[positions[noise == 0]] = 0.0
@@ -230,9 +237,3 @@ def _cholesky_of_nearest(joint: Floats, ridge: float) -> Floats:
         values, vectors = np.linalg.eigh(joint)
         lower = np.linalg.cholesky(vectors * np.maximum(values, max(ridge, 1e-8 * values[-1])) @ vectors.T)
     return np.asarray(lower, np.float64)
-
-
-def _largest(scores: Floats, ranks: Keys, count: int) -> Ints:
-    """The places of the `count` largest scores, with ties going to the lowest rank."""
-    places = np.flatnonzero(scores >= np.partition(scores, -count)[-count])
-    return places[np.lexsort((ranks[places], -scores[places]))[:count]]

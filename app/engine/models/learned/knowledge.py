@@ -1,10 +1,9 @@
 """One step of a learned study: the space gives contenders, the belief predicts, and the aim values them."""
 
-import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import cast
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -13,7 +12,8 @@ from app.engine.beliefs.base import Belief
 from app.engine.beliefs.prediction import Prediction
 from app.engine.kernels.sets.effects import Effects
 from app.engine.lazy import lazy
-from app.engine.learning.effects import EffectDraws, LearnedEffects
+from app.engine.learning.effects import LearnedEffects
+from app.engine.learning.landscapes import Landscapes
 from app.engine.learning.posterior import Posterior
 from app.engine.models.contenders import DRAWS_AT_ONCE, DrawnWorth, SpaceKnowledge
 from app.engine.models.learned.belief import BlankBelief, LearnedBelief
@@ -22,6 +22,13 @@ from app.engine.numerics.ties import priorities
 from app.engine.spaces.base import Contenders, Space
 from app.engine.spaces.sets.space import SetSpace
 from app.engine.types import Floats, Ints, Points, Target
+
+
+class DrawnSets(NamedTuple):
+    # For each draw, the effects whose sum a search should raise.
+    sought: list[Effects]
+    # (draws, points): the worths, with own terms drawn afresh.
+    worths: Callable[[Points, np.random.Generator], Floats]
 
 
 @dataclass(frozen=True)
@@ -38,6 +45,25 @@ class Parts:
     cost: float | Floats | None
     # How many measurements of each target are under way.
     pending: Mapping[Target, int] = field(default_factory=dict)
+    # See `Start`.
+    unconfirmed: Points | None = None
+
+    @property
+    def has_scale(self) -> bool:
+        return self.posterior.has_scale
+
+    @property
+    def measurements(self) -> int:
+        return self.posterior.evidence.measurements
+
+    @property
+    def scale(self) -> float:
+        """How much the worth varies."""
+        return self.posterior.scaled.scale
+
+    @property
+    def is_additive(self) -> bool:
+        return True
 
     def worth(self, points: Points) -> Prediction:
         return self.aim.predicted_worth(self.posterior.at(points))
@@ -45,7 +71,7 @@ class Parts:
     def belief(self, contenders: Contenders) -> Belief:
         """Over these points, without regard to what is under way."""
         space, posterior, points = self.space, self.posterior, contenders.points
-        start = Start(space, points, self.measured, posterior.has_scale)
+        start = Start(space, points, self.measured, posterior.has_scale, unconfirmed=self.unconfirmed)
         noise = space.total(self.noise_variance, points)
         if posterior.is_blank:
             mean, variance = space.kernel.before_readings(points)
@@ -65,13 +91,36 @@ class Parts:
     def effects(self) -> LearnedEffects:
         return LearnedEffects(self.posterior)
 
+    def of_items(self) -> tuple[Floats, Floats]:
+        """The mean and the sd of what each item adds to the outcome of a typical set, in the user's units."""
+        return self.effects.of_items()
+
+    def expected_effects(self) -> Effects:
+        return self.effects.expected().times(self.aim.sign)
+
+    def drawn_sets(self, rng: np.random.Generator, stretch: Floats) -> DrawnSets:
+        draws = self.effects.drawn(rng, stretch)
+        sought = [each.times(self.aim.sign) for each in draws.effects]
+        return DrawnSets(sought, lambda points, rng: self.aim.worth(self.effects.values(draws, points, rng)))
+
+    @property
+    def sample_count(self) -> int:
+        return len(self.posterior.solver.samples)
+
+    def landscapes(
+        self, index: int, owners: Points, rng: np.random.Generator, size: tuple[int, int]
+    ) -> Callable[[Points], Floats]:
+        """Draws of the worth all over a space of ranges, as a function that gives (points, draws)."""
+        drawn = Landscapes(self.posterior, index, owners, rng, size)
+        return lambda points: self.aim.worth(drawn.at(points))
+
 
 class _LearnedGuide:
     def __init__(self, parts: Parts, awaited: Points) -> None:
         self._parts, self.has_own_terms = parts, parts.space.kernel.has_own_terms
-        self.has_scale = parts.posterior.has_scale
+        self.has_scale, self.is_additive = parts.has_scale, parts.is_additive
         self.tried = np.concatenate([parts.measured, awaited])
-        self.measurements = parts.posterior.evidence.measurements + sum(parts.pending.values())
+        self.measurements = parts.measurements + sum(parts.pending.values())
 
     def mean(self, points: Points) -> Floats:
         return self.worth(points).mean
@@ -80,10 +129,10 @@ class _LearnedGuide:
         return self._parts.worth(points)
 
     def expected_effects(self) -> Effects:
-        return self._parts.effects.expected().times(self._parts.aim.sign)
+        return self._parts.expected_effects()
 
     def drawn_effects(self, rng: np.random.Generator, stretch: Floats) -> list[Effects]:
-        return [each.times(self._parts.aim.sign) for each in self._parts.effects.drawn(rng, stretch).effects]
+        return self._parts.drawn_sets(rng, stretch).sought
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -124,10 +173,11 @@ class LearnedKnowledge(SpaceKnowledge):
         points = parts.joined(self.points, parts.space.points(targets))
         if points is self.points:
             return self
-        drawn = self.belief.drawn if isinstance(self.belief, LearnedBelief) else None
+        drawn = getattr(self.belief, "drawn", None)
         return self._over(parts, Contenders(points, self.winners, drawn, self.unguided, self.only_chosen))
 
     def recommendable_among(self, positions: Ints) -> Ints:
+        positions = super().recommendable_among(positions)
         return positions if self.only_chosen is None else positions[~np.isin(positions, self.only_chosen)]
 
     def unguided_among(self, positions: Ints) -> Ints:
@@ -154,15 +204,13 @@ class LearnedKnowledge(SpaceKnowledge):
             return self.of(parts)
         return self._awaiting(pending, parts)
 
-    def estimate(self, target: Target) -> tuple[float, float, float]:
-        belief, position = self.belief, int(self.positions_of([target])[0])
-        if position < 0:
-            belief, position = self.parts.belief(Contenders(self.space.points([target]))), 0
-        variance, noise_variance = belief.variance[position], belief.noise_variance[position]
-        return float(belief.mean[position]), math.sqrt(variance), math.sqrt(noise_variance)
+    def placed(self, target: Target) -> tuple[Belief, int]:
+        if (position := int(self.positions_of([target])[0])) >= 0:
+            return self.belief, position
+        return self.parts.belief(Contenders(self.space.points([target]))), 0
 
     def item_effects(self) -> tuple[Floats, Floats]:
-        mean, sd = self.parts.effects.of_items()
+        mean, sd = self.parts.of_items()
         if self.parts.posterior.is_blank:
             return np.full(len(mean), np.nan), np.full(len(mean), np.inf)
         return self.parts.aim.sign * mean, sd
@@ -178,15 +226,11 @@ class LearnedKnowledge(SpaceKnowledge):
             return super().sampled_regrets(rng, count)
         space, position, regrets = cast(SetSpace, self.space), cast(Ints, self.decision.choice)[0], []
         for first in range(0, count, DRAWS_AT_ONCE):
-            draws = self.parts.effects.drawn(rng, np.ones(min(DRAWS_AT_ONCE, count - first)))
-            sought = [effects.times(self.parts.aim.sign) for effects in draws.effects]
+            sought, drawn_worths = self.parts.drawn_sets(rng, np.ones(min(DRAWS_AT_ONCE, count - first)))
             points = self.parts.joined(self.points, space.best_under(sought, self.points[position]))
-            worths = self._drawn_worths(draws, points, rng)
+            worths = drawn_worths(points, rng)
             regrets.append(worths[:, space.is_open(points)].max(axis=1) - worths[:, position])
         return np.concatenate(regrets)
-
-    def _drawn_worths(self, draws: EffectDraws, points: Points, rng: np.random.Generator) -> Floats:
-        return self.parts.aim.worth(self.parts.effects.values(draws, points, rng))
 
     def draw_truth(self, rng: np.random.Generator) -> DrawnWorth:
         return self._truth_of_effects(rng) if self._searches_sets else self._truth_of_contenders(rng)
@@ -210,7 +254,7 @@ class LearnedKnowledge(SpaceKnowledge):
         effects = draws.effects[0]
         peak = space.peak_of(effects.times(parts.aim.sign))
         points = parts.joined(self.points, np.concatenate([peak, parts.measured]))
-        worths = self._drawn_worths(draws, points, rng)[0]
+        worths = parts.aim.worth(parts.effects.values(draws, points, rng))[0]
         known: dict[Target, float] = dict(zip(map(space.target, points), worths.tolist(), strict=True))
 
         def value(target: Target) -> float:

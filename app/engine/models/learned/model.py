@@ -20,13 +20,17 @@ from app.engine.types import Floats, Points, Target
 _CONTENDERS = 200
 
 
+def points_per_step(space: Space) -> int:
+    return space.size if space.is_listed else _CONTENDERS
+
+
 class LearnedModel(SpaceModel[Space]):
     _knowledge: type[LearnedKnowledge] = LearnedKnowledge
 
     def __init__(self, space: Space, aim: Aim, noise_variance: float | Floats, most_measured: int) -> None:
         """`noise_variance` is one for all or one per entry of a list, and NaN where it is learned."""
         super().__init__(space)
-        self.aim, self._noise_variance, self.most_measured = aim, noise_variance, most_measured
+        self.aim, self.noise_variance, self.most_measured = aim, noise_variance, most_measured
         self.traits = Traits(
             space.size,
             learned_prior=space.kernel.is_learned,
@@ -49,12 +53,13 @@ class LearnedModel(SpaceModel[Space]):
             self.evidence(tallies, measured),
             sign=self.aim.sign,
             learns_noise=self.traits.learned_noise is not None,
-            size=space.size if space.is_listed else _CONTENDERS,
+            size=points_per_step(space),
             seed=space.seed,
         )
-        return self._knowledge.of(
-            Parts(space, posterior, self.aim, measured, self._noise_variance, self.cost)
-        )
+        return self.knowledge_of(Parts(space, posterior, self.aim, measured, self.noise_variance, self.cost))
+
+    def knowledge_of(self, parts: Parts) -> LearnedKnowledge:
+        return self._knowledge.of(parts)
 
     def check(self, tallies: Tallies) -> None:
         rows, sign = np.flatnonzero(tallies.column("exact_count")), self.aim.sign
@@ -66,7 +71,7 @@ class LearnedModel(SpaceModel[Space]):
             raise Contradiction(sign * found[1], targets[found[0]])
 
     def stated_noise_variance(self, target: Target) -> float | None:
-        stated = self._noise_variance
+        stated = self.noise_variance
         if isinstance(stated, np.ndarray):
             is_entry = isinstance(target, int)
             stated = (

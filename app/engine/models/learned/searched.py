@@ -7,7 +7,6 @@ from typing import cast
 import numpy as np
 
 from app.engine.lazy import lazy
-from app.engine.learning.landscapes import Landscapes
 from app.engine.models.contenders import DrawnWorth
 from app.engine.models.learned.knowledge import LearnedKnowledge
 from app.engine.spaces.factors.climbing import climbed
@@ -20,7 +19,7 @@ _WAVES, _ROUNDS = 192, 4
 # Draws are right to about this share of the readings' spread.
 _EQUAL = 1e-6
 # A truth is drawn once for a whole simulated study, so it can be finer and be searched for longer.
-_WAVES_OF_TRUTH, _ROUNDS_OF_TRUTH, _SPREAD_OF_TRUTH, _CLIMBERS_OF_TRUTH = 1024, 10, 1024, 12
+WAVES_OF_TRUTH, _ROUNDS_OF_TRUTH, _SPREAD_OF_TRUTH, _CLIMBERS_OF_TRUTH = 1024, 10, 1024, 12
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,24 +35,25 @@ class SearchedKnowledge(LearnedKnowledge):
 
     def _regrets(self, rng: np.random.Generator, count: int) -> Floats:
         parts, candidates = self.parts, self._in_order
-        samples = len(parts.posterior.solver.samples)
+        samples = parts.sample_count
         size = _WAVES, -(-count // samples)
-        draws = [Landscapes(parts.posterior, index, self._owners, rng, size) for index in range(samples)]
+        draws = [parts.landscapes(index, self.owners, rng, size) for index in range(samples)]
 
         def each_at(points: Points) -> Floats:
             """Each draw's worth at its own row of (draws, tries) points."""
             own, worths = np.arange(size[1]), []
             for some, block in zip(draws, np.split(points, samples), strict=True):
-                outcomes = some.at(block.reshape(-1, block.shape[2])).reshape(size[1], -1, size[1])
-                worths.append(parts.aim.worth(outcomes[own, :, own]))
+                worths.append(
+                    some(block.reshape(-1, block.shape[2])).reshape(size[1], -1, size[1])[own, :, own]
+                )
             return np.concatenate(worths)
 
-        worths = parts.aim.worth(np.hstack([some.at(self.points[candidates]) for some in draws]))
+        worths = np.hstack([some(self.points[candidates]) for some in draws])
         starts = self.points[candidates[worths.argmax(axis=0)]]
         tops = self._tops(starts, each_at, _ROUNDS, rng)
         highest = np.maximum(worths.max(axis=0), each_at(tops[:, None])[:, 0])
         regrets = highest - worths[candidates == cast(Ints, self.decision.choice)[0]][0]
-        return np.where(regrets > _EQUAL * parts.posterior.scaled.scale, regrets, 0.0)
+        return np.where(regrets > _EQUAL * parts.scale, regrets, 0.0)
 
     @lazy
     def _in_order(self) -> Ints:
@@ -62,7 +62,7 @@ class SearchedKnowledge(LearnedKnowledge):
         return candidates[np.argsort(self.keys[candidates], kind="stable")]
 
     @lazy
-    def _owners(self) -> Points:
+    def owners(self) -> Points:
         """Points that can be set ever closer together cannot each have a term of their own."""
         points = self.parts.measured if self.space.has_fine_range else self.points
         return points[np.argsort(self.space.keys(points), kind="stable")]
@@ -71,7 +71,7 @@ class SearchedKnowledge(LearnedKnowledge):
         self, starts: Points, worth_at: Callable[[Points], Floats], rounds: int, rng: np.random.Generator
     ) -> Points:
         """For each open start, an open point that lies at least as high."""
-        space, tops, scale = self.space, starts.copy(), self.parts.posterior.scaled.scale
+        space, tops, scale = self.space, starts.copy(), self.parts.scale
 
         def heights(values: Floats) -> Floats:
             points = space.points_at(values.reshape(-1, values.shape[2]))
@@ -89,13 +89,14 @@ class SearchedKnowledge(LearnedKnowledge):
 
     def draw_truth(self, rng: np.random.Generator) -> DrawnWorth:
         """An open point that lies higher than any that the search found is given the height of that one."""
-        parts, space = self.parts, self.space
-        index = int(rng.integers(len(parts.posterior.solver.samples)))
-        landscape = Landscapes(parts.posterior, index, self._owners, rng, (_WAVES_OF_TRUTH, 1))
+        index = int(rng.integers(self.parts.sample_count))
+        return self.truth_of(self.parts.landscapes(index, self.owners, rng, (WAVES_OF_TRUTH, 1)), rng)
+
+    def truth_of(self, landscape: Callable[[Points], Floats], rng: np.random.Generator) -> DrawnWorth:
+        space = self.space
 
         def worth_at(points: Points) -> Floats:
-            outcomes = landscape.at(points.reshape(-1, points.shape[-1]))
-            return parts.aim.worth(outcomes.reshape(points.shape[:-1]))
+            return landscape(points.reshape(-1, points.shape[-1])).reshape(points.shape[:-1])
 
         spread = [space.points_at(region.sample(rng, _SPREAD_OF_TRUTH)) for region in space.open_regions]
         points = np.concatenate([self.points[self._in_order], *spread])

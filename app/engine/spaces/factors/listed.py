@@ -16,6 +16,8 @@ from app.engine.spaces.factors.base import FactorSpace, distinct
 from app.engine.spaces.factors.spread import EvenSpread, mixtures_of
 from app.engine.types import Bools, Combination, Floats, Ints, Keys, Points, Target
 
+_LANDMARKS = 2_000
+
 
 class ListedFactors(FactorSpace):
     """A target is a place in the list. A result may also lie off the list, which is then closed."""
@@ -115,6 +117,9 @@ class ListedFactors(FactorSpace):
         changed._is_open = self.is_allowed.copy()
         changed._is_open[list(retired)] = False
         return changed
+
+    def landmarks(self, measured: Points) -> Points:
+        return self.listed[np.argsort(self.entry_keys, kind="stable")[:_LANDMARKS]]
 
     def total(self, by_entry: float | Floats, points: Points) -> Floats:
         return np.broadcast_to(by_entry, len(self.listed))[entries_of(points)]

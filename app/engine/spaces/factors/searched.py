@@ -97,6 +97,10 @@ class SearchedFactors(FactorSpace):
         """Together they hold what is open, but for single combinations that are retired or restored."""
         return _open_regions(self.region, self.retirements, Where({}))
 
+    def landmarks(self, measured: Points) -> Points:
+        anywhere = self.region.sample(generator(self.seed, "landmarks", 0), 16)
+        return np.concatenate([measured, self.points_at(anywhere)])
+
     def contenders(self, guide: Guide) -> Contenders:
         rng = generator(self.seed, "contenders", guide.measurements)
         restored = sorted(row for row, is_retired in self.retirements.named.items() if not is_retired)

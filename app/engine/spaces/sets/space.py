@@ -1,6 +1,6 @@
 """Every set of items that meets the constraints: listed where they are few, and searched where not."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from copy import copy
 from typing import Self, cast
 
@@ -23,6 +23,7 @@ from app.engine.types import Bools, Floats, Keys, Points, Target
 _NEIGHBOURS, _MEASURED, _DRAWS = 20, 20, 48
 # A few draws are exaggerated, so that a long shot stays in sight once the ordinary ones agree.
 _EXAGGERATIONS = (2, 2, 3, 3, 5, 5, 10, 100)
+_STEPS_IN_A_CLIMB, _TRIED_IN_A_CLIMB = 8, 600
 
 
 class SetSpace(Space):
@@ -102,23 +103,41 @@ class SetSpace(Space):
             points @ by_entry if isinstance(by_entry, np.ndarray) else np.full(len(points), float(by_entry))
         )
 
+    def landmarks(self, measured: Points) -> Points:
+        return np.vstack([measured, self._example]) if self._whole_listing is None else self._whole_listing
+
     def contenders(self, guide: Guide) -> Contenders:
         """Where a search finds them, they are sorted by their means, the highest first."""
         if self.listing is not None:
             return Contenders(self.listing)
         search, expected = self.search, guide.expected_effects()
-        best_tried = self._by_mean(guide.tried[self.is_open(guide.tried)], guide)[:_MEASURED]
+        best_tried = self._by_mean(guide.tried[self.is_open(guide.tried)], guide.mean)[:_MEASURED]
         leader = search.best(expected, thorough=True)
+        if not guide.is_additive:
+            leader = self.climbed(np.vstack([leader, best_tried[:1]]), expected, guide.mean)
         rng = generator(self.seed, "contenders", guide.measurements)
         drawn = self.best_under(guide.drawn_effects(rng, np.array([1] * _DRAWS + [*_EXAGGERATIONS])), leader)
         near = search.neighbours(expected, leader, self._neighbours + guide.has_own_terms * len(guide.tried))
         if guide.has_own_terms:
             # However well the effects are known, an untried set's own term is not.
             near = near[~np.isin(self.keys(near), self.keys(guide.tried))][: self._neighbours]
-        sets = self._by_mean(np.vstack([leader, near, best_tried, drawn]), guide)
+        if not guide.is_additive:
+            near = self._by_mean(search.neighbours(expected, leader, _TRIED_IN_A_CLIMB), guide.mean)
+            near = near[: 2 * self._neighbours]
+        sets = self._by_mean(np.vstack([leader, near, best_tried, drawn]), guide.mean)
         place_of = {key: place for place, key in enumerate(self.keys(sets).tolist())}
         places = np.array([place_of[key] for key in self.keys(drawn).tolist()])
         return Contenders(sets, places[:_DRAWS], places)
+
+    def climbed(self, starts: Bools, effects: Effects, mean_of: Callable[[Bools], Floats]) -> Bools:
+        """From the best of these open sets, one change at a time while the mean rises."""
+        top: Bools = self._by_mean(starts, mean_of)[0]
+        for _ in range(_STEPS_IN_A_CLIMB):
+            near = self.search.neighbours(effects, top, _TRIED_IN_A_CLIMB)
+            last, top = top, self._by_mean(np.vstack([top, near]), mean_of)[0]
+            if (last == top).all():
+                break
+        return top
 
     def best_under(self, draws: Sequence[Effects], start: Bools) -> Bools:
         """The best set that a quick search from the open set `start` finds under each draw."""
@@ -129,12 +148,12 @@ class SetSpace(Space):
         best = self.search.best(effects, thorough=True)
         return np.vstack([best, self.search.neighbours(effects, best, _NEIGHBOURS)])
 
-    def _by_mean(self, sets: Bools, guide: Guide) -> Bools:
+    def _by_mean(self, sets: Bools, mean_of: Callable[[Bools], Floats]) -> Bools:
         """The distinct ones by falling mean, with ties left to the seed."""
         if not len(sets):
             return sets
         sets = sets[np.unique(self.keys(sets), return_index=True)[1]]
-        mean = guide.mean(sets)
+        mean = mean_of(sets)
         scale = max(np.ptp(mean), 1e-3 * np.abs(mean).max()) or 1.0
         return sets[np.argsort(((mean.max() - mean) / scale).round(8), kind="stable")]
 

@@ -7,6 +7,7 @@ from app.studies.definition.forms.factors import ListedFeatures, SearchedFactorF
 from app.studies.definition.forms.graph import Graph
 from app.studies.definition.forms.portfolios import GeneratedPortfolios, ListedPortfolios
 from app.studies.definition.listing import Listing
+from app.studies.definition.outcomes import about_leading, with_outcomes
 
 __all__ = ["Form", "form_of"]
 
@@ -19,6 +20,7 @@ _FORMS: dict[str, type[Form]] = {
 
 
 def form_of(settings: StudySettings, listing: Listing) -> Form:
-    if listing.has_factors:
-        return (SearchedFactorForm if listing.is_searched else ListedFeatures)(settings, listing)
-    return _FORMS[listing.name](settings, listing)
+    with_factors = SearchedFactorForm if listing.is_searched else ListedFeatures
+    form = (with_factors if listing.has_factors else _FORMS[listing.name])(about_leading(settings), listing)
+    form.model = with_outcomes(form.model, settings, listing)
+    return form

@@ -13,13 +13,16 @@ from typing import Any, TypeVar, cast
 from app.engine.aims.one_outcome import MAXIMIZE, MINIMIZE
 from app.engine.lazy import lazy
 from app.engine.models.base import Knowledge, Model
+from app.engine.numerics.terms import LIKELY
 from app.engine.types import Ints, Target
 from app.errors import Conflict, FieldError, InvalidInput, shown
 from app.schemas.advice import Choice
 from app.schemas.fields import Features, TargetName
+from app.schemas.outcomes import OutcomeEstimate
 from app.schemas.settings import StudySettings
 from app.studies.definition.factors import FactorSet
 from app.studies.definition.listing import Listing
+from app.studies.definition.outcomes import outcomes_of
 
 Key = TypeVar("Key", bound=Hashable)
 Given = TargetName | Features
@@ -34,6 +37,8 @@ class Form(ABC):
 
     def __init__(self, settings: StudySettings, listing: Listing) -> None:
         self.listing = listing
+        # At least one. A study that names none has one with the empty name.
+        self.outcomes = outcomes_of(settings, listing)
         self.aim = MINIMIZE if settings.goal == "minimize" else MAXIMIZE
         # Policies always maximize, so tallies and stated priors hold the user's values times this.
         self.sign = self.aim.sign
@@ -115,10 +120,26 @@ class Form(ABC):
         """An engine's mean for the user: negated if the goal is to minimize, and None if not finite."""
         return finite(self.sign * score + 0.0)
 
+    def best(self, knowledge: Knowledge) -> Choice | None:
+        positions = knowledge.decision.choice
+        return (
+            None
+            if positions is None or self.fails(knowledge, positions)
+            else self.choice(knowledge, positions)
+        )
+
+    def fails(self, knowledge: Knowledge, positions: Ints) -> bool:
+        """Whether a choice is expected to fail. A failed measurement of an edge is no fault of a path."""
+        if self.model.traits.paths:
+            return False
+        return knowledge.readout(knowledge.target_at(int(positions[0]))).probability_of_success < LIKELY
+
     def choice(self, knowledge: Knowledge, positions: Ints) -> Choice:
         target = knowledge.target_at(int(positions[0]))
         mean, sd, _ = knowledge.estimate(target)
-        return Choice(**self.about(target), mean=self.signed(mean), sd=finite(sd))
+        return Choice(
+            **self.about(target), mean=self.signed(mean), sd=finite(sd), **readout_fields(knowledge, target)
+        )
 
     @lazy
     def nbytes(self) -> int:
@@ -138,6 +159,20 @@ class Form(ABC):
                 at, f"{name} repeats {self.listing.at(earlier)}. {remedy}", code="repeated_id"
             )
         return places
+
+
+def readout_fields(knowledge: Knowledge, target: Target) -> dict[str, Any]:
+    """`outcomes` and `probability_feasible`, where they apply."""
+    outcomes, feasible, _ = knowledge.readout(target)
+    if not outcomes and feasible is None:
+        return {}
+    estimates = {
+        name: OutcomeEstimate(mean=finite(mean), sd=finite(sd)) for name, (mean, sd) in outcomes.items()
+    }
+    return {
+        "outcomes": estimates or None,
+        "probability_feasible": None if feasible is None else finite(feasible),
+    }
 
 
 def finite(number: float) -> float | None:

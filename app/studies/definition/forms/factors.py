@@ -14,6 +14,8 @@ from app.engine.factors.rules import Retirements, Sum
 from app.engine.lazy import lazy
 from app.engine.models.features import GaussianProcessModel, KernelSettings, SearchedModel
 from app.engine.numerics.ties import keys_for
+from app.engine.spaces.factors.listed import ListedFactors
+from app.engine.spaces.factors.searched import SearchedFactors
 from app.engine.types import Combination, Floats, Level, Target
 from app.errors import FieldError, InvalidInput, shown
 from app.schemas.settings import Kernel, Prior, StudySettings
@@ -32,7 +34,7 @@ class FactorForm(Form):
     """Any combination of levels can hold a result, whether the study offers it or not."""
 
     factors: FactorSet
-    model: GaussianProcessModel | SearchedModel
+    space: ListedFactors | SearchedFactors
 
     def __init__(self, settings: StudySettings, listing: Listing) -> None:
         super().__init__(settings, listing)
@@ -126,7 +128,7 @@ class FactorForm(Form):
 
 
 class ListedFeatures(FactorForm):
-    model: GaussianProcessModel
+    space: ListedFactors
 
     def __init__(self, settings: StudySettings, listing: Listing) -> None:
         for name, column in listing.features.items():
@@ -136,11 +138,13 @@ class ListedFeatures(FactorForm):
         rows = zip(listing.other("id"), *listing.features.values(), strict=True)
         self.ids = tuple(row[0] or self.factors.id_of(row[1:]) for row in rows)
         self.places = self._index(self.ids, "id", "Give each alternative its own id.")
-        mean, sd = (priors.prior_column(self, settings, name) for name in ("mean", "sd"))
+        mean, sd = priors.modelled(
+            settings, *(priors.prior_column(self, settings, name) for name in ("mean", "sd"))
+        )
         # Ids that are made of levels change with their units. A stated prior still breaks ties by id.
         is_learned = settings.kernel is None and np.isnan(mean).all() and np.isnan(sd).all()
         with leaving_something(self._constraints):
-            self.model = GaussianProcessModel(
+            model = GaussianProcessModel(
                 features=listing.features,
                 kernel=self._kernel,
                 prior_mean=mean,
@@ -152,15 +156,15 @@ class ListedFeatures(FactorForm):
                 factors=self.factors.engine,
                 constraints=self._rules,
             )
-        priors.with_costs(self.model, self, settings)
+        self.model, self.space = priors.with_costs(model, self, settings), model.space
 
     @property
     def target_count(self) -> int:
-        return self.model.space.size
+        return self.space.size
 
     @property
     def listed_values(self) -> Floats:
-        return self.model.space.listed_values
+        return self.space.listed_values
 
     def resolve(self, given: Given, field: str) -> Target:
         if isinstance(given, dict):
@@ -212,7 +216,7 @@ class ListedFeatures(FactorForm):
         return self.ids[target] if isinstance(target, int) else super().name(target)
 
     def is_offered(self, target: Target) -> bool:
-        return isinstance(target, int) and bool(self.model.space.is_allowed[target])
+        return isinstance(target, int) and bool(self.space.is_allowed[target])
 
     def outside(self, target: Target) -> FieldError | None:
         if (fault := super().outside(target)) or isinstance(target, int) or self._lies_by_an_entry(target):
@@ -235,7 +239,7 @@ class ListedFeatures(FactorForm):
 class SearchedFactorForm(FactorForm):
     """It has no entries, so what is retired of it stands in the listing's notes."""
 
-    model: SearchedModel
+    space: SearchedFactors
 
     def __init__(self, settings: StudySettings, listing: Listing) -> None:
         super().__init__(settings, listing)
@@ -245,19 +249,20 @@ class SearchedFactorForm(FactorForm):
         }
         named = {tuple(self._values(one)[0].tolist()): state for one, state in self.exceptions.items()}
         prior = settings.prior or Prior()
+        mean, sd = priors.modelled(settings, *np.array([[prior.mean], [prior.sd]], np.float64))
         with leaving_something(self._constraints):
-            self.model = SearchedModel(
+            model = SearchedModel(
                 factors=self.factors.engine,
                 constraints=self._rules,
                 retirements=Retirements(self.retirements.rules, named),
                 kernel=self._kernel,
-                prior_mean=math.nan if prior.mean is None else prior.mean,
-                prior_sd=math.nan if prior.sd is None else prior.sd,
+                prior_mean=float(mean[0]),
+                prior_sd=float(sd[0]),
                 noise_variance=math.nan if settings.noise_sd is None else settings.noise_sd**2,
                 seed=self.seed,
                 aim=self.aim,
             )
-        self.model.cost = settings.measurement_cost
+        self.model, self.space, model.cost = model, model.space, settings.measurement_cost
 
     def _values(self, target: Target) -> Floats:
         return self.factors.values(self.levels_of(target))
@@ -277,7 +282,7 @@ class SearchedFactorForm(FactorForm):
         return Combination(levels)
 
     def is_offered(self, target: Target) -> bool:
-        return bool(self.model.space.region.allows(self._values(target))[0])
+        return bool(self.space.region.allows(self._values(target))[0])
 
     def is_retired(self, target: Target, retired: frozenset[int]) -> bool:
-        return bool(self.model.space.retirements.hold_back(self._values(target))[0])
+        return bool(self.space.retirements.hold_back(self._values(target))[0])

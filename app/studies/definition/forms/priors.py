@@ -27,7 +27,14 @@ def mean_and_sd(form: Form, settings: StudySettings) -> tuple[Floats, Floats]:
         has, lacks, value = ("mean", "sd", mean[place]) if np.isnan(sd[place]) else ("sd", "mean", sd[place])
         message = f"The {has} {value:g} has no {lacks}. Give both, here or in prior, or give neither."
         raise InvalidInput.at(form.listing.at(place, lacks), message)
-    return mean, sd
+    return modelled(settings, mean, sd)
+
+
+def modelled(settings: StudySettings, mean: Floats, sd: Floats) -> tuple[Floats, Floats]:
+    """A prior on the scale on which the outcome is modelled. Its beliefs show these numbers again."""
+    if settings.scale != "log":
+        return mean, sd
+    return np.log(mean), np.sqrt(np.log1p((sd / mean) ** 2))
 
 
 def noise_variance(form: Form, settings: StudySettings) -> Floats:
@@ -55,10 +62,16 @@ def independent_model(form: Form, settings: StudySettings, problem: Problem, key
 
 
 def covariance_model(form: Form, settings: StudySettings, matrix: Floats, keys: Keys) -> ListedModel:
-    mean, noise = form.sign * prior_column(form, settings, "mean"), noise_variance(form, settings)
+    mean, noise = prior_column(form, settings, "mean"), noise_variance(form, settings)
     for place in np.flatnonzero(np.isnan(mean))[:1]:
         message = "It is missing, and a covariance needs every mean. Give it here, or in prior."
         raise InvalidInput.at(form.listing.at(place, "mean"), message)
+    if settings.scale == "log":
+        sd = np.sqrt(matrix.diagonal())
+        mean, modelled_sd = modelled(settings, mean, sd)
+        factor = modelled_sd / np.where(sd > 0, sd, 1.0)
+        matrix = matrix * np.outer(factor, factor)
+    mean = form.sign * mean
     model = LearnedNoiseCorrelatedModel if np.isnan(noise).any() else CorrelatedModel
     return model(
         mean=mean, covariance=DenseCovariance(matrix), noise_variance=noise, keys=keys, seed=form.seed

@@ -76,7 +76,7 @@ def _all_over(knowledge: Knowledge, form: FactorForm) -> Knowledge:
     """A search's contenders crowd around its tops, and would leave most cells empty."""
     if not isinstance(form, SearchedFactorForm):
         return knowledge
-    space, rng = form.model.space, np.random.default_rng(0)
+    space, rng = form.space, np.random.default_rng(0)
     count = min(_MOST_FILLING, _SAMPLED_CELLS // len(space.factors)) // max(len(space.open_regions), 1)
     samples = [space.points_at(region.sample(rng, count)) for region in space.open_regions]
     return knowledge.including([space.target(point) for sample in samples for point in sample])
@@ -104,18 +104,19 @@ def _cells(
     cells, firsts = np.unique(cell_of[ranked], return_index=True)
     measured = knowledge.positions_of(tallies.targets)
     counts = np.bincount(cell_of[measured] + 1, tallies.column("measurements"), MOST_LABELS**2 + 1)
+    means, sds = belief.estimates(ranked[firsts])
     return [
         MapCell(
             x=cell // MOST_LABELS,
             y=cell % MOST_LABELS,
             target=form.name(knowledge.target_at(leader)),
-            mean=form.signed(belief.mean[leader]),
-            sd=finite(belief.variance[leader] ** 0.5),
+            mean=form.signed(mean),
+            sd=finite(sd),
             count=int(counts[cell + 1]),
             best=leader == best,
             next=recommended is not None and bool(cell_of[recommended] == cell),
         )
-        for cell, leader in zip(cells.tolist(), ranked[firsts].tolist(), strict=True)
+        for cell, leader, mean, sd in zip(cells.tolist(), ranked[firsts].tolist(), means, sds, strict=True)
         if cell >= 0
     ]
 

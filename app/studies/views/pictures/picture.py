@@ -44,7 +44,8 @@ def _item_effects(state: State, form: ListedPortfolios | GeneratedPortfolios) ->
     if isinstance(form, GeneratedPortfolios):
         mean, sd = cast(SpaceKnowledge, state.knowledge).item_effects()
     else:
-        mean, sd = _contrasts(form, state.knowledge.belief.mean), np.full(len(form.item_ids), np.nan)
+        means = state.knowledge.belief.estimates(np.arange(len(state.knowledge.keys)))[0]
+        mean, sd = _contrasts(form, means), np.full(len(form.item_ids), np.nan)
     return [
         ItemEffect(id=form.item_ids[item], mean=form.signed(mean[item]), sd=finite(sd[item]))
         for item in np.argsort(-mean, kind="stable")[: limits.ITEMS].tolist()

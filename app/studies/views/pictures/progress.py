@@ -1,16 +1,14 @@
 """The best choice at moments along the log, found by replaying it."""
 
-from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from weakref import WeakKeyDictionary
 
 from app.engine.evidence.tallies import Tallies
 from app.engine.models.base import Knowledge
-from app.engine.types import Target
 from app.schemas.picture import Progress, ProgressPoint
 from app.store import log
 from app.store.log import ObservationRow
-from app.studies.core.readings import Reading, recounted
+from app.studies.core.readings import Reading, tallies_of
 from app.studies.core.service import Service
 from app.studies.core.state import State
 from app.studies.definition.forms import Form
@@ -61,15 +59,10 @@ def _earlier_lengths(state: State, length: int) -> range:
 
 
 def _tallies(form: Form, rows: Sequence[ObservationRow]) -> Tallies:
-    readings: dict[Target, list[Reading]] = defaultdict(list)
-    for row in rows:
-        target = form.from_text(row.target)
-        readings[target].append(Reading.logged(target, row))
-    return Tallies().updated({target: recounted(form, own) for target, own in readings.items()})
+    return tallies_of(form, [Reading.logged(form.from_text(row.target), row) for row in rows])
 
 
 def _point(form: Form, knowledge: Knowledge, tallies: Tallies) -> ProgressPoint | None:
-    if (positions := knowledge.decision.choice) is None:
+    if (best := form.best(knowledge)) is None:
         return None
-    best = form.choice(knowledge, positions)
     return ProgressPoint(measurements=tallies.measurements, target=best.target, mean=best.mean, sd=best.sd)

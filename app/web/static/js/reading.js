@@ -23,6 +23,11 @@ const HIDDEN = [
   ["skip", "Leave out"],
 ];
 const EMPTY_CELLS = [DETECT, ["above", "Same as above"], ["none", "The category none"]];
+const PARTLY_FAILED = [
+  ["", "Ask"],
+  ["failed", "The run failed"],
+  ["measured", "The results count"],
+];
 
 const textIn = (control) => control.value || undefined;
 
@@ -41,6 +46,8 @@ export function readingFields({ isNewStudy = false } = {}) {
     keep_rows: ["Keep rows", input(), rowsIn, "Data that look like totals or units."],
     hidden: ["Hidden rows and columns", select(HIDDEN), textIn],
     empty_cells: ["Empty cells", select(EMPTY_CELLS), textIn],
+    not_detected: ["Not detected", input(), textIn, "What n.d. means: <0.1, 0, failed or missing."],
+    partly_failed: ["Partly failed", select(PARTLY_FAILED), textIn, "A row with “failed” and results."],
     decimal: ["Decimal mark", select(DECIMALS), textIn],
     date_order: ["Date order", select(DATE_ORDERS), textIn],
     delimiter: ["Delimiter", select(DELIMITERS), textIn],

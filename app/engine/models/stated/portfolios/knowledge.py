@@ -119,7 +119,7 @@ class PortfolioKnowledge(SpaceKnowledge):
 
 
 class _StatedGuide:
-    has_own_terms = False
+    has_own_terms, is_additive = False, True
 
     def __init__(self, inference: Inference) -> None:
         self._inference, self._prior = inference, cast(EffectPrior, inference.prior)

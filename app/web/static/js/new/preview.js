@@ -19,6 +19,7 @@ const LABELS = {
   count: "count of replicates",
   spread: "sd of the result",
   sem: "standard error",
+  failed: "failed runs",
 };
 // The table itself shows these, and their remedies name options that the menus stand for.
 const SHOWN_OTHERWISE = ["assumed_features", "assumed_id", "assumed_result", "results_not_recorded"];

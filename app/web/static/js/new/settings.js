@@ -38,7 +38,7 @@ const kindIs =
   ({ kind }) =>
     kind === wanted;
 const numeric = ({ kind, outcome }) => kind !== "alternatives" || outcome !== "binary";
-const hasFactors = (facts) => facts.kind === "alternatives" && facts.hasFeatures && numeric(facts);
+const hasFactors = (facts) => facts.kind === "alternatives" && facts.hasFeatures;
 
 function allFields(file) {
   const text = (control) => control.value || undefined;

@@ -19,7 +19,7 @@ const LAYOUTS = [
 // The preview has shown the other warnings.
 const ABOUT_RESULTS = [
   ...["wild_value", "split_number", "assumed_result", "assumed_replicates", "assumed_noise"],
-  ...["assumed_decimal", "units_in_cells"],
+  ...["assumed_decimal", "units_in_cells", "failed_with_result"],
 ];
 
 export function newStudyView() {

@@ -5,7 +5,8 @@ import { badge, card, fill, h, loader, table, unseen } from "../dom.js";
 import { actions, select } from "../forms.js";
 import { count, gain, percent, short } from "../numbers.js";
 import { csvButton, moreButton } from "./lists.js";
-import { estimateOf, lineOf, possible, sameTarget } from "./words.js";
+import { leading } from "./outcomes.js";
+import { estimateColumns, estimateOf, lineOf, possible, sameTarget } from "./words.js";
 
 const ORDERS = [
   ["mean", "Best first"],
@@ -36,8 +37,9 @@ export function beliefsCard(page) {
 
 function columnsFor(page, beliefs) {
   const { study } = page;
+  const { name, outcome } = leading(study);
   const written = (value, digits) =>
-    study.outcome === "binary" && value !== null ? percent(value) : short(value, digits);
+    outcome === "binary" && value !== null ? percent(value) : short(value, digits);
   const known = beliefs.filter(({ mean, sd }) => mean !== null && sd !== null);
   const ends = ({ mean, sd }) => [mean - 2 * sd, mean + 2 * sd].map(possible(study));
   const [low, high] = [Math.min(...known.flatMap(ends)), Math.max(...known.flatMap(ends))];
@@ -56,19 +58,21 @@ function columnsFor(page, beliefs) {
   const gained = (belief) =>
     h("div.gain", h("span", gain(belief)), h("span.bar.wide", h("i", { style: share(belief) })));
   const scale = (value) => known.length > 0 && h("span.wide", written(value));
+  // Named outcomes need the room of the interval and the average.
   return [
     ["Target", (belief) => targetCell(page, belief), "grow"],
-    [h("div.scale", scale(low), h("span", "± 2 sd"), scale(high)), interval, "drawn"],
-    ["Mean ± sd", (belief) => estimateOf({ outcome: study.outcome }, belief), "number"],
+    !name && [h("div.scale", scale(low), h("span", "± 2 sd"), scale(high)), interval, "drawn"],
+    !name && ["Mean ± sd", (belief) => estimateOf({ outcome }, belief), "number"],
+    ...estimateColumns(study, beliefs),
     [
       h("abbr", { title: "Knowledge gradient: the expected gain from one measurement" }, "KG"),
       gained,
       "number",
     ],
     ["Measured", (belief) => count(belief.count), "number wide"],
-    ["Average", (belief) => written(belief.observed_mean, 4), "number wide"],
+    !name && ["Average", (belief) => written(belief.observed_mean, 4), "number wide"],
     [unseen("Action"), (belief) => enterButton(page, belief), "number wide"],
-  ];
+  ].filter(Boolean);
 }
 
 const isBest = ({ best }, belief) =>

@@ -3,7 +3,8 @@
 import { get } from "../api.js";
 import { card, empty, figures, fill, h, loader, note } from "../dom.js";
 import { percent, short } from "../numbers.js";
-import { estimateOf, headline, lineOf, withUnit } from "./words.js";
+import { hasTradeOffs, worth } from "./outcomes.js";
+import { estimateFigures, headline, leadingEstimateOf, lineOf, withUnit } from "./words.js";
 
 const REGRET = "The expected regret: how much this choice is expected to lose to the true best.";
 
@@ -31,16 +32,19 @@ function surenessOf(study, report) {
   const { best, probability_best: probability, expected_regret: regret } = report;
   if (!best) return [];
   const about = report.probability_best_standard_error === null ? "" : "≈ ";
-  const runnerUp = (other) => h("li", h("span", lineOf(other)), h("span.tight", estimateOf(study, other)));
+  const runnerUp = (other) =>
+    h("li", h("span", lineOf(other)), h("span.tight", leadingEstimateOf(study, other)));
+  const shortfall = about + withUnit(worth(study), short(regret, 2));
   return [
     figures([
-      ["Estimate", estimateOf(study, best), "The posterior mean and standard deviation."],
+      ...estimateFigures(study, best, "Estimate"),
       probability !== null && ["Chance it is best", (about + percent(probability)).replace(/≈ (?=[<>])/, "")],
-      regret !== null && ["Expected shortfall", about + withUnit(study, short(regret, 2)), REGRET],
+      regret !== null && ["Expected shortfall", shortfall, REGRET],
     ]),
     probability === null
-      ? note("How sure this is can be told once every target has a prior or a result.")
+      ? !hasTradeOffs(study) && note("How sure this is can be told once every target has a prior or a result.")
       : h("progress.sure", { value: probability, max: 1, ariaLabel: "Chance it is best" }),
+    hasTradeOffs(study) && note("This is a balanced choice. The others are under Trade-offs."),
     study.kind === "alternatives" &&
       !study.target_count &&
       probability !== null &&

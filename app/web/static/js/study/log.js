@@ -6,6 +6,7 @@ import { actions, checkbox, field, input, openDialog } from "../forms.js";
 import { counted, moment } from "../numbers.js";
 import { readingFields, TABLE_FILES } from "../reading.js";
 import { csvButton, moreButton } from "./lists.js";
+import { namedOutcomes } from "./outcomes.js";
 import { lineOf, resultOf } from "./words.js";
 
 export function logCard(page) {
@@ -17,14 +18,16 @@ export function logCard(page) {
     const ariaLabel = `Undo ${resultOf(page.study, entry)} for ${lineOf(entry)}`;
     return button("Undo", retract, { className: "link", ariaLabel, "data-focus": entry.id });
   };
+  let entries = [];
   const columns = [
     ["Target", (entry) => [h("span.name", lineOf(entry)), entry.historic && badge("historic")], "grow"],
-    ["Result", (entry) => resultOf(page.study, entry), "number"],
+    ["Result", (entry) => resultOf(page.study, entry), page.study.outcomes ? "grow" : "number"],
     ["When", (entry) => moment(entry.observed_at), "tight muted wide"],
-    [unseen("Action"), undo, "number"],
+    [unseen("Action"), (entry) => [laterButton(page, entry, entries), undo(entry)], "number"],
   ];
   const show = ({ items, next_cursor }) => {
     if (!items.length) return fill(area, empty("No results yet. Each one that you record appears here."));
+    entries = items;
     const rowClass = (entry) => (entry.retracted ? "retracted" : null);
     return fill(area, table(columns, items, rowClass), next_cursor && more.below(items));
   };
@@ -35,7 +38,21 @@ export function logCard(page) {
     show,
   );
   const tools = [uploadButton(page), csvButton(page, button, "observations")];
-  return { element: card("log", "Log", tools, messages, area), update };
+  return { element: card(page.study.outcomes ? "log.whole" : "log", "Log", tools, messages, area), update };
+}
+
+/** For a reserved run that lacks outcomes. Its later parts are newer, and so among the entries shown. */
+function laterButton(page, entry, entries) {
+  const { outcomes, reservation_id, retracted } = entry;
+  if (!outcomes || !reservation_id || retracted) return null;
+  const parts = entries.filter((one) => one.reservation_id === reservation_id && !one.retracted);
+  const lacking = namedOutcomes(page.study)
+    .map(({ name }) => name)
+    .filter((name) => !parts.some((one) => Object.hasOwn(one.outcomes ?? {}, name)));
+  if (!lacking.length || entry !== parts[0]) return null;
+  const onclick = () => page.enter({ ...entry, remark: `This run lacks ${lacking.join(", ")}. ` });
+  const ariaLabel = `Add outcomes for ${lineOf(entry)}`;
+  return h("button.link", { type: "button", ariaLabel, onclick }, "Add outcomes");
 }
 
 export function uploadButton(page) {
@@ -46,7 +63,8 @@ export function uploadButton(page) {
     const historic = checkbox("These results are from before the study, and spend no budget");
     const content = [
       field("File", file, "A filled-in sheet of reservations, or any table of targets and results."),
-      field("Column of results", column, "Only needed if it cannot be told from the headings."),
+      !page.study.outcomes &&
+        field("Column of results", column, "Only needed if it cannot be told from the headings."),
       historic,
       h(
         "details",

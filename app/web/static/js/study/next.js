@@ -3,11 +3,13 @@
 import { post, remove } from "../api.js";
 import { card, figures, fill, h, note } from "../dom.js";
 import { madeUpResults } from "../examples.js";
-import { actions, field, input, submit } from "../forms.js";
-import { count, gain, readNumber, short } from "../numbers.js";
+import { actions } from "../forms.js";
+import { count, gain } from "../numbers.js";
 import { chooseTarget } from "./chooser.js";
+import { entryFor } from "./entry.js";
 import { editSettings } from "./manage.js";
-import { estimateOf, headline, lineOf, sameTarget, valueLabel, withUnit } from "./words.js";
+import { worth } from "./outcomes.js";
+import { estimateFigures, headline, lineOf, resultOf, sameTarget, withUnit } from "./words.js";
 
 const STOPS = {
   budget_spent: "The budget is spent",
@@ -27,14 +29,14 @@ export function nextCard(page) {
   let picked = null;
   let shown = null;
 
-  async function record(values) {
+  async function record(result) {
     const measured = shown;
     const { target, reservation_id } = measured;
-    const answer = await post(`${page.path}/observations`, { target, values, reservation_id });
+    const answer = await post(`${page.path}/observations`, { target, ...result, reservation_id });
     picked = null;
     entry.clear();
     page.advise(answer);
-    receipt.show(measured, values, answer.observation_ids);
+    receipt.show(measured, result, answer.observation_ids);
     // The field is gone once the study stops, and the focus must not go with it.
     if (!shown) element.focus();
   }
@@ -49,6 +51,12 @@ export function nextCard(page) {
   function update() {
     const { study } = page;
     const target = picked ?? study.recommendation;
+    if (asked !== JSON.stringify(study.outcomes)) {
+      // The outcomes were changed elsewhere.
+      const outdated = entry.element;
+      [entry, asked] = [entryFor(study, tools), JSON.stringify(study.outcomes)];
+      outdated.replaceWith(entry.element);
+    }
     if (!sameTarget(target, shown)) entry.clear();
     shown = target;
     entry.element.hidden = !shown;
@@ -63,22 +71,22 @@ export function nextCard(page) {
   }
 
   const makeUp = madeUpResults(page.study);
-  const extra = makeUp && button("Make up a result", () => record([makeUp(shown)]));
-  const makeEntry = page.study.outcome === "binary" ? binaryEntry : numberEntry;
-  const entry = makeEntry(page.study, { record, handler, button, extra });
+  const extra = makeUp && button("Make up a result", () => record({ values: [makeUp(shown)] }));
+  const tools = { record, handler, button, extra };
+  let [entry, asked] = [entryFor(page.study, tools), JSON.stringify(page.study.outcomes)];
   const other = h(
     "button.link",
     { type: "button", onclick: () => chooseTarget(page) },
     "Enter another result",
   );
   const element = card("next", "Measure this next", other, subject, entry.element, messages, receipt.element);
-  return { element, update, enter, focus: entry.focus };
+  return { element, update, enter, focus: () => entry.focus() };
 }
 
 /** Says what was just recorded, and offers to take it back. */
 function receiptLine(page, button, onUndone) {
   const element = h("div.receipt", { role: "status" });
-  function show(measured, values, ids) {
+  function show(measured, result, ids) {
     const retract = async () => {
       let advice;
       for (const id of ids) advice = await remove(`${page.path}/observations/${id}`);
@@ -86,7 +94,8 @@ function receiptLine(page, button, onUndone) {
       fill(element, "Undone.");
       onUndone();
     };
-    const said = values.map((value) => spoken(page.study, value)).join("; ");
+    const isWord = result.failed || page.study.outcome === "binary";
+    const said = `${isWord ? "a " : ""}${resultOf(page.study, result)}`;
     fill(
       element,
       `Recorded ${said} for ${lineOf(measured)}. `,
@@ -96,59 +105,15 @@ function receiptLine(page, button, onUndone) {
   return { element, show };
 }
 
-function spoken(study, value) {
-  if (study.outcome === "binary") return value ? "a success" : "a failure";
-  return withUnit(study, short(value, 12));
-}
-
-function numberEntry(study, { record, handler, extra }) {
-  const typed = input({
-    required: true,
-    enterKeyHint: "done",
-    placeholder: "12.5, or replicates: 12.5; 13.1",
-  });
-  const onsubmit = handler(() =>
-    record(
-      typed.value
-        .replace(/[;\s]+$/, "")
-        .split(";")
-        .map(readNumber),
-    ),
-  );
-  return {
-    element: h(
-      "form.row.entry",
-      { onsubmit },
-      field(valueLabel(study, "Result"), typed),
-      submit("Record"),
-      extra,
-    ),
-    clear: () => (typed.value = ""),
-    focus: () => typed.focus({ preventScroll: true }),
-  };
-}
-
-function binaryEntry(_, { record, button, extra }) {
-  const outcome = (label, value) => button(label, () => record([value]), { className: "primary" });
-  const buttons = [outcome("Success", true), outcome("Failure", false), extra];
-  // The group takes the focus, so that a stray Enter records nothing.
-  const element = h("div.row.entry", { role: "group", ariaLabel: "Result", tabIndex: -1 }, buttons);
-  return { element, clear() {}, focus: () => element.focus({ preventScroll: true }) };
-}
-
 function advisedPart(study) {
   const { recommendation: next, remaining } = study;
-  const gained = `${next.exact ? "" : "≈ "}${withUnit(study, gain(next))}`;
+  const gained = `${next.exact ? "" : "≈ "}${withUnit(worth(study), gain(next))}`;
   return [
     headline(next),
     next.metadata && note(notesOf(next.metadata)),
     h("p.reason", next.reason),
     figures([
-      next.mean !== null && [
-        "Expected",
-        estimateOf(study, next),
-        "The posterior mean and standard deviation.",
-      ],
+      ...estimateFigures(study, next, next.mean !== null && "Expected"),
       next.knowledge_gradient !== null && ["Expected gain (KG)", gained, GAIN],
       remaining !== null && ["Budget left", count(remaining)],
       ["Policy", next.policy],
@@ -169,7 +134,7 @@ function pickedPart(picked, onclick) {
   const back = h("button.link", { type: "button", onclick }, "Back to the recommendation");
   return [
     headline(picked),
-    note(picked.reservation_id ? "This one is reserved. " : "This one is your pick. ", back),
+    note(picked.remark ?? (picked.reservation_id ? "This one is reserved. " : "This one is your pick. "), back),
   ];
 }
 

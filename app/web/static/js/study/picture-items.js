@@ -1,6 +1,7 @@
 // The items' effects, as bars.
 
 import { axis, colour, namedAxis, plain } from "../charts.js";
+import { leading } from "./outcomes.js";
 import { estimateOf, valueLabel } from "./words.js";
 
 export const MOST_ITEMS = 24;
@@ -8,6 +9,7 @@ export const MOST_ITEMS = 24;
 export function itemsFigure(study, known, width) {
   const items = known.slice(0, MOST_ITEMS).map((item, place) => ({ ...item, place }));
   const inBest = new Set(study.best?.target);
+  const effect = leading(study).name ? `Effect on ${leading(study).name}` : "Effect";
   const bars = (name, hue, some) => ({
     type: "bar",
     orientation: "h",
@@ -41,7 +43,7 @@ export function itemsFigure(study, known, width) {
     layout: {
       height: Math.max(310, 90 + 18 * items.length),
       barmode: "overlay",
-      xaxis: axis(plain(valueLabel(study, "Effect"), 40), {
+      xaxis: axis(plain(valueLabel(study, effect), 40), {
         zeroline: true,
         zerolinecolor: colour("border"),
       }),

@@ -2,7 +2,8 @@
 
 import { colour, namedAxis, plain } from "../charts.js";
 import { counted } from "../numbers.js";
-import { estimateOf } from "./words.js";
+import { leading } from "./outcomes.js";
+import { leadingEstimateOf } from "./words.js";
 
 const OUTLINE = { color: "#fff", width: 1.2 };
 
@@ -42,13 +43,14 @@ export function mapFigure(study, map, width) {
 }
 
 function heatTrace(study, { x, y, cells }, rows) {
+  const { name, unit } = leading(study);
   const [z, hovertext] = [0, 1].map(() => rows.map(() => x.labels.map(() => null)));
   for (const cell of cells) {
     const place = [x.labels[cell.x], y?.labels[cell.y]].filter(Boolean).join(" · ");
     const lines = [
       place,
       `Best here: ${cell.target}`,
-      estimateOf(study, cell),
+      leadingEstimateOf(study, cell),
       counted(cell.count, "measurement"),
     ];
     z[cell.y][cell.x] = cell.mean;
@@ -68,6 +70,6 @@ function heatTrace(study, { x, y, cells }, rows) {
       [1, colour("heat-high")],
     ],
     reversescale: study.goal === "minimize",
-    colorbar: { thickness: 10, outlinewidth: 0, xpad: 4, title: { text: plain(study.unit ?? "", 8) } },
+    colorbar: { thickness: 10, outlinewidth: 0, xpad: 4, title: { text: plain(name ?? unit ?? "", 8) } },
   };
 }

@@ -4,6 +4,7 @@ import { get } from "../api.js";
 import { axis, band, chart, colour, countAxis, plain } from "../charts.js";
 import { card, empty, fill, h, loader } from "../dom.js";
 import { counted } from "../numbers.js";
+import { leading } from "./outcomes.js";
 import { estimateOf, lineOf, possible, resultOf, valueLabel } from "./words.js";
 
 const MOST_RESULTS = 500;
@@ -29,6 +30,21 @@ export function progressCard(page) {
   return { element: card("progress", "Progress", null, area), update: loader(area, load, show) };
 }
 
+/** How many measurements had been made with each result, newest first. A late outcome joins its run. */
+function placesOf(results, total) {
+  const runs = new Map();
+  let made = 0;
+  const places = results.toReversed().map(({ count, outcomes, reservation_id: id }) => {
+    if (!id || !outcomes) return (made += count);
+    const { spent, seen } = runs.get(id) ?? runs.set(id, { spent: [], seen: new Map() }).get(id);
+    const names = Object.keys(outcomes);
+    const replicate = Math.max(...names.map((name) => seen.get(name) ?? 0));
+    for (const name of names) seen.set(name, (seen.get(name) ?? 0) + 1);
+    return (spent[replicate] ??= made += count);
+  });
+  return places.map((place) => place + total - made).reverse();
+}
+
 function figureOf(study, points, results) {
   const [x, y] = [points.map((point) => point.measurements), points.map((point) => point.mean)];
   const said = (point) => [point.target && lineOf(point), estimateOf(study, point)].filter(Boolean);
@@ -46,10 +62,12 @@ function figureOf(study, points, results) {
         .join("<br>"),
     ),
   };
-  let made = x.at(-1);
+  const { name, outcome } = leading(study);
+  // A failed run or a limit is no point on this axis.
+  const numberIn = (one) => [name ? one.outcomes?.[name] : one.value].find(Number.isFinite) ?? null;
   const measured = {
-    x: results.map((one) => (made -= one.count) + one.count),
-    y: results.map((one) => one.value),
+    x: placesOf(results, x.at(-1)),
+    y: results.map(numberIn),
     name: "Results",
     mode: "markers",
     hoverinfo: "text",
@@ -57,8 +75,8 @@ function figureOf(study, points, results) {
     hovertext: results.map((one) => `${plain(lineOf(one))}<br>${plain(resultOf(study, one))}`),
   };
   const quantity =
-    study.outcome === "binary" ? "Success rate" : study.kind === "graph" ? "Path total" : "Value";
-  const ticks = study.outcome === "binary" ? { tickformat: ".0%" } : {};
+    name ?? (outcome === "binary" ? "Success rate" : study.kind === "graph" ? "Path total" : "Value");
+  const ticks = outcome === "binary" ? { tickformat: ".0%" } : {};
   return {
     traces: [
       band(

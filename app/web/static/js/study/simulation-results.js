@@ -3,6 +3,7 @@
 import { axis, band, colour, countAxis, plain } from "../charts.js";
 import { table } from "../dom.js";
 import { percent, plusMinus, short } from "../numbers.js";
+import { worth } from "./outcomes.js";
 import { valueLabel } from "./words.js";
 
 const HUES = ["accent", "next", "best", "violet", "danger", "muted"];
@@ -35,7 +36,7 @@ export function curvesFigure(study, job) {
       },
     ];
   });
-  const yaxis = axis(plain(valueLabel(study, "Opportunity cost"), 40), { rangemode: "tozero" });
+  const yaxis = axis(plain(valueLabel(worth(study), "Opportunity cost"), 40), { rangemode: "tozero" });
   return { traces, layout: { xaxis: countAxis("Further measurements", job.budget), yaxis } };
 }
 

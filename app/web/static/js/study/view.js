@@ -5,9 +5,11 @@ import { badge, fill, h } from "../dom.js";
 import { count, counted } from "../numbers.js";
 import { beliefsCard } from "./beliefs.js";
 import { bestCard } from "./best.js";
+import { frontCard } from "./front.js";
 import { logCard } from "./log.js";
 import { manageButtons } from "./manage.js";
 import { nextCard } from "./next.js";
+import { aimsOf } from "./outcomes.js";
 import { pictureCard } from "./picture.js";
 import { progressCard } from "./progress.js";
 import { reservationsCard } from "./reservations.js";
@@ -56,6 +58,7 @@ export async function studyView(signal, id) {
   page.enter = next.enter;
   const makers = [
     bestCard,
+    frontCard,
     pictureCard,
     progressCard,
     beliefsCard,
@@ -79,7 +82,7 @@ function titleOf(study) {
   const { budget, remaining } = study;
   const facts = [
     study.target_count ? counted(study.target_count, entry) : "a searched space",
-    study.goal === "minimize" ? "lower is better" : "higher is better",
+    ...aimsOf(study),
     study.objective === "cumulative" && "every trial pays",
     // Historic results count here, but not against the budget.
     counted(study.observation_count, "measurement"),

@@ -1,0 +1,1 @@
+"""How well studies do when runs fail, are botched, or have several outcomes."""
