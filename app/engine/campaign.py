@@ -41,15 +41,15 @@ class Campaign:
         self._add(target, self.tallies[target].plus(value, count, noise_variance), entries)
 
     def record(self, entries: Sequence[Entry]) -> None:
-        """Record one run, which may have failed, read past a limit, or read named outcomes."""
+        """Record one run, which may have failed, read past a limit, read named outcomes, or be in a block."""
         first = entries[0]
-        if not (first.outcome or first.side or math.isnan(first.value)):
+        if not (first.outcome or first.side or first.block or math.isnan(first.value)):
             self.tell(first.target, self.model.sign * first.value, first.replicates, first.noise_variance)
             return
-        tally = self.tallies[target := first.target]
+        tally, runs = self.tallies[target := first.target], first.replicates if first.block else 1
         self._add(
             target,
-            tally._replace(measurements=tally.measurements + 1, unsummed=tally.unsummed + 1),
+            tally._replace(measurements=tally.measurements + runs, unsummed=tally.unsummed + runs),
             entries,
             needs_log=True,
         )

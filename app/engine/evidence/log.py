@@ -27,18 +27,23 @@ class Entry(NamedTuple):
     outcome: str = ""
     # The observation's id, by which a warning names it.
     label: str = ""
+    # The plate, day or lot. Results with none are one block too.
+    block: str = ""
+    # When it was measured, in seconds since 1970. The results of a request share it, unless they give theirs.
+    time: float = math.nan
 
 
-_COLUMNS = ("place", "outcome", "value", "replicates", "noise_variance", "side")
+_COLUMNS = ("place", "outcome", "value", "replicates", "noise_variance", "side", "block", "time")
 
 
 class Log:
     """The entries that count, as columns. Their order has no meaning. Immutable."""
 
     def __init__(self) -> None:
-        # The columns "place" and "outcome" count along the keys of these two.
+        # The columns "place", "outcome" and "block" count along the keys of these three.
         self.places: dict[Any, int] = {}
         self.outcomes: dict[str, int] = {}
+        self.blocks: dict[str, int] = {}
         self.labels: list[str] = []
         self._table = np.empty((0, len(_COLUMNS)))
 
@@ -48,12 +53,13 @@ class Log:
     def plus(self, entries: Iterable[Entry]) -> "Log":
         log = Log()
         log.places, log.outcomes, log.labels = dict(self.places), dict(self.outcomes), list(self.labels)
-        rows = []
-        for target, value, replicates, noise_variance, side, outcome, label in entries:
+        log.blocks, rows = dict(self.blocks), []
+        for target, value, replicates, noise_variance, side, outcome, label, block, time in entries:
             place = log.places.setdefault(target, len(log.places))
             column = log.outcomes.setdefault(outcome, len(log.outcomes))
             noise = math.nan if noise_variance is None else noise_variance
-            rows.append((place, column, value, replicates, noise, side))
+            group = log.blocks.setdefault(block, len(log.blocks))
+            rows.append((place, column, value, replicates, noise, side, group, time))
             log.labels.append(label)
         log._table = np.concatenate([self._table, np.reshape(rows, (-1, len(_COLUMNS)))])
         return log
@@ -64,12 +70,12 @@ class Log:
 
     @lazy
     def is_plain(self) -> bool:
-        """Whether every entry is a number of the one unnamed outcome, so that the sums hold them all."""
+        """Whether every entry is a number of the one unnamed outcome, in no block, as the sums hold them."""
         is_odd = np.isnan(self.column("value")).any() or self.column("side").any()
-        return not (is_odd or any(self.outcomes))
+        return not (is_odd or any(self.outcomes) or any(self.blocks))
 
     def entries(self) -> list[Entry]:
-        targets, names = list(self.places), list(self.outcomes)
+        targets, names, blocks = list(self.places), list(self.outcomes), list(self.blocks)
         return [
             Entry(
                 targets[int(place)],
@@ -79,8 +85,10 @@ class Log:
                 int(side),
                 names[int(outcome)],
                 label,
+                blocks[int(block)],
+                time,
             )
-            for (place, outcome, value, replicates, noise, side), label in zip(
+            for (place, outcome, value, replicates, noise, side, block, time), label in zip(
                 self._table.tolist(), self.labels, strict=True
             )
         ]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, fields, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,6 +25,8 @@ class Readings:
     sides: Floats
     # Each reading's place in the log.
     entries: Ints
+    # Each reading's block. They are numbered in the order of their names, and not of their arrival.
+    blocks: Ints
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -83,6 +85,15 @@ class Readings:
             raise Contradiction(sign * float(expected[index]), self.targets[exact.rows[index]], outcome)
 
 
+class Modelled(NamedTuple):
+    """One outcome's readings as a model took them: on its scale, and less the offsets of their blocks."""
+
+    readings: Readings
+    is_log: bool = False
+    # Where a reading may be botched, and so does not count.
+    is_ignored: Bools | None = None
+
+
 def entries_of(tallies: Tallies, sign: float) -> Iterator[Entry]:
     """The sums as entries. The spread of replicates is lost."""
     for target in tallies.targets:
@@ -108,7 +119,13 @@ class Runs:
         ]
         values, replicates, noise, sides = map(log.column, ("value", "replicates", "noise_variance", "side"))
         self._log, self.labels, self.targets = log, log.labels, tallies.targets
-        self._all = Readings(tallies.targets, rows, values, replicates, noise, sides, np.arange(len(log)))
+        self.block_names = sorted(log.blocks)
+        number_of = {name: number for number, name in enumerate(self.block_names)}
+        blocks = np.array([number_of[name] for name in log.blocks], np.int64)
+        blocks = blocks[log.column("block").astype(np.int64)]
+        self._all = Readings(
+            tallies.targets, rows, values, replicates, noise, sides, np.arange(len(log)), blocks
+        )
         self._has_failed = np.isnan(self._all.values)
         # For each target: how often it was run, and how many of those runs failed.
         self.counts = tallies.column("measurements")

@@ -42,7 +42,7 @@ class Tally(NamedTuple):
     unstated_readings: int = 0
     # How many of all the measurements were made before the study, and so spend no budget.
     historic: int = 0
-    # How many of them are in none of the sums: runs that failed, lay past a limit, or gave named outcomes.
+    # How many of them are in none of the sums: failures, limits, named outcomes, and results in a block.
     unsummed: int = 0
 
     def plus(self, value: float, count: int, noise_variance: float | None) -> "Tally":

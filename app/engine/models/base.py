@@ -9,6 +9,7 @@ from typing import Literal, cast
 import numpy as np
 
 from app.engine.beliefs.base import Belief, Readout
+from app.engine.evidence.readings import Modelled
 from app.engine.evidence.tallies import Tallies
 from app.engine.lazy import lazy
 from app.engine.numerics.terms import LIKELY
@@ -58,6 +59,8 @@ class Knowledge:
     chance: Floats | None = field(default=None, kw_only=True)
     # About the results, as opposed to the belief.
     notices: tuple[Notice, ...] = field(default=(), kw_only=True)
+    # By the outcome's name. Empty where the model took the sums of plain numbers as they are.
+    modelled: Mapping[str, Modelled] = field(default_factory=dict, kw_only=True)
 
     @lazy
     def decision(self) -> Decision:

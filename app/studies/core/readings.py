@@ -41,6 +41,8 @@ class Reading(NamedTuple):
     reservation_id: str | None = None
     # The observation's id, once it has one.
     label: str = ""
+    # See `Entry`.
+    time: float = math.nan
 
     @classmethod
     def logged(cls, target: Target, row: ObservationRow) -> "Reading":
@@ -55,6 +57,7 @@ class Reading(NamedTuple):
             None if row.outcomes is None else outcomes_from(row.outcomes),
             row.reservation_id,
             row.id,
+            row.observed_at.timestamp(),
         )
 
     @property
@@ -128,7 +131,16 @@ def entries_of(readings: Iterable[Reading]) -> Iterator[Entry]:
     for reading in readings:
         noise_variance = None if reading.noise_sd is None else reading.noise_sd**2
         for name, (value, side) in reading.values.items():
-            yield Entry(reading.target, value, reading.replicates, noise_variance, side, name, reading.label)
+            yield Entry(
+                reading.target,
+                value,
+                reading.replicates,
+                noise_variance,
+                side,
+                name,
+                reading.label,
+                time=reading.time,
+            )
 
 
 def needs_log(form: Form, tallies: Tallies) -> bool:

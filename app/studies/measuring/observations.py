@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator, Mapping, Sequence
+from datetime import datetime
 from typing import Any
 
 from app.engine.evidence.tallies import Tally
@@ -46,17 +47,17 @@ def store(service: Service, study_id: str, given: Posted, key: RequestKey | None
     known, pairs = _resolved(service, study_id, given)
     with service.changing(known, logged=len(pairs)) as change:
         before, first = change.state.basis, change.state.row.log_length - len(pairs) + 1
-        tag = change.state.row.stamp
+        tag, time = change.state.row.stamp, now()
         if before.form is not known.form:
             pairs = readings_of(before.form, given)  # a name may mean a target that was added meanwhile
-        readings, earlier = reservations.answer(change, labelled(pairs, first, tag))
+        readings, earlier = reservations.answer(change, labelled(pairs, first, tag, time))
         pairs = [(reading, one) for reading, (_, one) in zip(readings, pairs, strict=True)]
         warnings = check_places(before.form, pairs)
         tallies = before.tallies
         if tallies.log is None and len(tallies) and not all(reading.is_summed for reading in readings):
             tallies = tallies.with_log(whole_log(change.transaction, study_id, before.form))
         tallies, changed = tallied(before.form, tallies, readings, earlier)
-        rows = log_rows(before.form, pairs, first, tag)
+        rows = log_rows(before.form, pairs, first, tag, time)
         log.append(change.transaction, study_id, rows)
         save_tallies(change, changed)
         change.learn(tallies=tallies)
@@ -93,18 +94,19 @@ def _resolved(
         return current, readings_of(current.form, given)
 
 
-def labelled(pairs: Sequence[tuple[Reading, NewObservation]], first: int, tag: str) -> list[Reading]:
-    """The readings, with the ids that `log_rows` gives them."""
+def labelled(
+    pairs: Sequence[tuple[Reading, NewObservation]], first: int, tag: str, time: datetime
+) -> list[Reading]:
+    """The readings, with the ids and the times that their rows in the log get."""
     return [
-        reading._replace(label=observation_id(sequence, tag))
-        for sequence, (reading, _) in enumerate(pairs, first)
+        reading._replace(label=observation_id(sequence, tag), time=(given.observed_at or time).timestamp())
+        for sequence, (reading, given) in enumerate(pairs, first)
     ]
 
 
 def log_rows(
-    form: Form, pairs: Sequence[tuple[Reading, NewObservation]], first: int, tag: str
+    form: Form, pairs: Sequence[tuple[Reading, NewObservation]], first: int, tag: str, time: datetime
 ) -> list[ObservationRow]:
-    time = now()
     return [
         ObservationRow(
             sequence=sequence,

@@ -8,6 +8,7 @@ from app.schemas.tables import TableOptions
 from app.schemas.validation import validated
 from app.store import log
 from app.store.database import Transaction
+from app.studies.core.ids import now
 from app.studies.core.readings import readings_of, tallied
 from app.studies.core.state import Basis, State
 from app.studies.measuring.observations import labelled, log_rows
@@ -22,12 +23,13 @@ def with_history(
 ) -> tuple[State, Callable[[Transaction], None]]:
     """A study that is not stored yet, with its table's results; and a function that stores those."""
     form, sheet = state.form, read_history(roles, options, outline_of(state))
+    time = now()
     with sheet.origins.translating():
         given: list[NewObservation] = validated(NewObservations, sheet.observations)
         pairs = readings_of(form, given)
         roles.table.warnings += check_places(form, pairs)
-        tallies, changed = tallied(form, state.tallies, labelled(pairs, 1, state.row.stamp))
-    rows = log_rows(form, pairs, 1, state.row.stamp)
+        tallies, changed = tallied(form, state.tallies, labelled(pairs, 1, state.row.stamp, time))
+    rows = log_rows(form, pairs, 1, state.row.stamp, time)
 
     def store(transaction: Transaction) -> None:
         log.append(transaction, state.id, rows)

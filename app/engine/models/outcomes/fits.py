@@ -9,7 +9,7 @@ import numpy as np
 from app.engine.aims.outcome import Outcome
 from app.engine.aims.valuation import Scaling
 from app.engine.beliefs.prediction import Prediction
-from app.engine.evidence.readings import Readings, Runs
+from app.engine.evidence.readings import Modelled, Readings, Runs
 from app.engine.evidence.rows import Evidence
 from app.engine.kernels.base import Kernel
 from app.engine.lazy import lazy
@@ -48,6 +48,8 @@ class Fit:
     notices: tuple[Notice, ...] = ()
     # See `Start`.
     unconfirmed: Points | None = None
+    # None for the success of runs.
+    modelled: Modelled | None = None
 
     @lazy
     def effects(self) -> LearnedEffects:
@@ -120,14 +122,16 @@ class Fitter:
                 readings, fit, moments, is_log=scaling.is_log, is_learned=kernel.is_learned
             )
 
-        hit = None
+        hit = is_ignored = None
         if one.binary or not kernel.is_learned:
             posterior = fitted(readings)
         else:
             posterior, chances = self._without_botched(readings, one.sign, kernel, fitted)
-            notices += botched_notices(scaling, readings, chances >= IGNORED, self._runs.labels)
+            is_ignored = chances >= IGNORED
+            notices += botched_notices(scaling, readings, is_ignored, self._runs.labels)
             hit = lone_hit(readings, sign, self._runs.counts) if sign else None
-        fit = Fit(scaling, posterior, noise_variance, notices=tuple(notices))
+        modelled = Modelled(readings, scaling.is_log, is_ignored)
+        fit = Fit(scaling, posterior, noise_variance, notices=tuple(notices), modelled=modelled)
         fit = fit if hit is None else replace(fit, unconfirmed=self.measured[[hit]])
         if known is None:
             return fit

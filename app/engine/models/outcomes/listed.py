@@ -8,7 +8,7 @@ import numpy as np
 
 from app.engine.aims.outcome import Outcome
 from app.engine.aims.valuation import Scaling
-from app.engine.evidence.readings import Readings, Runs
+from app.engine.evidence.readings import Modelled, Readings, Runs
 from app.engine.models.base import Knowledge, ListedModel, Model
 from app.engine.models.outcomes import auto_scale
 from app.engine.models.outcomes.appraisal import Appraisal
@@ -87,7 +87,8 @@ def learned_from(
         mean, sd, noise_sd = np.array([knowledge.estimate(runs.targets[row]) for row in rows]).T
         return sign * mean, sd**2, np.nan_to_num(noise_sd, posinf=0.0) ** 2
 
-    return fitted_with_limits(readings, fit, moments, is_log=scaling.is_log, is_learned=False), notices
+    knowledge = fitted_with_limits(readings, fit, moments, is_log=scaling.is_log, is_learned=False)
+    return replace(knowledge, modelled={scaling.outcome.name: Modelled(readings, scaling.is_log)}), notices
 
 
 def chances(runs: Runs, size: int) -> Floats | None:
@@ -153,4 +154,5 @@ def several_outcomes(
         counts,
         tuple(dict.fromkeys(n for place in counted for n in parts[place].belief.warnings)),
     )
-    return Knowledge(joint, lead.problem, lead.keys, lead.cost, notices=tuple(notices))
+    modelled = {name: one for part in parts for name, one in part.modelled.items()}
+    return Knowledge(joint, lead.problem, lead.keys, lead.cost, notices=tuple(notices), modelled=modelled)

@@ -101,10 +101,11 @@ class OutcomesModel(Model):
         first, has_failed = fits[self._leading], bool(runs.failures.any())
         cost = learner.cost if self.cost is None else self.cost
         shared = (space, first.posterior, learner.aim, fitter.measured, learner.noise_variance, cost)
+        notices = tuple(notice for fit in fits for notice in fit.notices)
+        modelled = {fit.scaling.outcome.name: fit.modelled for fit in fits if fit.modelled is not None}
         if not (self.is_joint or has_failed or first.scaling.is_log):
-            return replace(
-                learner.knowledge_of(Parts(*shared, unconfirmed=first.unconfirmed)), notices=first.notices
-            )
+            knowledge = learner.knowledge_of(Parts(*shared, unconfirmed=first.unconfirmed))
+            return replace(knowledge, notices=notices, modelled=modelled)
         if has_failed and not self._is_exact:
             fits.append(fitter.success(space.kernel.unstated))
         seen = space.landmarks(fitter.measured) if self.known or len(runs.targets) < 2 else fitter.measured
@@ -116,7 +117,7 @@ class OutcomesModel(Model):
             run_count=int(runs.counts.sum()),
             own_chances=runs.own_chances() if has_failed and self._is_exact else None,
         )
-        return replace(learner.knowledge_of(parts), notices=tuple(n for fit in fits for n in fit.notices))
+        return replace(learner.knowledge_of(parts), notices=notices, modelled=modelled)
 
     def _with_verdict(self, knowledge: Knowledge) -> Knowledge:
         """With a notice if even the best target is unlikely to meet the requirements."""
