@@ -1,6 +1,6 @@
 """One outcome's readings as columns, which can change scale and weight before they are summed up."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, fields, replace
 from typing import Any, NamedTuple
 
@@ -34,6 +34,10 @@ class Readings:
     def only(self, kept: Bools) -> "Readings":
         columns: dict[str, Any] = {field.name: getattr(self, field.name)[kept] for field in fields(self)[1:]}
         return replace(self, **columns)
+
+    @property
+    def spans_blocks(self) -> bool:
+        return bool((self.blocks != self.blocks[:1]).any())
 
     def by_target(self, numbers: Floats | Bools) -> Floats:
         """The sum over each target's readings."""
@@ -73,11 +77,11 @@ class Readings:
         return Tallies([self.targets[row] for row in kept], table[kept])
 
     def check(self, sign: float, outcome: str) -> None:
-        """Raise if a target's exact readings differ. What it expects is times `sign`."""
+        """Raise if a target's exact readings within one block differ. What it expects is times `sign`."""
         exact = self.only((self.noise_variance == 0) & (self.sides == 0))
-        first = np.zeros(len(self.targets))
-        first[exact.rows[::-1]] = exact.values[::-1]
-        expected = first[exact.rows]
+        cells = exact.blocks * len(self.targets) + exact.rows
+        _, first, cell = np.unique(cells, return_index=True, return_inverse=True)
+        expected = exact.values[first[cell]]
         differs = np.abs(exact.values - expected) > TOLERANCE * np.maximum(
             np.abs(exact.values), np.abs(expected)
         )
@@ -92,6 +96,8 @@ class Modelled(NamedTuple):
     is_log: bool = False
     # Where a reading may be botched, and so does not count.
     is_ignored: Bools | None = None
+    # By the block's name: its offset's mean and sd, on the model's scale and in the readings' own sign.
+    offsets: Mapping[str, tuple[float, float]] = {}
 
 
 def entries_of(tallies: Tallies, sign: float) -> Iterator[Entry]:

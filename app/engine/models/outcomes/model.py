@@ -146,7 +146,8 @@ class OutcomesModel(Model):
         for one in self.outcomes:
             readings = with_noise(runs.readings(one.name), stated if one is lead else self._noise(one))
             readings.check(self.sign, one.name)
-            if one is lead and one.scale != "log":
+            # Between blocks, an offset can explain what a prior rules out.
+            if one is lead and one.scale != "log" and not readings.spans_blocks:
                 self.plain.check(readings.only(readings.sides == 0).tallies(self.sign))
 
     def stated_noise_variance(self, target: Target) -> float | None:
