@@ -1,7 +1,7 @@
 """The engine's small shared types."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import total_ordering
 from typing import Any, NamedTuple, TypeAlias
 
@@ -53,6 +53,22 @@ class Notice(NamedTuple):
 
     code: str
     message: str
+
+
+class Misfit(Notice):
+    """A notice that the results contradict the model. Its message is a format string, for `worded`."""
+
+    # The ids of the observations that it names, and the targets that its message has a field for.
+    observations: tuple[str, ...] = ()
+    targets: tuple[Target, ...] = ()
+    # The outcome's name; empty in a study whose one outcome has none.
+    outcome: str = ""
+    # Whether it bears on the choice, so that no stopping rule may settle for that.
+    holds_back: bool = False
+
+    def worded(self, name: Callable[[Target], str] = str) -> str:
+        """The message with the targets' names in it, which the engine does not know."""
+        return self.message.format(*map(name, self.targets))
 
 
 class Stop(NamedTuple):

@@ -101,6 +101,8 @@ class Notice(Answer):
     """For programs, such as `wild_value`, `negative_edge` or `stand_in_noise`."""
     message: str
     """For people."""
+    observation_ids: list[str] | None = where_present()
+    """The observations that it names, where results contradict the model."""
 
 
 class Advice(Answer):
@@ -186,6 +188,8 @@ class BestReport(Answer):
     """The sampling error of that figure, where it was sampled."""
     runners_up: list[Choice] = Field(default_factory=list)
     """The next best choices, from the second down."""
+    warnings: list[Notice] = Field(default_factory=list)
+    """Where results contradict the model in a way that bears on this choice. Doubt the figures then."""
 
 
 class TradeOff(AboutTarget):

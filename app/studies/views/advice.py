@@ -9,8 +9,10 @@ from app.engine import advice as engine
 from app.engine.policies.base import Policy
 from app.engine.policies.registry import build_policy
 from app.engine.steering.confidence import assess
+from app.engine.types import Misfit, Target
+from app.engine.types import Notice as EngineNotice
 from app.engine.types import Stop as EngineStop
-from app.engine.types import Target
+from app.errors import shown
 from app.schemas.advice import Advice, BestReport, Notice, Recommendation, Stop
 from app.studies.core.ids import now
 from app.studies.core.service import Service
@@ -57,8 +59,15 @@ def _advice(state: State, policy: Policy, pending: Counter[Target]) -> Advice:
         best=state.form.best(knowledge),
         recommendation=None if isinstance(step, Stop) else step[1],
         stop=step if isinstance(step, Stop) else None,
-        warnings=[Notice(code=code, message=message) for code, message in notices],
+        warnings=[shown_notice(state, notice) for notice in notices],
     )
+
+
+def shown_notice(state: State, notice: EngineNotice) -> Notice:
+    if not isinstance(notice, Misfit):
+        return Notice(code=notice.code, message=notice.message)
+    message = notice.worded(lambda target: shown(state.form.name(target)))
+    return Notice(code=notice.code, message=message, observation_ids=list(notice.observations) or None)
 
 
 def next_step(state: State, policy: Policy, pending: Counter[Target]) -> tuple[Target, Recommendation] | Stop:
@@ -106,7 +115,7 @@ def _best_report(state: State) -> BestReport:
     confidence = assess(knowledge, state.form.model.traits, state.plan, state.tallies.measurements)
     figures = {
         name: None if (figure := getattr(confidence, name, None)) is None else finite(figure)
-        for name in BestReport.model_fields.keys() - {"best", "runners_up"}
+        for name in BestReport.model_fields.keys() - {"best", "runners_up", "warnings"}
     }
     return BestReport(
         best=best,
@@ -114,6 +123,11 @@ def _best_report(state: State) -> BestReport:
             state.form.choice(knowledge, other)
             for other in ranked[1:]
             if not state.form.fails(knowledge, other)
+        ],
+        warnings=[
+            shown_notice(state, one)
+            for one in knowledge.notices
+            if isinstance(one, Misfit) and one.holds_back
         ],
         **figures,
     )
