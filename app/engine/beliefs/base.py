@@ -6,10 +6,14 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import ndtri
 
 from app.engine.numerics.ties import Ties
 from app.engine.problems.base import Decision
 from app.engine.types import Floats, Ints, Notice, Pick
+
+# An interval leaves this much on either side, and so holds 95%.
+TAIL = 0.025
 
 
 class Readout(NamedTuple):
@@ -61,6 +65,11 @@ class Belief(ABC):
     def estimates(self, positions: Ints) -> tuple[Floats, Floats]:
         """The leading outcome's means and sds, in the user's units, and negated if less is better."""
         return self.mean[positions], np.sqrt(self.variance_at(positions))
+
+    def interval(self, positions: Ints) -> Floats:
+        """(2, positions): the ends between which each true value lies with 95%, on the scale of `mean`."""
+        reach: Floats = np.outer(ndtri([TAIL, 1 - TAIL]), np.sqrt(self.variance_at(positions)))
+        return self.mean[positions] + reach
 
     def noise_sd_at(self, position: int) -> float:
         """Of one reading of the leading outcome, in the user's units."""

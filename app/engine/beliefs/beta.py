@@ -4,8 +4,9 @@ import math
 from collections.abc import Mapping
 
 import numpy as np
+from scipy.special import betaincinv
 
-from app.engine.beliefs.base import Belief
+from app.engine.beliefs.base import TAIL, Belief
 from app.engine.numerics.compiled import compiled
 from app.engine.numerics.normal import log_independent_gain
 from app.engine.problems.base import Decision
@@ -78,6 +79,13 @@ class BetaBelief(Belief):
         self.mean = -losses / size if minimize else wins / size
         self.variance = (wins / size) * (losses / size) / (size + 1)
         self.noise_variance = self.variance * size
+
+    def interval(self, positions: Ints) -> Floats:
+        wins, losses, shares = self.wins[positions], self.losses[positions], np.array([[TAIL], [1 - TAIL]])
+        ends: Floats = (
+            -betaincinv(losses, wins, 1 - shares) if self.minimize else betaincinv(wins, losses, shares)
+        )
+        return ends
 
     def with_pending(self, pending: Mapping[int, int]) -> "BetaBelief":
         positions, growth = list(pending), np.ones(len(self.mean))

@@ -5,7 +5,9 @@ from dataclasses import dataclass, replace
 from typing import cast
 
 import numpy as np
+from scipy.special import stdtrit
 
+from app.engine.beliefs.base import TAIL
 from app.engine.beliefs.independent import IndependentBelief
 from app.engine.lazy import lazy
 from app.engine.numerics.student import NORMAL_FROM, log_student_gain
@@ -40,6 +42,10 @@ class StudentBelief(IndependentBelief):
         return self.noise_freedom / np.maximum(
             self.estimated_share**2, self.noise_freedom / (2 * NORMAL_FROM)
         )
+
+    def interval(self, positions: Ints) -> Floats:
+        reach = stdtrit(self.freedom[positions], 1 - TAIL) * np.sqrt(self.variance[positions])
+        return np.array([self.mean[positions] - reach, self.mean[positions] + reach])
 
     def variance_under(
         self, precision_ratio: float | Floats, positions: Ints | slice = slice(None)

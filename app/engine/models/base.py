@@ -121,6 +121,11 @@ class Knowledge:
         """A belief that has a position for the target, and that position."""
         return self.belief, cast(int, target)
 
+    @property
+    def off_list(self) -> "Knowledge":
+        """The knowledge to ask about points that no list holds."""
+        return self
+
     def with_pending(self, pending: Mapping[Target, int]) -> "Knowledge":
         """The knowledge to choose on while these counts of measurements are under way."""
         return self.believing(self.belief.with_pending(cast(Mapping[int, int], pending)))

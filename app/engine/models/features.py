@@ -42,6 +42,10 @@ class _OfMatrix(Knowledge):
     def _learned(self) -> Knowledge:
         return self.beyond()
 
+    @property
+    def off_list(self) -> Knowledge:
+        return self._learned
+
     def estimate(self, target: Target) -> tuple[float, float, float]:
         return self._learned.estimate(target) if isinstance(target, Combination) else super().estimate(target)
 

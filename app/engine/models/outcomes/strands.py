@@ -139,6 +139,16 @@ class Strand:
             )
         return np.where(is_known, mean, np.nan), np.where(is_known, sd, np.inf)
 
+    def interval(self, positions: Ints) -> Floats:
+        """The source's `interval` in the user's units, within the bounds. NaN where nothing is known."""
+        one, mean = self.scaling.outcome, self.mean[positions]
+        ends = np.array([mean, mean])
+        if self.source is not None:
+            own = np.sort(self.sign * self.source.interval(positions), axis=0)
+            ends = np.where(self.variance[positions] > 0, own, ends)
+        ends = np.clip(np.exp(np.minimum(ends, 300)) if self.scaling.is_log else ends, one.low, one.high)
+        return np.where(np.isnan(self.shown(positions)[0]), np.nan, ends)
+
 
 def ruled_out(strands: Sequence[Strand]) -> Bools:
     """Where a value that is known breaks a requirement."""

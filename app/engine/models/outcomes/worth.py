@@ -159,11 +159,17 @@ class WorthBelief(Belief):
             if strand.scaling.outcome.name not in ("", SUCCESS.name):
                 mean, sd = strand.shown(at)
                 outcomes[strand.scaling.outcome.name] = float(mean[0]), float(sd[0])
-        required = [strand for strand in self.strands if strand.scaling.outcome.is_required]
-        feasible = float(self.own_chance[position] * self._chance_of(required, at)[0])
+        feasible = self.chances_feasible(at)
         return Readout(
-            outcomes, feasible if required or self._can_fail else None, float(self._successes(at)[0])
+            outcomes, None if feasible is None else float(feasible[0]), float(self._successes(at)[0])
         )
+
+    def chances_feasible(self, positions: Ints) -> Floats | None:
+        """That a run succeeds and meets the requirements; None where neither is in question."""
+        required = [strand for strand in self.strands if strand.scaling.outcome.is_required]
+        if not (required or self._can_fail):
+            return None
+        return self.own_chance[positions] * self._chance_of(required, positions)
 
     @property
     def nbytes(self) -> int:
