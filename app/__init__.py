@@ -2,6 +2,6 @@
 
 from app.moved import keep_old_paths
 
-__version__ = "0.1.3"
+__version__ = "0.1.4"
 
 keep_old_paths()

@@ -11,6 +11,7 @@ from app.schemas.fields import (
     Count,
     CountFromZero,
     GivenTarget,
+    Id,
     Many,
     Metadata,
     Number,
@@ -62,6 +63,11 @@ class NewObservation(Request):
     """The reservation that this result answers, even if its lease has run out."""
     historic: bool = False
     """It was made before the study. It spends no budget, and may lie outside the factors' space."""
+    block: Id | None = None
+    """The plate, day or lot. Results in a block share an offset, which is learned."""
+    replaces: Text | None = None
+    """An observation's id. It is retracted as this one is stored. Where this one leaves out `block`,
+    `observed_at`, `metadata`, `historic` or `reservation_id`, it keeps the other's."""
 
 
 NewObservations = Annotated[
@@ -102,6 +108,10 @@ class Observation(AboutTarget):
     """The reservation that it answered."""
     historic: bool = False
     """Whether it was made before the study, and so spends no budget."""
+    block: str | None = where_present()
+    """The plate, day or lot."""
+    replaces: str | None = where_present()
+    """The id of the observation that it replaced."""
     retracted: bool
     """Whether it was taken back, and so does not count."""
     retracted_at: datetime | None

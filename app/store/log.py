@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sqlalchemy import ColumnElement, bindparam, delete, func, insert, select, update
 
@@ -33,6 +33,8 @@ class ObservationRow(NamedTuple):
     historic: bool = False
     side: int = 0
     outcomes: str | None = None
+    block: str | None = None
+    replaces: str | None = None
 
 
 _APPEND = insert(_log)
@@ -81,24 +83,36 @@ def page(
     return _rows(transaction, study_id, *beyond, limit=limit, newest_first=newest_first)
 
 
-def counting_for(transaction: Transaction, study_id: str, target: str) -> list[ObservationRow]:
-    """A target's observations that have not been retracted."""
-    return _rows(transaction, study_id, _log.c.target == target, _log.c.retracted_at.is_(None))
+def _among(
+    transaction: Transaction, study_id: str, name: str, wanted: Collection[Any]
+) -> list[ObservationRow]:
+    """The rows whose column `name` holds one of these values. For very many, the whole log is sifted."""
+    column = _log.c[name]
+    condition = column.in_(list(wanted)) if len(wanted) <= _IDS_PER_QUERY else column.is_not(None)
+    return [row for row in _rows(transaction, study_id, condition) if getattr(row, name) in wanted]
+
+
+def at_places(transaction: Transaction, study_id: str, sequences: Collection[int]) -> list[ObservationRow]:
+    return _among(transaction, study_id, "sequence", sequences)
+
+
+def replacing(transaction: Transaction, study_id: str, observation_id: str) -> list[ObservationRow]:
+    return _rows(transaction, study_id, _log.c.replaces == observation_id)
+
+
+def counting_for(transaction: Transaction, study_id: str, targets: Collection[str]) -> list[ObservationRow]:
+    """These targets' observations that have not been retracted."""
+    return [row for row in _among(transaction, study_id, "target", targets) if row.retracted_at is None]
 
 
 def answers_to(
     transaction: Transaction, study_id: str, reservation_ids: Collection[str]
 ) -> list[ObservationRow]:
     """The observations, retracted ones too, that name one of these reservations."""
-    named = _log.c.reservation_id
     # Ids may be a user's text, which Postgres would refuse with a NUL in it.
-    few = (
-        [one for one in reservation_ids if "\0" not in one]
-        if len(reservation_ids) <= _IDS_PER_QUERY
-        else None
+    return _among(
+        transaction, study_id, "reservation_id", {one for one in reservation_ids if "\0" not in one}
     )
-    rows = _rows(transaction, study_id, named.is_not(None) if few is None else named.in_(few))
-    return [row for row in rows if row.reservation_id in reservation_ids]
 
 
 def targets(transaction: Transaction, study_id: str) -> dict[int, str]:
@@ -121,12 +135,10 @@ def name_outcomes(transaction: Transaction, study_id: str, outcomes: Mapping[int
         transaction.execute(query.values(value=None, side=0, outcomes=bindparam("text")), rows)
 
 
-def retract(transaction: Transaction, study_id: str, sequence: int, now: datetime) -> bool:
-    """False if it was retracted already."""
-    query = update(_log).where(
-        _log.c.study_id == study_id, _log.c.sequence == sequence, _log.c.retracted_at.is_(None)
-    )
-    return transaction.execute(query.values(retracted_at=now)).rowcount > 0
+def retract(transaction: Transaction, study_id: str, sequences: Sequence[int], now: datetime) -> None:
+    for first in range(0, len(sequences), _IDS_PER_QUERY):
+        some = _log.c.sequence.in_(sequences[first : first + _IDS_PER_QUERY])
+        transaction.execute(update(_log).where(_log.c.study_id == study_id, some).values(retracted_at=now))
 
 
 def save_tallies(

@@ -4,6 +4,7 @@ Every name has our prefix, so that the database can be shared. JSON is kept as t
 otherwise reorder its keys and refuse NUL characters.
 """
 
+import json
 from datetime import UTC, datetime
 
 from sqlalchemy import (
@@ -38,6 +39,19 @@ class UtcTime(TypeDecorator[datetime]):
 
     def process_result_value(self, value: datetime | None, dialect: Dialect) -> datetime | None:
         return value and (value.astimezone(UTC) if value.tzinfo else value.replace(tzinfo=UTC))
+
+
+class AnyText(TypeDecorator[str]):
+    """A user's text, stored as JSON, since it may hold a NUL."""
+
+    impl = Text
+    cache_ok = True
+
+    def process_bind_param(self, value: str | None, dialect: Dialect) -> str | None:
+        return value and json.dumps(value)
+
+    def process_result_value(self, value: str | None, dialect: Dialect) -> str | None:
+        return value and str(json.loads(value))
 
 
 def _owner(*, primary_key: bool = True, nullable: bool = False) -> Column[str]:
@@ -101,6 +115,9 @@ observations = Table(
     Column("side", SmallInteger, nullable=False, server_default="0"),
     # JSON: by name, a number, {"below": x} or {"above": x}.
     Column("outcomes", Text),
+    Column("block", AnyText),
+    # The id of the observation that was retracted to make way for it.
+    Column("replaces", Text),
     sqlite_with_rowid=False,
 )
 

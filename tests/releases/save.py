@@ -42,6 +42,8 @@ _ROUGH = {
         },
     },
 }
+# This one also gets blocks, and a result that replaces another.
+_ROUGH["Blocks and corrections"] = _ROUGH["Failures and limits"] | {"name": "Plates"}
 _STUDIES = FORMS | _ROUGH
 
 
@@ -59,6 +61,8 @@ def worked_in(client, definition):
     ok(study.delete(f"reservations/{released['id']}"))
     if definition in _ROUGH.values():
         roughed_up(study, definition, target)
+    if definition is _ROUGH["Blocks and corrections"]:
+        in_blocks(study, answered["id"])
     if "alternatives" in definition and "covariance" not in definition:
         ok(study.post("targets", {"alternatives": [definition["alternatives"][0] | {"id": "retired"}]}))
         ok(study.post("targets/retire", {"targets": ["retired"]}))
@@ -77,6 +81,14 @@ def roughed_up(study, definition, target):
     [held] = study.reserve(targets=[target])["reservations"]
     for part in ({"yield": {"below": 6}, "clear": True}, {"purity": 7}):
         study.tell(target, outcomes=part, reservation_id=held["id"])
+
+
+def in_blocks(study, reservation_id):
+    for block, shift in (("plate 1", 0), ("O'Neil \\ µ", 2)):
+        study.tell("A", values=[7 + shift, 7.5 + shift], block=block)
+        study.tell("B", below=6 + shift, block=block)
+    [old] = [one for one in study.log() if one["reservation_id"] == reservation_id]
+    study.tell(old["target"], old["value"], block="plate 1", replaces=old["id"])
 
 
 def changed_midway(study, definition):

@@ -23,7 +23,7 @@ from app.schemas.fields import (
 from app.schemas.outcomes import OutcomeReadings
 from app.schemas.settings import StudyDefinition
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 
 OwnId = Annotated[str, Field(pattern=r"^[0-9a-z-]{1,64}$")]
 
@@ -59,6 +59,10 @@ class ExportedObservation(Request):
     """The reservation that it answered."""
     historic: bool | None = where_present()
     """True if it was made before the study."""
+    block: Id | None = where_present()
+    """The plate, day or lot."""
+    replaces: Text | None = where_present()
+    """The id of the earlier entry that it replaced."""
     retracted_at: Time | None = None
     """When it was taken back."""
 
@@ -126,7 +130,7 @@ class RetiringRule(Request):
 class StudyExport(Request):
     """A study's definition, log, retired targets and reservations. Tokens are not exported."""
 
-    format_version: Literal[1, 2, 3]
+    format_version: Literal[1, 2, 3, 4]
     """The lowest version of this format that holds the study. Every release reads all earlier ones."""
     created_at: Time
     """When the study was created."""

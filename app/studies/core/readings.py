@@ -43,6 +43,7 @@ class Reading(NamedTuple):
     label: str = ""
     # See `Entry`.
     time: float = math.nan
+    block: str = ""
 
     @classmethod
     def logged(cls, target: Target, row: ObservationRow) -> "Reading":
@@ -58,6 +59,7 @@ class Reading(NamedTuple):
             row.reservation_id,
             row.id,
             row.observed_at.timestamp(),
+            row.block or "",
         )
 
     @property
@@ -66,8 +68,8 @@ class Reading(NamedTuple):
 
     @property
     def is_summed(self) -> bool:
-        """Whether it is a plain number, which a tally's sums can hold."""
-        return not self.side and not math.isnan(self.value)
+        """Whether it is a plain number in no block, which a tally's sums can hold."""
+        return not (self.side or self.block or math.isnan(self.value))
 
     @property
     def values(self) -> Mapping[str, Value]:
@@ -80,6 +82,7 @@ class Reading(NamedTuple):
             "value": None if math.isnan(self.value) else self.value,
             "side": self.side,
             "outcomes": None if self.outcomes is None else outcomes_text(self.outcomes),
+            "block": self.block or None,
         }
 
 
@@ -117,7 +120,7 @@ def readings_of(
             reading = Reading(
                 target, value, count, one.noise_sd, at, one.historic, side, outcomes, one.reservation_id
             )
-            readings.append((reading, one))
+            readings.append((reading._replace(block=one.block) if one.block else reading, one))
     return readings
 
 
@@ -139,7 +142,8 @@ def entries_of(readings: Iterable[Reading]) -> Iterator[Entry]:
                 side,
                 name,
                 reading.label,
-                time=reading.time,
+                reading.block,
+                reading.time,
             )
 
 
@@ -194,6 +198,8 @@ def tallied(
         after = after.with_log(tallies.log.plus(entries_of(readings)))
     elif not len(tallies) and needs_log(form, after):
         after = after.with_log(Log().plus(entries_of(readings)))
+    if after.log is not None and len(after.log.blocks) > limits.BLOCKS:
+        _check_block_count(tallies, readings)
     if exact:
         try:
             check_exact(form, after)
@@ -214,6 +220,18 @@ def _check_distinct_count(form: Form, count: int, at: str) -> None:
             "Post fewer, or use independent alternatives."
         )
         raise InvalidInput.at(f"{at}target", message, code="too_many_measured")
+
+
+def _check_block_count(before: Tallies, readings: Sequence[Reading]) -> None:
+    blocks = {"", *(before.log.blocks if before.log else ())}
+    for reading in readings:
+        blocks.add(reading.block)
+        if len(blocks) - 1 > limits.BLOCKS:
+            message = (
+                f"{shown(reading.block)} would be one block more than the {limits.BLOCKS:,} that a study "
+                "takes. Give one block to all results of a plate, day or lot."
+            )
+            raise InvalidInput.at(f"{reading.at}block", message, code="too_many_blocks")
 
 
 def tallies_of(form: Form, readings: Sequence[Reading]) -> Tallies:

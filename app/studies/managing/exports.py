@@ -59,6 +59,8 @@ def export(service: Service, study_id: str) -> dict[str, Any]:
 
 def _format_of(state: State, log: Sequence[ObservationRow], held: Sequence[ReservationRow]) -> int:
     """The lowest that holds the study, for the programs and the releases that read no later one."""
+    if any(row.block or row.replaces for row in log):
+        return 4
     return 3 if _needs_format_3(state, log, held) else 2 if _needs_format_2(state, log, held) else 1
 
 
@@ -186,6 +188,7 @@ def _log(
 ) -> tuple[list[ObservationRow], list[Reading]]:
     """Every row, and the readings that count."""
     rows, readings, tag = [], [], secrets.token_hex(5)
+    by_given_id: dict[str | None, ObservationRow] = {}
     for sequence, given in enumerate(observations, 1):
         at = f"observations[{sequence - 1}]."
         target = form.resolve(given.target, f"{at}target")
@@ -203,6 +206,8 @@ def _log(
             outcomes,
             given.reservation_id,
             label,
+            given.observed_at.timestamp(),
+            given.block or "",
         )
         if given.retracted_at is None:
             readings.append(reading)
@@ -219,10 +224,22 @@ def _log(
                 reservation_id=given.reservation_id,
                 retracted_at=given.retracted_at,
                 historic=reading.historic,
+                replaces=_link(by_given_id.get(given.replaces), given.replaces, at)
+                if given.replaces
+                else None,
                 **reading.columns(),
             )
         )
+        by_given_id[given.id] = rows[-1]
     return rows, readings
+
+
+def _link(replaced: ObservationRow | None, given_id: str, at: str) -> str | None:
+    """The replaced entry's id in this study. None if it was cut from the document."""
+    if replaced is not None and replaced.retracted_at is None:
+        message = f"{shown(given_id)} is not retracted. Give it a retracted_at, or remove replaces."
+        raise InvalidInput.at(f"{at}replaces", message)
+    return None if replaced is None else replaced.id
 
 
 def _result(form: Form, target: Target, given: ExportedObservation, at: str) -> Result:

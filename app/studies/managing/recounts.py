@@ -15,7 +15,8 @@ from app.studies.core.readings import Reading, Runs, plus_reading, recounted
 from app.studies.core.service import Service
 from app.studies.core.state import State
 from app.studies.definition.forms import Form
-from app.studies.measuring.observations import lost_target, save_tallies
+from app.studies.measuring.corrections import save_tallies
+from app.studies.measuring.observations import lost_target
 
 _ROWS_PER_QUERY = 10_000
 # A backup written as text may have rounded the last digits.

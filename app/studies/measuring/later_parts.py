@@ -16,6 +16,7 @@ def joined(
     readings: Sequence[Reading],
     earlier: Sequence[Reading],
     reserved: Mapping[str, ReservationRow],
+    corrected: Mapping[str, Reading],
 ) -> list[Reading]:
     """The readings, each later part at the target of its run. `earlier` are the logged ones that count."""
     logged: dict[str | None, list[Reading]] = defaultdict(list)
@@ -28,11 +29,24 @@ def joined(
         if (name := reading.reservation_id) is None:
             placed.append(reading)
             continue
-        if reserved[name].state == "answered":
+        if (old := corrected.get(reading.label)) is not None and old.reservation_id == name:
+            _check_correction(reading, old, logged[name])
+        elif reserved[name].state == "answered":
             _check_missing(reading, logged[name])
         placed.append(runs[name].place(form, reading, reserved[name]))
         runs[name].add(placed[-1])
     return placed
+
+
+def _check_correction(reading: Reading, old: Reading, logged: Sequence[Reading]) -> None:
+    """It takes the old one's place among the replicates, but must fit the other parts of its run."""
+    if not old.outcomes:
+        return
+    if reading.failed:
+        if parts := [one for one in logged if one.outcomes and old.outcomes.keys().isdisjoint(one.outcomes)]:
+            _check_missing(reading, parts)
+    elif further := {name: one for name, one in reading.values.items() if name not in old.outcomes}:
+        _check_missing(reading._replace(outcomes=further), [one for one in logged if not one.failed])
 
 
 def _check_missing(reading: Reading, logged: Sequence[Reading]) -> None:

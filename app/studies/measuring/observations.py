@@ -5,8 +5,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
 from typing import Any
 
-from app.engine.evidence.tallies import Tally
-from app.engine.types import Target
 from app.errors import Conflict, InvalidInput, NotFound, shown
 from app.schemas import limits
 from app.schemas.advice import Advice, Notice, Recorded
@@ -17,13 +15,14 @@ from app.store.database import Transaction
 from app.store.log import ObservationRow
 from app.studies.core.idempotency import RequestKey, exactly_once, leave_receipt
 from app.studies.core.ids import now, observation_id, sequence_of
-from app.studies.core.logs import whole_log, with_log
+from app.studies.core.logs import whole_log
 from app.studies.core.paging import cut, number_in
-from app.studies.core.readings import Reading, readings_of, recounted, result_fields, tallied
-from app.studies.core.service import Change, Service
+from app.studies.core.readings import Reading, readings_of, result_fields, tallied
+from app.studies.core.service import Service
 from app.studies.core.state import State
 from app.studies.definition.forms import Form
 from app.studies.measuring import reservations
+from app.studies.measuring.corrections import make_way, save_tallies, take_back
 from app.studies.measuring.off_grid import check_places
 from app.studies.measuring.wild_values import wild_values
 from app.studies.views.advice import advice_for
@@ -46,13 +45,19 @@ def store(service: Service, study_id: str, given: Posted, key: RequestKey | None
     """Store a request that is not a repeat. The log, the tallies and the receipt commit together."""
     known, pairs = _resolved(service, study_id, given)
     with service.changing(known, logged=len(pairs)) as change:
-        before, first = change.state.basis, change.state.row.log_length - len(pairs) + 1
-        tag, time = change.state.row.stamp, now()
-        if before.form is not known.form:
-            pairs = readings_of(before.form, given)  # a name may mean a target that was added meanwhile
-        readings, earlier = reservations.answer(change, labelled(pairs, first, tag, time))
+        first, tag, time = change.state.row.log_length - len(pairs) + 1, change.state.row.stamp, now()
+        if change.state.form is not known.form:
+            pairs = readings_of(change.state.form, given)  # a name may mean a target that was added meanwhile
+        pairs, replaced = make_way(change, pairs)
+        before, readings = change.state.basis, labelled(pairs, first, tag, time)
+        corrected = {
+            reading.label: replaced[one.replaces]
+            for reading, (_, one) in zip(readings, pairs, strict=True)
+            if one.replaces
+        }
+        readings, earlier = reservations.answer(change, readings, corrected)
         pairs = [(reading, one) for reading, (_, one) in zip(readings, pairs, strict=True)]
-        warnings = check_places(before.form, pairs)
+        warnings = check_places(before.form, [pair for pair in pairs if _is_newly_placed(pair[0], corrected)])
         tallies = before.tallies
         if tallies.log is None and len(tallies) and not all(reading.is_summed for reading in readings):
             tallies = tallies.with_log(whole_log(change.transaction, study_id, before.form))
@@ -63,8 +68,21 @@ def store(service: Service, study_id: str, given: Posted, key: RequestKey | None
         change.learn(tallies=tallies)
         leave_receipt(change.transaction, key, study_id, {"first": first, "count": len(rows), "tag": tag})
     ids = [row.id for row in rows]
-    warnings += wild_values(study_id, before, readings, ids)
+    if not all(_is_restated(reading, corrected) for reading in readings):
+        warnings += wild_values(study_id, before, readings, ids)
     return _recorded(advice_for(service, change.state), ids, warnings)
+
+
+def _is_newly_placed(reading: Reading, corrected: Mapping[str, Reading]) -> bool:
+    """A correction may stay where its result was taken, though the space has changed since."""
+    old = corrected.get(reading.label)
+    return old is None or (old.target, old.historic) != (reading.target, reading.historic)
+
+
+def _is_restated(reading: Reading, corrected: Mapping[str, Reading]) -> bool:
+    """Such a result only gains a block or a note, and was judged when it first came."""
+    old = corrected.get(reading.label)
+    return old is not None and (old.target, old.values) == (reading.target, reading.values)
 
 
 def replay(service: Service, study_id: str, receipt: Mapping[str, Any]) -> Recorded:
@@ -119,46 +137,23 @@ def log_rows(
             metadata=None if given.metadata is None else json.dumps(given.metadata),
             reservation_id=given.reservation_id,
             historic=reading.historic,
+            replaces=given.replaces,
             **reading.columns(),
         )
         for sequence, (reading, given) in enumerate(pairs, first)
     ]
 
 
-def save_tallies(change: Change, changed: Mapping[Target, Tally]) -> None:
-    state = change.state
-    by_text = {state.form.text(target): tally for target, tally in changed.items()}
-    log.save_tallies(change.transaction, state.id, state.row.revision, by_text)
-
-
 def retract(service: Service, study_id: str, observation: str) -> Advice:
-    """Flag the observation, and count its target again from the log, as if it had never been posted."""
+    """It stays in the log, flagged. A repeat changes nothing."""
     with service.reading(study_id) as (transaction, state):
         row = _found(transaction, study_id, observation)
     if row.retracted_at is not None:
         return advice_for(service, state)
     with service.changing(state) as change:
         # Again under the lock: in a restored database, its place in the log may be another's.
-        row = _found(change.transaction, study_id, observation)
-        retracted_here = log.retract(change.transaction, study_id, row.sequence, now())
-        form, target = change.state.form, change.state.form.from_text(row.target)
-        kept = log.counting_for(change.transaction, study_id, row.target)
-        if retracted_here and row.reservation_id and not _has_result(change, row.reservation_id, kept):
-            reservations.reopen_for_correction(change, row.reservation_id)
-        changed = {target: recounted(form, (Reading.logged(target, one) for one in kept))}
-        save_tallies(change, changed)
-        tallies = change.state.tallies.updated(changed)
-        change.learn(tallies=with_log(change.transaction, study_id, form, tallies, after=0))
-        change.mark("retraction")
+        take_back(change, [_found(change.transaction, study_id, observation)])
     return advice_for(service, change.state)
-
-
-def _has_result(change: Change, reservation_id: str, of_target: Sequence[ObservationRow]) -> bool:
-    """Only with factors can a reservation's replicates lie at several targets, each near the reserved one."""
-    rows = of_target
-    if change.state.form.factors is not None:
-        rows = log.answers_to(change.transaction, change.state.id, {reservation_id})
-    return any(row.reservation_id == reservation_id and row.retracted_at is None for row in rows)
 
 
 def _found(transaction: Transaction, study_id: str, observation: str) -> ObservationRow:
@@ -213,6 +208,8 @@ def _observation(form: Form, row: ObservationRow) -> Observation:
         metadata=None if row.metadata is None else json.loads(row.metadata),
         reservation_id=row.reservation_id,
         historic=row.historic,
+        block=row.block,
+        replaces=row.replaces,
         retracted=row.retracted_at is not None,
         retracted_at=row.retracted_at,
     )

@@ -151,10 +151,13 @@ def _close(change: Change, ids: Sequence[str], state: reservations.State) -> Non
     _hold(change, [row for row in change.state.reservations if row.id not in closed])
 
 
-def answer(change: Change, readings: list[Reading]) -> tuple[list[Reading], list[Reading]]:
+def answer(
+    change: Change, readings: list[Reading], corrected: Mapping[str, Reading]
+) -> tuple[list[Reading], list[Reading]]:
     """Close the reservations that these results name. One request may hold several replicates for each.
 
-    Returns the readings as they are to be stored, and the earlier parts of the same runs.
+    `corrected` has what each correction replaces, by the correction's id. Returns the readings as they are to
+    be stored, and the earlier parts of the same runs.
     """
     named = [(reading, given) for reading in readings if (given := reading.reservation_id) is not None]
     if not named:
@@ -176,14 +179,14 @@ def answer(change: Change, readings: list[Reading]) -> tuple[list[Reading], list
     answered = {row.id for row in rows.values() if row.state == "answered"}
     logged = log.answers_to(change.transaction, change.state.id, answered) if answered else []
     earlier = [Reading.logged(form.from_text(row.target), row) for row in logged if row.retracted_at is None]
-    readings = joined(form, readings, earlier, rows)
+    readings = joined(form, readings, earlier, rows, corrected)
     _close(change, ids, "answered")
     return readings, earlier
 
 
-def reopen_for_correction(change: Change, reservation_id: str) -> None:
+def reopen_for_correction(change: Change, ids: Sequence[str]) -> None:
     """Once all its results are retracted, a reservation takes a result again, though it holds no budget."""
-    _close(change, [reservation_id], "released")
+    _close(change, ids, "released")
 
 
 def release(service: Service, study_id: str, reservation_id: str) -> None:

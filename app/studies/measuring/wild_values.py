@@ -1,14 +1,17 @@
 """Warnings about values far outside what was expected. Such values are stored all the same."""
 
 import math
+from bisect import bisect_left
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from app.engine.aims.outcome import Outcome
+from app.engine.evidence.log import Log
 from app.engine.lazy import lazy
-from app.engine.types import Floats, Target
+from app.engine.types import Bools, Floats, Target
 from app.errors import shown
 from app.schemas.advice import Notice
 from app.studies.core.readings import Reading
@@ -25,6 +28,8 @@ _SPAN_IF_LOG, _SPAN_IF_UNSURE = 1e5, 1e3
 # By how much in log likelihood the values must favour a linear scale, for a log scale to be ruled out.
 _CLEARLY_LINEAR = 4.0
 _MOST_WARNINGS = 10
+# How many of a block's earlier values tell of its shift.
+_MOST_RECALLED = 50
 
 
 class _Expected(NamedTuple):
@@ -35,6 +40,31 @@ class _Expected(NamedTuple):
     # How far off a value may be.
     limit: float
 
+    @property
+    def is_known(self) -> bool:
+        return math.isfinite(self.mean + self.limit)
+
+    def allows(self, value: float) -> bool:
+        rounding = 0.0 if self.sd else 1e-4 * abs(self.mean)
+        return abs(value - self.mean) <= max(self.limit, rounding)
+
+
+class _Shift:
+    """The shift that a block's values share: the median of their misses, which a few typos do not move."""
+
+    def __init__(self, misses: Sequence[tuple[float, float]]) -> None:
+        self._sizes = sorted(size for size, _ in misses)
+        self._variance = sum(sd**2 for _, sd in misses)
+        self.others = len(misses) - 1
+
+    def without(self, size: float, sd: float) -> tuple[float, float]:
+        """The shift and its sd, by all misses but this one."""
+        own, others = bisect_left(self._sizes, size), self.others
+        middle = [self._sizes[place + (place >= own)] for place in ((others - 1) // 2, others // 2)]
+        # Of two middle ones either may be the typo, so the one that is nearer to this miss counts.
+        shift = min(middle, key=lambda one: abs(one - size))
+        return shift, math.sqrt(math.pi / 2 * max(self._variance - sd**2, 0.0)) / others
+
 
 def wild_values(
     study_id: str, before: Basis, readings: Sequence[Reading], ids: Sequence[str]
@@ -42,14 +72,15 @@ def wild_values(
     form, wild = before.form, []
     for outcome in (outcome for outcome in form.outcomes if not outcome.binary):
         numbers = list(_numbers(readings, outcome.name))
-        judge = _Judge(before, outcome, [value for _, value in numbers])
+        judge = _Judge(before, outcome, [readings[place]._replace(value=value) for place, value in numbers])
         for place, value in numbers:
             if (expected := judge.if_wild(readings[place], value)) is not None:
                 wild.append((place, outcome.name, value, expected))
     notices = [
         f"{value:g} for {shown(name) + ' of ' if name else ''}{shown(form.name(readings[at].target))} "
         f"is far from the expected {expected.mean:.4g} (sd {expected.sd:.2g}). It is stored. "
-        f"If it is a mistake, retract it: DELETE /v1/studies/{study_id}/observations/{ids[at]}"
+        f"If it is a mistake, post the right value with replaces: {shown(ids[at])}, "
+        f"or retract it: DELETE /v1/studies/{study_id}/observations/{ids[at]}"
         for at, name, value, expected in sorted(wild)[:_MOST_WARNINGS]
     ]
     if len(wild) > _MOST_WARNINGS:
@@ -62,7 +93,7 @@ def wild_values(
 def _numbers(readings: Sequence[Reading], name: str) -> Iterator[tuple[int, float]]:
     """An outcome's plain numbers, each with its place among the readings."""
     for place, reading in enumerate(readings):
-        if not name and reading.is_summed:
+        if not name and not reading.side and not reading.failed:
             yield place, reading.value
         elif reading.outcomes and name in reading.outcomes and not reading.outcomes[name].side:
             yield place, reading.outcomes[name].number
@@ -71,12 +102,16 @@ def _numbers(readings: Sequence[Reading], name: str) -> Iterator[tuple[int, floa
 class _Judge:
     """Judges the new values of one outcome."""
 
-    def __init__(self, before: Basis, outcome: Outcome, new: Sequence[float]) -> None:
-        self._before, self._outcome, self._new = before, outcome, new
+    def __init__(self, before: Basis, outcome: Outcome, new: Sequence[Reading]) -> None:
+        self._before, self._outcome, self._readings = before, outcome, new
+        self._new = [reading.value for reading in new]
+        self._shifts: dict[str, _Shift] = {}
         self._estimates: dict[Target, tuple[float, float, float]] = {}
-        traits, tallies = before.form.model.traits, before.tallies
-        is_learning = traits.learned_prior or traits.learned_noise
-        self._sds = _sds_for(tallies.measurements - tallies.unsummed) if is_learning else _SDS
+        traits, log = before.form.model.traits, before.tallies.log
+        count = (
+            before.tallies.measurements if log is None else log.column("replicates")[self._is_number].sum()
+        )
+        self._sds = _sds_for(int(count)) if traits.learned_prior or traits.learned_noise else _SDS
 
     def if_wild(self, reading: Reading, value: float) -> _Expected | None:
         outcome = self._outcome
@@ -88,19 +123,67 @@ class _Judge:
             return (
                 _Expected(math.exp(mean), math.exp(mean) * sd, 0.0) if self._is_wild_in_logs(value) else None
             )
-        # Only for the plain value of a study's one outcome is the belief's estimate that of a reading.
-        is_predicted = not outcome.name and outcome.goal != "match"
-        expected = self._predicted(reading) if is_predicted else self._like_the_others
-        if not math.isfinite(expected.mean + expected.limit):
+        expected = self._expected(reading)
+        if not expected.is_known:
             expected = self._usual
-        rounding = 0.0 if expected.sd else 1e-4 * abs(expected.mean)
-        if abs(value - expected.mean) <= max(expected.limit, rounding):
+        elif self._has_blocks and not expected.allows(value):
+            expected = self._in_its_block(reading, value, expected)
+        if expected.allows(value):
             return None
         may_be_log = outcome.scale == "auto" and value > 0 and self._may_be_skewed
         return expected if not may_be_log or self._is_wild_in_logs(value) else None
 
     def _is_wild_in_logs(self, value: float) -> bool:
         return abs(math.log(value) - self._in_logs.mean) > self._in_logs.limit
+
+    def _expected(self, reading: Reading) -> _Expected:
+        # Only for the plain value of a study's one outcome is the belief's estimate that of a reading.
+        is_predicted = not self._outcome.name and self._outcome.goal != "match"
+        return self._predicted(reading) if is_predicted else self._like_the_others
+
+    @lazy
+    def _has_blocks(self) -> bool:
+        """One block alone has no offset."""
+        tallies = self._before.tallies
+        earlier = tallies.log.blocks if tallies.log is not None else [""] if len(tallies) else []
+        return len({*earlier, *(reading.block for reading in self._readings)}) > 1
+
+    def _in_its_block(self, reading: Reading, value: float, expected: _Expected) -> _Expected:
+        """What is expected once the shift that the block's other values share is allowed for."""
+        if reading.block not in self._shifts:
+            self._shifts[reading.block] = _Shift(self._misses_in(reading.block))
+        shift = self._shifts[reading.block]
+        if shift.others:
+            size, sd = shift.without(value - expected.mean, expected.sd)
+            limit = math.hypot(expected.limit, _SDS * sd)
+            shifted = _Expected(expected.mean + size, math.hypot(expected.sd, sd), limit)
+            if shift.others > 1 or shifted.allows(value):
+                return shifted
+        # One other value may be the typo itself. So the block may lie as far off as the values are spread.
+        limit = max(_SDS_WHILE_LEARNING * expected.sd, _SDS * self._like_the_others.sd)
+        return expected._replace(limit=limit) if math.isfinite(limit) else self._usual
+
+    def _misses_in(self, block: str) -> list[tuple[float, float]]:
+        """How far the block's new values and its latest ones are from what is expected, each with its sd."""
+        readings, misses = list(self._new_by_block[block]), []
+        if (log := self._before.tallies.log) is not None:
+            targets, is_in = list(log.places), log.column("block") == log.blocks.get(block, -1)
+            rows = np.flatnonzero(self._is_number & is_in)[-_MOST_RECALLED:]
+            columns = (log.column(name)[rows].tolist() for name in ("place", "value", "replicates"))
+            for place, value, replicates in zip(*columns, strict=True):
+                readings.append(Reading(targets[int(place)], value, int(replicates), None))
+        for reading in readings:
+            expected = own if (own := self._expected(reading)).is_known else self._like_the_others
+            if expected.is_known:
+                misses.append((reading.value - expected.mean, expected.sd))
+        return misses
+
+    @lazy
+    def _new_by_block(self) -> dict[str, list[Reading]]:
+        by_block = defaultdict(list)
+        for reading in self._readings:
+            by_block[reading.block].append(reading)
+        return by_block
 
     def _predicted(self, reading: Reading) -> _Expected:
         if reading.target not in self._estimates:
@@ -119,11 +202,15 @@ class _Judge:
             return (
                 self._before.form.sign * tallies.column("total")[some] / tallies.column("measurements")[some]
             )
-        is_own = (log.column("outcome") == log.outcomes.get(self._outcome.name, -1)) & (
-            log.column("side") == 0
-        )
-        values: Floats = log.column("value")[is_own]
-        return values[~np.isnan(values)]
+        return log.column("value")[self._is_number]
+
+    @lazy
+    def _is_number(self) -> Bools:
+        """Which entries of the log are plain numbers of the outcome."""
+        log = self._before.tallies.log or Log()
+        is_own = log.column("outcome") == log.outcomes.get(self._outcome.name, -1)
+        is_number: Bools = is_own & (log.column("side") == 0) & ~np.isnan(log.column("value"))
+        return is_number
 
     @lazy
     def _like_the_others(self) -> _Expected:

@@ -12,7 +12,7 @@ from app.engine.evidence.log import Entry, Log
 from app.engine.evidence.tallies import Tallies, Tally
 from app.engine.models.outcomes.model import OutcomesModel
 from app.engine.policies.registry import build_policy
-from app.errors import FieldError, InvalidInput
+from app.errors import FieldError, InvalidInput, shown
 from app.schemas.advice import Notice
 from app.schemas.observations import NewObservation
 from app.schemas.settings import StudySettings
@@ -76,6 +76,10 @@ def _budget_left(state: State) -> int:
 def replayed(form: Form, observations: Sequence[NewObservation]) -> list[Reading]:
     """A whole screen may be the truth of a study with constraints. Its forbidden rows are never drawn."""
     pairs = readings_of(form, observations)
+    for reading, given in pairs:
+        if given.replaces is not None:
+            message = f"{shown(given.replaces)} cannot be replaced in a table to replay. Remove replaces."
+            raise InvalidInput.at(f"{reading.at}replaces", message)
     check_places(form, [pair for pair in pairs if not isinstance(pair[0].target, int)])
     return [reading for reading, _ in pairs]
 
