@@ -53,3 +53,22 @@ def test_outcomes_are_entered_now_or_later_and_traded_off(user, client):
         expect(user.card(title)).to_contain_text(re.compile("yield.*±.*cost.*stable.*Chance it qualifies"))
     expect(user.rows("Trade-offs")).to_have_count(2)
     assert user.traces("Progress")["Results"]["y"] == [None, 41, 20, 40, 90]
+
+
+def test_blocks_are_entered_and_logged_with_what_was_replaced(user, client):
+    study = StudyOn(client, ALLOYS)
+    study.tell("A", 4.1, replaces=study.tell("A", 41)["observation_ids"][0])
+    user.open(study)
+    expect(user.rows("Log")).to_contain_text(["replaces 41 MPa", "replaced"])
+    user.page.get_by_text("Plate, day or lot").click()
+    user.field("Block").fill("<b>2</b>")
+    for typed in ("3", "4"):
+        user.field("Result (MPa)").fill(typed)
+        user.press("Record")
+        expect(user.card("Measure this next")).to_contain_text(f"Recorded {typed} MPa")
+    expect(user.rows("Log").first).to_contain_text("block <b>2</b>")
+    user.press("Upload results").choose_file("plate.csv", b"plate,target,value\n3,B,2\n")
+    user.field("Column of blocks").fill("plate")
+    user.press("Upload", user.page.get_by_role("dialog"))
+    expect(user.rows("Log").first).to_contain_text("block 3")
+    assert [one.get("block") for one in study.log()] == [None, None, "<b>2</b>", "<b>2</b>", "3"]

@@ -36,7 +36,7 @@ export function columnRoles() {
   return {
     show: (columns) => (shown = new Map(columns.map((column) => [column.name, roleOf(column)]))),
     choose(name, role) {
-      const isSingle = ["id", "count"].includes(role) || NAMED_IN_COLUMNS.includes(role);
+      const isSingle = ["id", "count", "block"].includes(role) || NAMED_IN_COLUMNS.includes(role);
       if (isSingle) having(chosen, role).forEach((other) => chosen.delete(other));
       chosen.set(name, role);
     },
@@ -47,6 +47,7 @@ export function columnRoles() {
         id_column: having(chosen, "id")[0],
         value_column: having(chosen, "result"),
         count_column: having(chosen, "count")[0],
+        block_column: having(chosen, "block")[0],
         ignore_columns: having(chosen, "ignored"),
         text_columns: having(chosen, "category"),
         feature_columns: having(features, "feature", "category"),
@@ -87,7 +88,7 @@ const withPageRemedy = (message) =>
     .replace(/ To change one, give it in factors\.$/, "");
 
 function roleMenu(column, kind, roles) {
-  const usual = ["id", ...OWN_ROLES[kind], "result", "count", ...FIELDS, "ignored"];
+  const usual = ["id", ...OWN_ROLES[kind], "result", "count", "block", ...FIELDS, "ignored"];
   const offered = new Set([...usual, roleOf(column)]);
   return select(
     [...offered].map((role) => [role, LABELS[role] ?? role]),

@@ -13,14 +13,23 @@ export function logCard(page) {
   const { messages, button } = actions();
   const area = h("div.stack");
   const undo = (entry) => {
-    if (entry.retracted) return badge("undone");
+    // What replaced it is newer, and so among the entries shown.
+    if (entry.retracted) return badge(entries.some((one) => one.replaces === entry.id) ? "replaced" : "undone");
     const retract = async () => page.advise(await remove(`${page.path}/observations/${entry.id}`));
     const ariaLabel = `Undo ${resultOf(page.study, entry)} for ${lineOf(entry)}`;
     return button("Undo", retract, { className: "link", ariaLabel, "data-focus": entry.id });
   };
   let entries = [];
+  const marksOf = ({ historic, block, replaces }) => {
+    const old = replaces && entries.find(({ id }) => id === replaces);
+    return [
+      historic && badge("historic"),
+      block && badge(`block ${block}`, "long"),
+      replaces && badge(`replaces ${old ? resultOf(page.study, old) : "an earlier result"}`, "long"),
+    ];
+  };
   const columns = [
-    ["Target", (entry) => [h("span.name", lineOf(entry)), entry.historic && badge("historic")], "grow"],
+    ["Target", (entry) => [h("span.name", lineOf(entry)), marksOf(entry)], "grow"],
     ["Result", (entry) => resultOf(page.study, entry), page.study.outcomes ? "grow" : "number"],
     ["When", (entry) => moment(entry.observed_at), "tight muted wide"],
     [unseen("Action"), (entry) => [laterButton(page, entry, entries), undo(entry)], "number"],
@@ -59,12 +68,13 @@ export function uploadButton(page) {
   const onclick = () => {
     const file = h("input", { type: "file", accept: TABLE_FILES, required: true });
     const [column, sheet, reading] = [input(), input({ placeholder: "Detect" }), readingFields()];
-    const [counts, ignored] = [input(), input()];
+    const [counts, blocks, ignored] = [input(), input(), input()];
     const historic = checkbox("These results are from before the study, and spend no budget");
     const content = [
       field("File", file, "A filled-in sheet of reservations, or any table of targets and results."),
       !page.study.outcomes &&
         field("Column of results", column, "Only needed if it cannot be told from the headings."),
+      field("Column of blocks", blocks, "The plate, day or lot, if results in one share a shift."),
       historic,
       h(
         "details",
@@ -82,6 +92,7 @@ export function uploadButton(page) {
       const answer = await postResults(page.study.id, file.files[0], {
         value_column: column.value.trim() || null,
         count_column: counts.value.trim() || null,
+        block_column: blocks.value.trim() || null,
         ignore_columns: ignored.value.trim() || null,
         sheet: sheet.value.trim() || null,
         historic: historic.control.checked || null,

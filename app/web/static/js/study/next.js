@@ -3,7 +3,7 @@
 import { post, remove } from "../api.js";
 import { card, figures, fill, h, note } from "../dom.js";
 import { madeUpResults } from "../examples.js";
-import { actions } from "../forms.js";
+import { actions, field, input } from "../forms.js";
 import { count, gain } from "../numbers.js";
 import { chooseTarget } from "./chooser.js";
 import { entryFor } from "./entry.js";
@@ -28,15 +28,23 @@ export function nextCard(page) {
   // A target that the user picked in place of the recommendation, perhaps with a `reservation_id`.
   let picked = null;
   let shown = null;
+  // It keeps its text, since a plate's results come one after another.
+  const block = input({ maxLength: 500 });
+  const blockPart = h(
+    "details",
+    h("summary", "Plate, day or lot"),
+    field("Block", block, "Results in one block share a shift, which is learned."),
+  );
 
   async function record(result) {
     const measured = shown;
     const { target, reservation_id } = measured;
-    const answer = await post(`${page.path}/observations`, { target, ...result, reservation_id });
+    const observation = { target, ...result, reservation_id, block: block.value.trim() || undefined };
+    const answer = await post(`${page.path}/observations`, observation);
     picked = null;
     entry.clear();
     page.advise(answer);
-    receipt.show(measured, result, answer.observation_ids);
+    receipt.show(measured, observation, answer.observation_ids);
     // The field is gone once the study stops, and the focus must not go with it.
     if (!shown) element.focus();
   }
@@ -59,7 +67,7 @@ export function nextCard(page) {
     }
     if (!sameTarget(target, shown)) entry.clear();
     shown = target;
-    entry.element.hidden = !shown;
+    entry.element.hidden = blockPart.hidden = !shown;
     fill(receipt.element);
     fill(messages);
     if (picked)
@@ -79,7 +87,8 @@ export function nextCard(page) {
     { type: "button", onclick: () => chooseTarget(page) },
     "Enter another result",
   );
-  const element = card("next", "Measure this next", other, subject, entry.element, messages, receipt.element);
+  const parts = [subject, entry.element, messages, receipt.element, blockPart];
+  const element = card("next", "Measure this next", other, ...parts);
   return { element, update, enter, focus: () => entry.focus() };
 }
 
@@ -98,7 +107,7 @@ function receiptLine(page, button, onUndone) {
     const said = `${isWord ? "a " : ""}${resultOf(page.study, result)}`;
     fill(
       element,
-      `Recorded ${said} for ${lineOf(measured)}. `,
+      `Recorded ${said} for ${lineOf(measured)}${result.block ? ` in block ${result.block}` : ""}. `,
       button("Undo", retract, { className: "link" }),
     );
   }

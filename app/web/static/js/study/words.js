@@ -127,4 +127,4 @@ export function possible(study) {
 
 /** The service's warning, with the page's remedy in place of a request. */
 export const warningOf = ({ message }) =>
-  warning(message.replace(/retract it: DELETE \S+$/, "undo it in the log."));
+  warning(message.replace(/post the right value with .* DELETE \S+$/, "undo it in the log."));
