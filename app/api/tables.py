@@ -165,4 +165,4 @@ def as_table(
 ) -> Response:
     state = call.service.recent(study_id)
     headers = {"Content-Disposition": f'attachment; filename="{what}-{state.id}.csv"'}
-    return Response(sheets.csv_of(state, what, items), status, headers, CSV)
+    return Response(sheets.csv_of(call.service, state, what, items), status, headers, CSV)

@@ -55,6 +55,8 @@ class TableOptions(Request):
     """What an empty cell of a factor means: the same as above, or the category `none`."""
     count_column: Id | None = None
     """The column that says how many replicates each result is the mean of."""
+    block_column: Id | None = None
+    """The column that names each result's block: its plate, day or lot. No other is read as one."""
     historic: bool = False
     """Every result was made before the study. It spends no budget, and may lie outside the space."""
     not_detected: Id | None = None
@@ -89,8 +91,8 @@ class ColumnReading(Answer):
     """Its letter in a spreadsheet."""
     role: str
     """The field that it fills, such as `id` or `sd`; or `feature`, `item`, `result`, `known`, `note` or
-    `ignored`. Beside a result, `spread` and `sem` give its noise, `count` its number of replicates, and
-    `failed` the runs that gave none."""
+    `ignored`. Beside a result, `spread` and `sem` give its noise, `count` its number of replicates, `block`
+    its block, and `failed` the runs that gave none."""
     type: Literal["number", "text"] | None
     """For a feature: a quantity or a category."""
 

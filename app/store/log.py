@@ -100,6 +100,12 @@ def replacing(transaction: Transaction, study_id: str, observation_id: str) -> l
     return _rows(transaction, study_id, _log.c.replaces == observation_id)
 
 
+def filled(transaction: Transaction, study_id: str, names: Sequence[str]) -> list[str]:
+    """Those of these columns in which any of the study's observations has a value."""
+    query = select(*(func.count(_log.c[name]) for name in names)).where(_log.c.study_id == study_id)
+    return [name for name, count in zip(names, transaction.execute(query).one(), strict=True) if count]
+
+
 def counting_for(transaction: Transaction, study_id: str, targets: Collection[str]) -> list[ObservationRow]:
     """These targets' observations that have not been retracted."""
     return [row for row in _among(transaction, study_id, "target", targets) if row.retracted_at is None]

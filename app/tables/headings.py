@@ -54,6 +54,8 @@ COMPUTED = (
     *("observedmean", "knowledgegradient", "logknowledgegradient", "retired"),
     *("recordedat", "retractedat", "expiresat", "probabilityfeasible"),
 )
+# The last columns of our own log, where any of its entries has them.
+LOGGED_WHERE_SET = ("block", "replaces")
 # Not among the known headings, since a row of data may hold the word too.
 FAILED = ("failed", "runfailed", "isfailed")
 # These set a feature or an outcome apart from a field of the same name.

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 from app.errors import InvalidInput, shown
@@ -93,6 +94,10 @@ def read_rows(roles: Roles, options: TableOptions, outline: Outline) -> list[lis
     shared: dict[str, Sequence[Any]] = {"metadata": notes}
     if times := roles.one("observed_at"):
         shared["observed_at"] = read_times(table, times, options.date_order)
+    elif (days := roles.one("block")) and word(days.name) in headings.FIELDS["observed_at"]:
+        # Dates that name the blocks still say when; as names, they need not be readable.
+        with suppress(InvalidInput):
+            shared["observed_at"] = read_times(table, days, options.date_order)
     groups, count = roles.by_outcome(), len(table.rows)
     found = []
     for at, (own, common) in enumerate(

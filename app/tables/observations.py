@@ -9,7 +9,7 @@ from app.schemas.fields import TargetName
 from app.schemas.tables import TableOptions
 from app.tables import headings, measurements
 from app.tables.cells import word
-from app.tables.columns import outcomes, portfolios, results, rows, spreads
+from app.tables.columns import gaps, outcomes, portfolios, results, rows, spreads
 from app.tables.columns.roles import Roles
 from app.tables.columns.rows import Entry, Origins
 from app.tables.layouts import plates
@@ -49,11 +49,14 @@ def read_observations(
     roles = Roles(table)
     roles.apply(options)
     roles.of.update(settled or {})
+    roles.set_aside_logged()
     roles.refuse_unnamed()
     outcomes.claim_spelled(roles, outline.outcomes, outline.names)
     matcher = Matcher(roles, outline)
     _claim_measurements(roles, outline)
     matcher.fill_gaps(options.empty_cells)
+    # Before any row is skipped, since one with no result may be the one that names its block.
+    gaps.fill(table, roles.having("block"), [], options.empty_cells)
     measurements.settle_undetected(roles, outline, options.not_detected)
     _skip_unusable(roles)
     ids, reserved = _reservations(roles, reserved_targets)
@@ -63,6 +66,7 @@ def read_observations(
         targets = portfolios.without_empty(table, [list(target) for target in targets])
     fields: dict[str, Sequence[object]] = {"target": targets, "reservation_id": ids}
     fields["historic"] = [flag or None for flag in _historic(roles, options)]
+    fields["block"] = rows.blocks(roles, options.empty_cells)
     about, by_row = rows.entries(fields, len(table.rows)), measurements.read_rows(roles, options, outline)
     if outline.outcomes:
         _join_later_parts(roles, about, by_row)
@@ -95,7 +99,8 @@ def _join_later_parts(roles: Roles, about: Sequence[Entry], by_row: Sequence[lis
     for name, own, row in zip(found[0].cells, about, by_row, strict=True) if found else ():
         if not name or "reservation_id" in own or len(row) != 1 or "outcomes" not in (part := row[0]):
             continue
-        earlier = runs.setdefault(f"{name} {own['target']} {part.get('count')} {part.get('noise_sd')}", [])
+        alike = (name, own["target"], own.get("block"), part.get("count"), part.get("noise_sd"))
+        earlier = runs.setdefault(repr(alike), [])
         run = next((one for one in earlier if part["outcomes"].keys().isdisjoint(one["outcomes"])), None)
         if run is None or "noise_sd" in part:
             earlier.append(part)

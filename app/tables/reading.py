@@ -22,7 +22,8 @@ def read_table(
 
     `expected` names headings, such as a study's features, to look for. `targets` are the study's ids.
     """
-    named = [*expected, *options.value_column, *options.ignore_columns, *filter(None, [options.id_column])]
+    named = [*expected, *options.value_column, *options.ignore_columns]
+    named += filter(None, [options.id_column, options.block_column])
     known = headings.KNOWN | {cells.key(name) for name in named}
     source = Source()
     if workbook.is_workbook(data):

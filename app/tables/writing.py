@@ -18,9 +18,10 @@ _SIGNS = {"below": "<", "above": ">"}
 Record = Mapping[str, Any]
 
 
-def feature_heading(name: str) -> str:
-    """A feature's heading. One that would be taken for a column of ours gets a prefix."""
-    taken = cells.word(name) in _RESERVED or headings.result_stem(name) or name.startswith(_PREFIXES)
+def feature_heading(name: str, further: Sequence[str] = ()) -> str:
+    """A feature's heading. One that would be taken for one of our columns, or of `further`, gets a prefix."""
+    word = cells.word(name)
+    taken = word in _RESERVED or word in further or headings.result_stem(name) or name.startswith(_PREFIXES)
     return headings.FEATURE_PREFIX + name if taken else name
 
 
@@ -43,9 +44,10 @@ def as_csv(
     The field "features" stands for a column for each of `features`. For each of `outcomes`, the field
     "outcomes" stands for a column of its readings, and "estimates" for those of its mean and sd.
     """
+    ours = [field for field in fields if field in headings.LOGGED_WHERE_SET]
     spread = {
-        "features": [feature_heading(name) for name in features],
-        "outcomes": [outcome_heading(name, features) for name in outcomes],
+        "features": [feature_heading(name, ours) for name in features],
+        "outcomes": [outcome_heading(name, [*features, *ours]) for name in outcomes],
         "estimates": [
             f"{headings.OUTCOME_PREFIX}{name}.{statistic}" for name in outcomes for statistic in _STATISTICS
         ],

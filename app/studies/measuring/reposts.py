@@ -34,13 +34,20 @@ def unrecorded(
 ) -> dict[int, NewObservation]:
     """By index in `given`: the rows that are new, and the new outcomes of rows that were posted before.
 
-    `ids` has each row's observation id, or empty text.
+    `ids` has each row's observation id, or empty text. A logged row that has gained a block replaces itself.
     """
-    done, repeated = logged_before(service, state, given, ids), _repeats(service, state, given)
-    fresh = {}
+    done = logged_before(service, state, given, ids)
+    # The id of a logged row has settled its block.
+    unsettled = [
+        one.model_copy(update={"block": None}) if at in done else one for at, one in enumerate(given)
+    ]
+    repeated, fresh = _repeats(service, state, unsettled), {}
     for index, one in enumerate(given):
-        if index not in done and (rest := _without(one, repeated.get(one.reservation_id or "", ()))):
-            fresh[index] = rest
+        if (row := done.get(index)) is None:
+            if rest := _without(one, repeated.get(one.reservation_id or "", ())):
+                fresh[index] = rest
+        elif one.block and row.block is None and row.retracted_at is None:
+            fresh[index] = one.model_copy(update={"replaces": row.id, "noise_sd": row.noise_sd})
     return fresh
 
 
@@ -74,14 +81,14 @@ def _repeats(service: Service, state: State, given: list[NewObservation]) -> dic
 
 def logged_before(
     service: Service, state: State, given: list[NewObservation], ids: Sequence[str]
-) -> set[int]:
-    """The indexes in `given` of the rows that are in the log already, as when a downloaded log is posted."""
+) -> dict[int, ObservationRow]:
+    """By index in `given`: the rows that are in the log already, as when a downloaded log is posted."""
     if not any(ids):
-        return set()
+        return {}
     with service.database.read() as transaction:
         logged = {row.id: row for row in log.page(transaction, state.id)}
     place_of = {id(one): place for place, one in enumerate(given)}
-    repeats = set()
+    repeats = {}
     for reading, one in readings_of(state.form, given):
         place = place_of[id(one)]
         if (row := logged.get(ids[place])) is None:
@@ -91,7 +98,9 @@ def logged_before(
             _within(old[name], new.get(name, [])) for name in old
         )
         if is_kept and new.keys() == old.keys():
-            repeats.add(place)
+            repeats[place] = row
+            if row.block and row.retracted_at is None:
+                _check_block([reading], [Reading.logged(reading.target, row)])
         elif row.retracted_at is None and not (is_kept and row.reservation_id == (one.reservation_id or "")):
             message = (
                 f"The observation {row.id} is in the log with another target or value. "
@@ -120,9 +129,29 @@ def _repeated(form: Form, posted: Sequence[Reading], logged: Sequence[Observatio
         is_same = _within(new, every.get(name, [])) and _within(kept.get(name, []), new)
         if is_same and (is_moved or not is_elsewhere):
             repeated.add(name)
+            _check_block(*([one for one in some if name in one.values] for some in (posted, counting)))
         elif holders := [one for one in counting if name in one.values]:
             raise _answered(name, posted[0].at, holders)
     return repeated
+
+
+def _check_block(posted: Sequence[Reading], logged: Sequence[Reading]) -> None:
+    """To skip a repeat that names another block would leave one plate's results in two, in silence."""
+    blocks = {one.block for one in logged}
+    for reading in posted if logged else ():
+        if not reading.block or reading.block in blocks:
+            continue
+        old = logged[0]
+        where = f"in the block {shown(old.block)}" if old.block else "with no block"
+        remedy = (
+            "Correct the cell, or post the result as JSON with replaces."
+            if old.block
+            else "To give it one, download the log, add a column of blocks, and post that first."
+        )
+        message = (
+            f"{shown(reading.block)} differs from the log, which has it as {old.label} {where}. {remedy}"
+        )
+        raise Conflict.at(f"{reading.at}block", message, code="observation_recorded")
 
 
 def _answered(name: str, at: str, holders: Sequence[Reading]) -> Conflict:

@@ -5,15 +5,18 @@ from itertools import chain, islice
 from typing import Literal
 
 from app.schemas.advice import AboutTarget
+from app.store import log
+from app.studies.core.service import Service
 from app.studies.core.state import State
 from app.studies.sheets.outlines import known_outcomes
+from app.tables.headings import LOGGED_WHERE_SET
 from app.tables.writing import Record, as_csv
 
 # The lists of a study that can be had as CSV.
 Download = Literal["beliefs", "observations", "reservations"]
 
 
-def csv_of(state: State, what: Download, items: Iterable[AboutTarget]) -> bytes:
+def csv_of(service: Service, state: State, what: Download, items: Iterable[AboutTarget]) -> bytes:
     records: Iterable[Record] = (item.model_dump() for item in items)
     first = list(islice(records, 1))
     records = chain(first, records)
@@ -41,6 +44,8 @@ def csv_of(state: State, what: Download, items: Iterable[AboutTarget]) -> bytes:
             *("observed_at", "recorded_at", "reservation_id", "retracted", "retracted_at", "metadata"),
             *("historic", "failed"),
         ]
+        with service.database.read() as transaction:
+            fields += log.filled(transaction, state.id, LOGGED_WHERE_SET)
         records = ({**record, "failed": bool(record.get("failed"))} for record in records)
     else:
         fields, known = ["reservation_id", *about, result, "notes"], known_outcomes(state)

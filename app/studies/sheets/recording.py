@@ -40,7 +40,7 @@ def record(
         try:
             answer = _store_new(service, state, given, sheet, key)
         except Conflict as error:
-            if error.code != "reservation_answered":
+            if error.code not in ("reservation_answered", "already_retracted"):
                 raise
             # Another post of the sheet may have come between the look at the log and the lock.
             answer = _store_new(service, state, given, sheet, key)
@@ -75,7 +75,7 @@ def _note_repeats(given: list[NewObservation], fresh: Mapping[int, NewObservatio
     said = [f"Skipped {counted(len(skipped), 'row')} recorded before: {listed(skipped)}."] if skipped else []
     if completed:
         said.append(f"Added only the new cells of {counted(len(completed), 'row')}: {listed(completed)}.")
-    if said and not all(one.reservation_id for one in fresh.values()):
+    if said and not all(one.reservation_id or one.replaces for one in fresh.values()):
         said.append("Rows with no reservation_id count each time: retract any that were posted before.")
     if said:
         origins.table.warn("already_recorded", " ".join(said))

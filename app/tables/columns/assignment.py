@@ -93,6 +93,7 @@ def _claim_named(roles: Roles, kind: Kind, options: StudyTableOptions) -> None:
         roles.claim_named(role, f"columns.{role}", [name])
     both = [*options.feature_columns, *options.text_columns]
     roles.claim_named("feature", "feature_columns" if options.feature_columns else "text_columns", both)
+    roles.set_aside_logged()
     roles.refuse_unnamed()
 
 

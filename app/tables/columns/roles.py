@@ -29,6 +29,17 @@ class Roles:
         self.claim_named("result", "value_column", options.value_column)
         self.claim_named("id", "id_column", [options.id_column] if options.id_column else [])
         self.claim_named("count", "count_column", [options.count_column] if options.count_column else [])
+        self.claim_named("block", "block_column", [options.block_column] if options.block_column else [])
+
+    def set_aside_logged(self) -> None:
+        """The last columns of our own log. Further left, a factor may have one of their names."""
+        marks = [column for column in self.table.columns if self._words[column] == "retractedat"]
+        last = self.after(marks[0]) if marks else []
+        self.give("ignored", [column for column in last if column.name == "replaces"])
+        if unread := [column for column in last if column.name == "block" and any(column.cells)]:
+            self.give("note", unread)
+            message = "'block' is kept in metadata, with no effect on advice. To use it, set block_column."
+            self.table.warn("blocks_as_notes", message)
 
     def free(self) -> list[Column]:
         return [column for column in self.table.columns if column not in self.of]

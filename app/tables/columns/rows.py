@@ -9,7 +9,8 @@ from typing import Any
 
 from app.errors import FieldError, NextmeasureError, shown
 from app.tables.columns.roles import Roles
-from app.tables.table import Column, Table
+from app.tables.table import Column, Table, counted, listed
+from app.tables.values import naming
 from app.tables.values.numbers import MISSING
 
 Entry = dict[str, Any]
@@ -86,6 +87,22 @@ def metadata(roles: Roles) -> list[Entry | None]:
                 notes = found[index] = found[index] or {}
                 notes[name] = str(cell)
     return found
+
+
+def blocks(roles: Roles, empty_cells: str | None) -> list[str | None]:
+    """Each row's block. Only `block_column` gives that role, since a "plate" may as well be a factor."""
+    table, column = roles.table, roles.one("block")
+    if column is None:
+        return [None] * len(table.rows)
+    naming.check(table, [column], "blocks")
+    empty = [str(row) for row, cell in zip(table.rows, column.cells, strict=True) if not cell]
+    if empty and empty_cells is None and not roles.one("log_id"):
+        table.warn(
+            "rows_without_block",
+            f"{shown(column.name)} is empty in {counted(len(empty), 'row')}: {listed(empty)}. Results with "
+            "no block are one block together. If a cell repeats the one above, set empty_cells to 'above'.",
+        )
+    return [str(cell) or None for cell in column.cells]
 
 
 def _object(cell: str) -> Entry:
