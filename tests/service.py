@@ -9,7 +9,7 @@ from app.settings import Settings
 from app.store.database import Database
 from app.store.migrate import migrate
 
-ADVICE = ("observation_count", "remaining", "best", "recommendation", "stop", "warnings")
+ADVICE = ("observation_count", "remaining", "best", "best_measured", "recommendation", "stop", "warnings")
 
 
 @contextmanager

@@ -90,6 +90,8 @@ OBSERVATIONS: dict[str, Any] = {
     "Several targets": [{"target": "A", "value": 1.7}, {"target": "B", "value": 0.4, "count": 3}],
 }
 
+PREDICTIONS: dict[str, Any] = {"Two targets": {"targets": ["A", "B"]}}
+
 PILOTS: dict[str, Any] = {
     "Rough estimates and pilots": {
         "alternatives": [

@@ -58,7 +58,7 @@ def _describe_request(entry: dict[str, Any], operation: Operation, schema: Any) 
         } | content
     if content:
         entry["requestBody"] = {"required": not operation.body_optional, "content": content}
-    if operation.method == "POST":
+    if operation.method == "POST" and operation.role != "read":
         entry.setdefault("parameters", []).append(_IDEMPOTENCY_KEY)
     if operation.method != "GET" and "{study_id}" in operation.path:
         entry.setdefault("parameters", []).append(_IF_MATCH)
@@ -72,16 +72,20 @@ def _describe_responses(entry: dict[str, Any], operation: Operation, problem: An
     if operation.also_gives:
         json = {kind: shape for kind, shape in success["content"].items() if shape["schema"]}
         success["content"] = json | {kind: {"schema": {"type": "string"}} for kind in operation.also_gives}
+    may_store = operation.role != "read"
     errors = {
         401: (operation.role != "public", "The key or token is missing or wrong."),
         403: (True, "The token may not do this, or the request comes from another site."),
         404: ("{" in operation.path, "There is no such resource."),
-        409: (has_body, "It conflicts with stored data."),
+        409: (has_body and may_store, "It conflicts with stored data."),
         412: ("{study_id}" in operation.path, "The study's ETag is not the one in `If-Match`."),
         413: (has_body, "The body is too large."),
         415: (has_body, "The body is compressed, and not with gzip or deflate."),
         422: (operation.role != "public", "Bad input. Nothing was stored."),
-        424: (operation.method == "POST", "It failed, yet was stored or may have been. Do not repeat it."),
+        424: (
+            operation.method == "POST" and may_store,
+            "It failed, yet was stored or may have been. Do not repeat it.",
+        ),
         503: (True, "The database is away, busy or full. Retry after `Retry-After` seconds."),
     }
     for status, (possible, description) in errors.items():

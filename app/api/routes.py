@@ -3,6 +3,7 @@
 from app.api import tables
 from app.api.resources import (
     advice,
+    insight,
     observations,
     picture,
     reservations,
@@ -17,6 +18,7 @@ _RESOURCES = (
     studies,
     observations,
     advice,
+    insight,
     picture,
     reservations,
     tables,

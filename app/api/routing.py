@@ -94,7 +94,8 @@ class GuardedRoute(APIRoute):
                 await call.read_content()
                 attempt.began = time.monotonic()
             current_conditions.set(conditions := etags.conditions_of(call))
-            response = await retries.answered(call, attempt, run)
+            # A route that only reads stores nothing, whatever its method.
+            response = await (run(call) if role == "read" else retries.answered(call, attempt, run))
             return etags.tagged(call, response, conditions.etag()) if has_etag else response
 
         return guarded

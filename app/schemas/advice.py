@@ -83,6 +83,23 @@ class Choice(Answer):
     """That a run succeeds and meets the requirements. Present where there are any, or a run has failed."""
 
 
+class BestMeasured(AboutTarget):
+    """Of the targets really measured, the one that is believed best."""
+
+    observed_mean: float | None
+    """The plain average of its readings that gave a number; of the first outcome with a goal."""
+    count: int
+    """Its measurements that count."""
+    mean: float | None
+    """Posterior mean of its value."""
+    sd: float | None
+    """Posterior standard deviation of its value."""
+    outcomes: dict[str, OutcomeEstimate] | None = where_present()
+    """Where the study names its outcomes. `mean` and `sd` are those of the first with a goal."""
+    probability_feasible: float | None = where_present()
+    """That a run succeeds and meets the requirements. Present where there are any, or a run has failed."""
+
+
 class Stop(Answer):
     """Why nothing is recommended."""
 
@@ -117,6 +134,9 @@ class Advice(Answer):
     a budget."""
     best: Choice | None
     """What to implement now, by posterior mean; null while nothing is known or no route exists."""
+    best_measured: BestMeasured | None = None
+    """Of the open targets that have a result, the one believed best; null if none is likely to be feasible,
+    and for a graph."""
     recommendation: Recommendation | None
     """What to measure next; null exactly when `stop` is not."""
     stop: Stop | None
@@ -186,6 +206,9 @@ class BestReport(Answer):
     """How much it is expected to lose to the true best, in the study's units."""
     expected_regret_standard_error: float | None = None
     """The sampling error of that figure, where it was sampled."""
+    best_measured: BestMeasured | None = None
+    """Of the open targets that have a result, the one believed best; null if none is likely to be feasible,
+    and for a graph."""
     runners_up: list[Choice] = Field(default_factory=list)
     """The next best choices, from the second down."""
     warnings: list[Notice] = Field(default_factory=list)

@@ -23,13 +23,15 @@ PUBLIC = {
 }
 STATIC = {"/docs/static", "/static"}
 ANY_TOKEN = {"GET /v1/policies"}
-READ = {f"GET {STUDY}", "GET /v1/simulations/{simulation_id}"} | {
+READ = {f"GET {STUDY}", f"POST {STUDY}/predictions", "GET /v1/simulations/{simulation_id}"} | {
     f"GET {STUDY}/{part}"
     for part in (
         "observations",
         "recommendation",
         "best",
         "front",
+        "effects",
+        "diagnostics",
         "beliefs",
         "reservations",
         "export",

@@ -3,6 +3,7 @@
 import pytest
 
 from tests.api.definitions import FORMS, is_searched, measured, run
+from tests.api.insight import insight_of
 from tests.service import StudyOn, advice_in, ok, refused
 
 every_form = pytest.mark.parametrize("definition", FORMS.values(), ids=FORMS)
@@ -19,6 +20,7 @@ def test_another_worker_gives_the_same_advice(workers, definition):
         assert other.advice()["recommendation"] == answer["recommendation"]
     assert other.beliefs() == study.beliefs()
     assert other.get("best") == study.get("best")
+    assert insight_of(other) == insight_of(study)
     assert (answer["observation_count"], answer["remaining"], answer["revision"]) == (9, 191, 10)
 
 
@@ -133,3 +135,4 @@ def test_extreme_values_never_break_a_read(api, definition, values):
         study.patch(budget=None if definition.get("objective") != "cumulative" else 10**9)
     assert study.get("best")["best"] == study.advice()["best"]
     assert study.beliefs(sort="knowledge_gradient")
+    insight_of(study)

@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+from tests.api.insight import insight_of
 from tests.api.outcomes import AIMS, FORMS, follow
 from tests.service import StudyOn, ok
 
@@ -39,6 +40,7 @@ def test_a_study_runs_and_every_view_agrees(api, form, aim):
         )
     assert study.get("progress")["points"][-1]["mean"] == pytest.approx(best["mean"])
     assert study.get("picture")["revision"] == answer["revision"]
+    assert len(insight_of(study, [*definition.get("outcomes", [None])][-1])["diagnostics"]["points"]) == 9
 
     # The same results give the same advice, however they came to be there.
     before = study.advice()

@@ -18,6 +18,7 @@ from app.studies.core.ids import now
 from app.studies.core.service import Service
 from app.studies.core.state import State
 from app.studies.definition.forms.base import finite, readout_fields
+from app.studies.views.measured import best_measured_of
 
 Answer = TypeVar("Answer")
 
@@ -57,6 +58,7 @@ def _advice(state: State, policy: Policy, pending: Counter[Target]) -> Advice:
         observation_count=measured,
         remaining=None if budget is None else max(budget - state.spent - pending.total(), 0),
         best=state.form.best(knowledge),
+        best_measured=best_measured_of(state),
         recommendation=None if isinstance(step, Stop) else step[1],
         stop=step if isinstance(step, Stop) else None,
         warnings=[shown_notice(state, notice) for notice in notices],
@@ -110,15 +112,16 @@ def best_report(service: Service, study_id: str) -> BestReport:
 def _best_report(state: State) -> BestReport:
     best, knowledge = state.form.best(state.knowledge), state.knowledge
     if best is None:
-        return BestReport(best=None)
+        return BestReport(best=None, best_measured=best_measured_of(state))
     ranked = knowledge.problem.ranked(knowledge.belief.mean, 1 + _RUNNERS_UP, knowledge.belief.variance_at)
     confidence = assess(knowledge, state.form.model.traits, state.plan, state.tallies.measurements)
     figures = {
         name: None if (figure := getattr(confidence, name, None)) is None else finite(figure)
-        for name in BestReport.model_fields.keys() - {"best", "runners_up", "warnings"}
+        for name in BestReport.model_fields.keys() - {"best", "best_measured", "runners_up", "warnings"}
     }
     return BestReport(
         best=best,
+        best_measured=best_measured_of(state),
         runners_up=[
             state.form.choice(knowledge, other)
             for other in ranked[1:]
