@@ -25,6 +25,8 @@ from app.engine.types import Bools, Floats, Ints, Points, Target
 # The dense formula takes up to this many targets under one set of hyperparameters, and half under several.
 _MOST_DENSE = 2_000
 _BLOCK = 500
+# An exact reading, or a certain prior, outweighs all else with this variance.
+EXACT = 1e-200
 # The belief less a target's own readings is trusted where the others gave at least this share of it.
 _LEAST_SHARE, _LEAST_SHARE_OF_MIXTURE = 1e-7, 0.05
 
@@ -123,7 +125,7 @@ def _less_own(believed: Pooled, own: Pooled, least_share: float) -> tuple[Pooled
     with np.errstate(all="ignore"):
         share = 1 - believed.variance / own.variance
         pull = np.where(np.isinf(own.variance), 0.0, (believed.mean - own.mean) * (1 - share) / share)
-        is_sound = share > least_share
+        is_sound = (share > least_share) & (own.variance > 2 * EXACT)
         rest = np.where(is_sound, [believed.mean + pull, believed.variance / share], [[np.nan], [np.inf]])
     return Pooled(*rest), is_sound
 

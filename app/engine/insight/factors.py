@@ -11,6 +11,7 @@ from app.engine.insight.averages import Effect, covariance_of, effort, means_of
 from app.engine.insight.predictions import strand_of, strand_over
 from app.engine.insight.shares import of_grid, of_list, of_sample
 from app.engine.models.base import Knowledge
+from app.engine.models.learned.knowledge import LearnedKnowledge
 from app.engine.models.outcomes.strands import Strand
 from app.engine.numerics.ties import generator, priorities
 from app.engine.spaces.factors.listed import ListedFactors
@@ -22,8 +23,11 @@ _HANDFUL = 7
 # A range with more steps than the first, or a list of more numbers than the second, is shown at a handful.
 _MOST_STEPS, _MOST_NUMBERS = 12, 30
 MOST_LEVELS = 1_000
-# In a small study: how many covariances are computed, and how many points times measured ones.
-_COVARIANCES, _PREDICTIONS = 2e6, 1.5e6
+# In a small study: how many covariances are computed, and how many points times measured ones times samples.
+_COVARIANCES, _PREDICTIONS = 2e6, 2.5e7
+_WALKS = (32, 4_096)
+# In a searched space: how many points give a level's mean, and how many of those its sd.
+_MOST_AVERAGED, _MOST_COMPARED = 512, 128
 
 
 def of_listed_factors(
@@ -44,7 +48,7 @@ def of_listed_factors(
 
     weights = np.full(len(levels), np.nan) if np.isnan(mean).any() else of_grid(values, mean)
     if weights is None:
-        count = _walk_count(len(levels), measured)
+        count = _power_of_two(_point_count(knowledge, len(levels), measured) / (len(levels) + 1), *_WALKS)
         weights = of_list(knowledge, space, outcome, np.flatnonzero(space.is_allowed)[order], count)
     return [
         Effect(
@@ -84,9 +88,15 @@ def _handful(factor: Factor, low: float, high: float) -> Floats:
     return np.unique(factor.nearest(factor.at(np.linspace(first, last, _HANDFUL))))
 
 
-def _walk_count(factor_count: int, measured: int) -> int:
-    points = _PREDICTIONS / max(measured, 30) / effort(factor_count, measured)
-    return 1 << round(math.log2(np.clip(points / (factor_count + 1), 32, 4096)))
+def _point_count(knowledge: Knowledge, factor_count: int, measured: int) -> float:
+    """How many points can be predicted in about half a second."""
+    samples = len(knowledge.parts.posterior.solver.samples) if isinstance(knowledge, LearnedKnowledge) else 1
+    return _PREDICTIONS / (samples * max(measured, 30) * effort(factor_count, measured))
+
+
+def _power_of_two(wish: float, least: int, most: int) -> int:
+    """Sobol points are even in such numbers."""
+    return 1 << round(math.log2(np.clip(wish, least, most)))
 
 
 def of_searched_factors(
@@ -94,13 +104,13 @@ def of_searched_factors(
 ) -> list[Effect]:
     """Over an even sample of the region, which all levels share as far as the constraints allow."""
     region, rng, factors = space.region, generator(space.seed, "effects"), space.factors
-    walks = _walk_count(len(factors), measured)
+    points = _point_count(knowledge, len(factors), measured)
+    walks = _power_of_two(points / (len(factors) + 1), *_WALKS)
     # Under sums, the second half of a spread lies on the faces. It shows how far each factor reaches.
-    spread = region.spread(rng, 2 * max(walks, 256))
+    spread = region.spread(rng, 2 * max(walks, _MOST_AVERAGED))
     inside = spread[: len(spread) // 2]
     shown = [_reachable(region, column, spread[:, column]) for column in range(len(factors))]
-    each = _PREDICTIONS / max(measured, 30) / effort(len(factors), measured) / sum(map(len, shown))
-    count = 2 ** round(math.log2(np.clip(each, 16, 128)))
+    count = _power_of_two(points / 2 / sum(map(len, shown)), 16, _MOST_AVERAGED)
 
     def strand_at(values: Floats) -> Strand:
         return strand_over(knowledge, outcome, space.points_at(values))
@@ -110,7 +120,7 @@ def of_searched_factors(
         for value in shown[column]:
             if len(sample := _holding(region, inside, column, value, count, space.seed)):
                 strand = strand_at(sample)
-                variance = covariance_of(strand, np.arange(len(sample))).mean()
+                variance = covariance_of(strand, np.arange(min(len(sample), _MOST_COMPARED))).mean()
                 rows.append((value, means_of(strand).mean(), math.sqrt(max(variance, 0.0))))
         values, means, sds = np.reshape(rows, (-1, 3)).T
         return Effect(values, means, sds, weight)

@@ -6,11 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import betainc, ndtr, stdtr
 
-from app.engine.insight.elsewhere import Elsewhere, Pooled
+from app.engine.insight.elsewhere import EXACT, Elsewhere, Pooled
 from app.engine.types import Bools, Floats, Ints
 
-# An exact reading, or a certain prior, outweighs all else with this variance.
-_EXACT = 1e-200
 _ROUNDING = 1e-9
 # Outcomes have cliffs, so a learned prior's misses get tails at least as heavy as these degrees of freedom.
 _FREEDOM_OF_LEARNED = 10
@@ -42,7 +40,7 @@ class Results:
 
     def weights(self, counts: Bools, noise_ratio: float = 1.0) -> Floats:
         noise = self.noise * np.where(self.is_learned, noise_ratio, 1.0)
-        return np.where(counts & (noise < np.inf), 1 / np.fmax(noise, _EXACT), 0.0)
+        return np.where(counts & (noise < np.inf), 1 / np.fmax(noise, EXACT), 0.0)
 
     def pooled(self, weights: Floats) -> Pooled:
         total = np.bincount(self.rows, weights, self.target_count)
@@ -112,7 +110,7 @@ class Normal:
         weights = results.weights(counts, sample.noise_ratio)
         own = results.pooled(weights)
         prior_mean, prior_variance = (part[results.rows] for part in sample.given(own))
-        prior_weight = np.nan_to_num(1 / np.maximum(prior_variance, _EXACT))
+        prior_weight = np.nan_to_num(1 / np.maximum(prior_variance, EXACT))
 
         def combined(ratio: float | Floats) -> tuple[Floats, Floats]:
             sums = [
@@ -124,7 +122,7 @@ class Normal:
 
         noise = results.noise * np.where(is_learned, sample.noise_ratio, 1.0)
         mean, variance = combined(1.0)
-        is_judged = counts & np.isfinite(variance + noise) & (variance + noise > 2 * _EXACT)
+        is_judged = counts & np.isfinite(variance + noise) & (variance + noise > 2 * EXACT)
         pulls = np.where(is_judged, (results.values - mean) / (variance + noise), 0.0)
         is_flat = prior_weight == 0
         centre = np.where(is_flat, own.mean[results.rows], sample.centre[results.rows])

@@ -46,22 +46,29 @@ def _search(
     positions = knowledge.positions_of(tallies.targets) if is_in_space else tallies.positions
     rows = np.flatnonzero((positions >= 0) & _has_result(tallies))
     positions, belief = positions[rows], knowledge.belief
-    is_open = _is_among(positions, knowledge.problem.candidates, len(knowledge.keys))
-    if isinstance(tallies.targets[-1], Combination):
-        bar = np.fmax.reduce(belief.mean[positions[is_open]], initial=-np.inf)
+
+    def are_open(some: Ints) -> Bools:
+        return _is_among(some, knowledge.problem.candidates)
+
+    def best_of(some: Ints) -> Ints:
+        among = Selection(Ties(knowledge.keys[some], seed))
+        choice = among.decide(belief.mean[some], lambda tied: belief.variance_at(some[tied])).choice
+        return some[:0] if choice is None else some[choice]
+
+    # The leader is mostly open, so the others need no looking up.
+    if not are_open(best := best_of(positions)).all():
+        best = best_of(positions[is_open := are_open(positions)])
+        bar = belief.mean[best].max(initial=-np.inf)
         rivals = np.flatnonzero(~is_open & (belief.mean[positions] > bar))
         for rival in rivals[np.lexsort((knowledge.keys[positions[rivals]], -belief.mean[positions[rivals]]))]:
             if isinstance(target := tallies.targets[rows[rival]], Combination) and is_within(target):
                 return int(positions[rival])
-    positions = positions[is_open]
-    among = Selection(Ties(knowledge.keys[positions], seed))
-    choice = among.decide(belief.mean[positions], lambda tied: belief.variance_at(positions[tied])).choice
-    return None if choice is None else int(positions[choice[0]])
+    return int(best[0]) if len(best) else None
 
 
-def _is_among(positions: Ints, rising: Ints, size: int) -> Bools:
-    if len(rising) in (0, size):
-        return np.full(len(positions), len(rising) > 0)
+def _is_among(positions: Ints, rising: Ints) -> Bools:
+    if not len(rising):
+        return np.zeros(len(positions), bool)
     is_among: Bools = rising[np.searchsorted(rising[:-1], positions)] == positions
     return is_among
 

@@ -11,8 +11,8 @@ from scipy.special import stdtr
 from app.engine.insight.forecasts import Forecast, Results
 from app.engine.types import Bools, Floats, Ints
 
-# The chance that a test marks any reading of a study in which all are sound.
-_LEVEL = 0.02
+# About the chance that a test marks any reading of a study in which all are sound.
+_LEVEL = 0.01
 # Several typos hide each other, so among enough readings a few more are set aside on trial (Rosner, 1983).
 _ON_TRIAL, _FEWEST_FOR_TRIAL, _WORTH_A_TRIAL = 3, 12, 2.0
 # Noise may differ between targets, so other targets' replicates count as at most this many of its own.
@@ -32,9 +32,9 @@ def suspects(
     """`first` is the forecast from `counts`. Independent targets may each lose a reading in one round."""
     kept, found, on_trial, now = counts.copy(), np.zeros(len(counts), bool), 0, first
     for left in reversed(range(rounds)):
-        by_model = now.chance * np.count_nonzero(np.isfinite(now.variance) & counts)
+        by_model = now.chance * max(int(np.count_nonzero(np.isfinite(now.variance) & counts)), 1)
         expected = np.where(kept, np.minimum(by_model, _by_replicates(results, kept, rounding)), np.inf)
-        if (is_far := expected < _LEVEL).any():
+        if (is_far := expected < _LEVEL / (1 + 3 * on_trial)).any():
             groups = results.rows if are_independent else 0 * results.rows
             kept &= ~(_worst(groups, expected, now.size, is_far) if left else is_far)
             found, on_trial = counts & ~kept, 0

@@ -14,6 +14,7 @@ from app.studies.core.service import Service
 from app.studies.core.state import State
 from app.studies.definition.forms import Form, form_of
 from app.studies.definition.forms.base import Given, finite
+from app.studies.definition.forms.factors import SearchedFactorForm
 from app.studies.definition.forms.portfolios import ListedPortfolios
 from app.studies.definition.listing import Listing
 from app.studies.views.insight.outcomes import outcome_named
@@ -47,6 +48,7 @@ def _predicted(
         return {}
     figures, feasible = predict(knowledge, form.outcomes, list(targets.values()))
     rows, found = {name: own.T.tolist() for name, own in figures.items()}, {}
+    is_offered = _are_offered(form, list(targets.values()))
     for row, (index, target) in enumerate(targets.items()):
         mean, sd, low, high = map(_number, rows[outcome.name][row])
         more: dict[str, Any] = {} if feasible is None else {"probability_feasible": finite(feasible[row])}
@@ -60,10 +62,16 @@ def _predicted(
             mean=mean,
             sd=sd,
             interval=None if low is None or high is None else [low, high],
-            offered=None if form.is_offered(target) else False,
+            offered=None if is_offered[row] else False,
             **more,
         )
     return found
+
+
+def _are_offered(form: Form, targets: Sequence[Target]) -> list[bool]:
+    if isinstance(form, SearchedFactorForm):
+        return list(form.space.region.allows(form.space.values(form.space.points(targets))))
+    return list(map(form.is_offered, targets))
 
 
 def _number(value: float) -> float | None:
