@@ -26,15 +26,20 @@ def check(
     ] = False,
 ) -> None:
     """Check each target's stored tally against a recount of its observations. Servers may keep running."""
+    from app.store.database import Database
     from app.store.migrate import require_migrated
-    from app.studies.core.service import Service
-    from app.studies.managing.recounts import study_ids
 
-    service = Service(load_settings().model_copy(update={"cache_mb": 0}))
-    with closing(service.database) as database:
+    settings = load_settings().model_copy(update={"cache_mb": 0})
+    with closing(Database(settings.database_url, settings.busy_seconds)) as database:
         if database.is_sqlite and not Path(str(database.url.database)).exists():
             raise SetupError(f"There is no database {database.address}. Set NEXTMEASURE_DATABASE_URL.")
         require_migrated(database)
+
+    from app.studies.core.service import Service
+    from app.studies.managing.recounts import study_ids
+
+    service = Service(settings)
+    with closing(service.database):
         verdicts = Counter(
             _verdict(service, study_id, rebuild=rebuild, named=bool(studies))
             for study_id in studies or study_ids(service)

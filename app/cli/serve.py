@@ -116,6 +116,8 @@ def _metrics_folder() -> tempfile.TemporaryDirectory[str]:
 
 def worker_app() -> "FastAPI":
     """The application, in a process that is tuned to serve it."""
+    # What a start makes is kept for good, so looking for garbage among it is time lost.
+    gc.disable()
     from app.main import create_app
 
     logging.captureWarnings(True)
@@ -124,6 +126,7 @@ def worker_app() -> "FastAPI":
     sys.setswitchinterval(0.0002)
     gc.collect()
     gc.freeze()
+    gc.enable()
     threading.Thread(target=_end_with_supervisor, name="supervisor-watch", daemon=True).start()
     return app
 

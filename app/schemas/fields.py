@@ -37,10 +37,13 @@ class Answer(BaseModel):
 class Page(Answer, Generic[Item]):
     """One page of a list."""
 
-    items: list[Item]
-    """The entries of this page."""
-    next_cursor: str | None
-    """Send it as `cursor` for the next page; null on the last one."""
+    # Pydantic would search every loaded module for the source of each `Page[...]`, at every start.
+    model_config = ConfigDict(use_attribute_docstrings=False)
+
+    items: list[Item] = Field(description="The entries of this page.")
+    next_cursor: str | None = Field(
+        description="Send it as `cursor` for the next page; null on the last one."
+    )
 
 
 def where_present(**options: Any) -> Any:
