@@ -41,7 +41,7 @@ run: $(VENV)/.has-service
 	$(BIN)/nextmeasure serve $(ARGS)
 
 test: test-tools compiled
-	$(ACTIVATED) python -m pytest --numprocesses auto --maxprocesses 8 --dist loadfile $(ARGS)
+	$(ACTIVATED) python -m pytest --numprocesses auto --maxprocesses 8 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 fuzz: compiled test-tools
 	$(ACTIVATED) FUZZ_EXAMPLES=$(FUZZ_EXAMPLES) python -m pytest tests/fuzz $(ARGS)

@@ -1,7 +1,10 @@
 """Databases and servers that tests share."""
 
 import os
+import shutil
+import tempfile
 
+import psutil
 import pytest
 
 from tests.programs import FETCHED
@@ -10,6 +13,24 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 if (node := FETCHED / "bin" / "playwright-node").exists():  # It finds the libraries that the machine lacks.
     os.environ.setdefault("PLAYWRIGHT_NODEJS_PATH", str(node))
 pytest.register_assert_rewrite("tests.service")
+
+_IN_MEMORY, _ROOM = "/dev/shm", 6 * 2**30
+# Their files take long, so none of them should be left to run alone at the end.
+_SLOW_FOLDERS = ("soak", "faults", "deployment", "web", "api", "docs", "papers", "releases")
+
+
+def pytest_configure():
+    """Temporary files go to memory where there is room. No test cuts the power, and each sync costs 4 ms."""
+    if "TMPDIR" in os.environ or not os.access(_IN_MEMORY, os.W_OK):
+        return
+    room = min(shutil.disk_usage(_IN_MEMORY).free, psutil.virtual_memory().available)
+    if room > _ROOM and not os.statvfs(_IN_MEMORY).f_flag & os.ST_NOEXEC:
+        os.environ["TMPDIR"] = tempfile.tempdir = _IN_MEMORY
+
+
+def pytest_collection_modifyitems(items):
+    places = {f"tests/{name}": place for place, name in enumerate(_SLOW_FOLDERS)}
+    items.sort(key=lambda item: places.get("/".join(item.nodeid.split("/")[:2]), len(places)))
 
 
 @pytest.fixture(scope="session")

@@ -7,6 +7,8 @@ from tests.api.insight import insight_of
 from tests.service import StudyOn, advice_in, ok, refused
 
 every_form = pytest.mark.parametrize("definition", FORMS.values(), ids=FORMS)
+# Where the database plays a small part. The tests of reservations and of retiring run on both.
+on_postgres = pytest.mark.parametrize("workers", ["postgres"], indirect=True)
 
 
 @every_form
@@ -63,6 +65,7 @@ def test_an_export_carries_the_whole_study_to_the_other_database(api, any_api, d
 
 
 @every_form
+@on_postgres
 def test_a_batch_is_what_single_reservations_would_be(workers, definition):
     study, singly = StudyOn(workers[0], definition), StudyOn(workers[0], definition)
     for each in (study, singly):
@@ -84,6 +87,7 @@ def test_a_batch_is_what_single_reservations_would_be(workers, definition):
 
 
 @every_form
+@on_postgres
 def test_retiring_everything_stops_and_restoring_brings_the_advice_back(workers, definition):
     study = StudyOn(workers[0], definition)
     run(study, definition, 4)

@@ -11,6 +11,7 @@ import pytest
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
+from app import __version__
 from tests.deployment.installing import (
     PROJECT,
     apart,
@@ -38,14 +39,34 @@ def git_url(source):
     return f"git+{source.as_uri()}"
 
 
-@pytest.mark.parametrize("package_of", [wheel, git_url])
-def test_the_installed_command_serves_from_any_folder(package_of, tmp_path):
-    source, prefix, folder = tmp_path / "source", tmp_path / "installed", tmp_path / "100% my lab"
+def installed(package_of, folder):
+    source, prefix = folder / "source", folder / "installed"
     copy_source(SOURCE, source)
     environment_with_dependencies(prefix)
     pip = (sys.executable, "-m", "pip", "--python", prefix / "bin" / "python")
-    run(*pip, "install", package_of(source), env=apart())
+    run(*pip, "install", "--no-compile", package_of(source), env=apart())
     shutil.rmtree(source)
+    return prefix
+
+
+@pytest.fixture(scope="module")
+def prefix(tmp_path_factory):
+    return installed(wheel, tmp_path_factory.mktemp("wheel"))
+
+
+def test_a_git_url_installs_what_the_wheel_does(prefix, tmp_path):
+    def contents(prefix):
+        package = site_packages(prefix) / "app"
+        files = (file for file in package.rglob("*") if file.is_file() and "__pycache__" not in file.parts)
+        return {file.relative_to(package): file.read_bytes() for file in files}
+
+    from_git = installed(git_url, tmp_path)
+    assert contents(from_git) == contents(prefix) != {}
+    assert run(from_git / "bin" / "nextmeasure", "--version", env=apart(), cwd=tmp_path) == f"{__version__}\n"
+
+
+def test_the_installed_command_serves_from_any_folder(prefix, tmp_path):
+    folder = tmp_path / "100% my lab"
     lend_compiled_code(lambda package: site_packages(prefix) / package / "__pycache__")
     for name in ("alembic", "app"):
         (folder / name).mkdir(parents=True)

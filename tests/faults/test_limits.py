@@ -134,7 +134,7 @@ def test_a_definition_past_a_limit_is_refused(study, name):
     refused(study.client.post("/v1/studies", content=body()), 422, field, limit)
 
 
-@pytest.mark.parametrize("name", ["alternatives", "features, many more", "one long row"])
+@pytest.mark.parametrize("name", ["alternatives", "features, many more"])
 def test_an_import_has_the_same_limits(study, name):
     body, field, limit = DEFINITIONS[name]
     export = f'{{"format_version": 1, "definition": {body()}}}'

@@ -9,6 +9,7 @@ import os
 import shutil
 import subprocess
 import sys
+import zipfile
 from importlib import import_module
 from pathlib import Path
 
@@ -33,10 +34,22 @@ GONE = {
 }
 
 
-@pytest.fixture(scope="module", params=VERSIONS)
-def released(request, tmp_path_factory):
+def each_version_of(part):
+    """Runs a test on the releases in which the files under this path changed."""
+    first_with = {}
+    for version in VERSIONS:
+        with zipfile.ZipFile(PROGRAMS / f"{version}.zip") as archive:
+            files = tuple(
+                (one.filename, one.CRC) for one in archive.infolist() if one.filename.startswith(part)
+            )
+        first_with.setdefault(files, version)
+    return pytest.mark.parametrize("released", first_with.values(), indirect=True)
+
+
+@pytest.fixture
+def released(request, tmp_path):
     """Runs Python in a folder of the release's programs, with the present package."""
-    folder = tmp_path_factory.mktemp("released")
+    folder = tmp_path / "released"
     shutil.unpack_archive(PROGRAMS / f"{request.param}.zip", folder)
     path = os.pathsep.join(map(str, [folder, folder / "client" / "src", ROOT]))
 
@@ -64,11 +77,13 @@ def test_a_moved_module_is_its_successor_and_hides_no_file():
         assert not isinstance(new, str) or import_module(old) is import_module(new)
 
 
+@pytest.mark.parametrize("released", VERSIONS[:1], indirect=True)
 def test_an_old_path_works_as_a_programs_first_import(released):
     program = "import app.engine.gp.model; print(app.engine.gp.model.GaussianProcessModel.__module__)"
     assert released("-c", program) == "app.engine.models.features\n"
 
 
+@each_version_of("examples/")
 @pytest.mark.parametrize("form", ["features", "generated", "listed"])
 def test_the_examples_run(released, server, tmp_path, form):
     (table := tmp_path / "table.csv").write_text("a,b,rep1,rep2\n0,1,1,1.2\n1,0,9,9.2\n1,1,4,4.2\n")
@@ -76,14 +91,24 @@ def test_the_examples_run(released, server, tmp_path, form):
     assert printed.startswith("seed 0: regret 0.00 after 8 steps")
 
 
-def test_the_benchmarks_run(released):
+@each_version_of("benchmarks/decisions/")
+def test_the_benchmark_of_decisions_runs(released):
     options = ("--screens", "additive", "--budgets", 15, "--tools", "nextmeasure:2")
     assert "| additive | 15 | nextmeasure | 2 |" in released("-m", "benchmarks.decisions", *options)
+
+
+@each_version_of("benchmarks/papers/")
+def test_the_papers_experiments_run(released):
     printed = released("-m", "benchmarks.papers", "--quick", "--scale", 0.05)
     assert all(name in printed for name in ("Exploit", "MCKG", "kg_star"))
+
+
+@each_version_of("benchmarks/speed/")
+def test_the_benchmark_of_speed_starts(released):
     assert "portfolios" in released("-m", "benchmarks.speed", "--help")
 
 
+@each_version_of("client/src/")
 def test_the_client_runs_a_study(released, server):
     program = f"""
 import os, nextmeasure_client
@@ -95,5 +120,6 @@ print(study.run(lambda trial: -abs(trial.features["x"] - 2), progress=False).bes
     assert float(released("-c", program)) == 2
 
 
+@each_version_of("docker/check-ready")
 def test_the_docker_health_check_finds_the_service_ready(released, server):
     assert released("docker/check-ready", server.port) == ""

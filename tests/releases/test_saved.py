@@ -26,11 +26,14 @@ def assert_holds(found, saved, at="answer"):
         assert found == (pytest.approx(saved, rel=1e-9, abs=1e-12) if isinstance(saved, float) else saved), at
 
 
-def assert_whole_and_working(study, saved):
+def assert_whole(study, saved):
     export = saved["export"]
     assert_holds(study.get("export"), {name: export[name] for name in export.keys() - {"format_version"}})
     assert_holds(lasting_beliefs(study), saved["beliefs"])
 
+
+def assert_working(study, saved):
+    export = saved["export"]
     counting = [one for one in export["observations"] if "retracted_at" not in one]
     [held] = study.get("reservations")["items"]
     study.tell(
@@ -67,7 +70,8 @@ def test_a_saved_database_is_upgraded_and_worked_in(upgraded, release, form):
     refused(study.client.delete(study.path, headers=token), 403)
     repeat = ok(study.post("observations", saved["receipt"]["body"], key="saved"), 201)
     assert repeat["observation_ids"] == saved["receipt"]["ids"]
-    assert_whole_and_working(study, saved)
+    assert_whole(study, saved)
+    assert_working(study, saved)
 
 
 @pytest.mark.parametrize("release", RELEASES)
@@ -78,9 +82,12 @@ def test_a_saved_simulation_is_still_read(upgraded, release):
 
 @pytest.mark.parametrize(("release", "form"), STUDIES)
 def test_a_saved_export_is_imported_and_worked_in(api, release, form):
+    """An import stores it in today's way, so of each form only the oldest export is worked in."""
     saved = read(release, "studies")[form]
-    study_id = ok(api.post("/v1/studies/import", json=saved["export"]), 201)["id"]
-    assert_whole_and_working(StudyOn(api, study_id=study_id), saved)
+    study = StudyOn(api, study_id=ok(api.post("/v1/studies/import", json=saved["export"]), 201)["id"])
+    assert_whole(study, saved)
+    if release == min(one for one, held in STUDIES if held == form):
+        assert_working(study, saved)
 
 
 @pytest.mark.parametrize("release", RELEASES)

@@ -89,18 +89,19 @@ def test_a_statement_is_given_up_unless_its_size_earns_it_time(hosted):
             transaction.exec_driver_sql("SELECT pg_sleep(3600)")
 
 
-def test_idle_connections_are_let_go(own_postgres):
+def test_idle_connections_are_let_go(own_postgres, monkeypatch):
     def connections():
         return observer.execute(
             "SELECT count(*) - 1 FROM pg_stat_activity WHERE datname = current_database()"
         ).fetchone()[0]
 
+    monkeypatch.setattr("app.studies.managing.housekeeping._ROUND_SECONDS", 0.5)
     url = own_postgres.new_database()
     with psycopg.connect(url, autocommit=True) as observer, serving(url) as client:
         with ExitStack() as stack:
             for _ in range(8):
                 stack.enter_context(client.app.state.service.database.read())
-        assert connections() >= 8
+            assert connections() >= 8
         # One or two serve the search for queued simulations, and the housekeeping.
         wait_until(lambda: connections() <= 2, "the connections to close")
         ok(client.get("/readyz"), 200)
