@@ -1,5 +1,7 @@
 """Alternatives or edges with independent normal priors, and noise that is learned from replicates."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from app.engine.beliefs.independent import IndependentBelief
@@ -7,6 +9,7 @@ from app.engine.beliefs.student import StudentBelief
 from app.engine.evidence.tallies import Tallies
 from app.engine.lazy import lazy
 from app.engine.models.base import ListedModel, Traits
+from app.engine.models.stated.noise_groups import equal_apart, equal_counts, noise_groups
 from app.engine.problems.base import Problem
 from app.engine.problems.selection import Selection
 from app.engine.types import Bools, Floats, Ints, Keys, Notice
@@ -26,6 +29,19 @@ NO_SPREAD = Notice(
     "stand_in_noise",
     "All replicates are equal, so a stand-in noise is used. If measurements are exact, give noise_sd 0.",
 )
+
+
+class Noise(NamedTuple):
+    """The learned noise variance of one measurement, and its degrees of freedom."""
+
+    # For each measured target. `freedom` is None where all share one level.
+    variance: Floats
+    freedom: Floats | None
+    # For a target with no reading.
+    usual: float
+    usual_freedom: float
+    warnings: tuple[Notice, ...]
+    is_guessed: bool
 
 
 class UnknownNoiseModel(ListedModel):
@@ -49,38 +65,57 @@ class UnknownNoiseModel(ListedModel):
         super().__init__(traits, problem, keys, noise_variance)
         self.prior = IndependentBelief(mean, variance, noise_variance)
         self._per_target, self._learned = per_target, np.isnan(noise_variance)
+        # Under a stated prior the beliefs are the user's own, and `shared` is taken at its word.
+        self._may_differ = not per_target and not ((variance > 0) & (variance < np.inf)).any()
 
     def believe(self, tallies: Tallies) -> StudentBelief:
-        positions, counts = tallies.positions, tallies.column("unstated_count")
-        spread, freedom = _replicates(tallies)
-        level, warnings = self._pooled_level(tallies, float(spread.sum()), float(freedom.sum()))
-        guessed = bool(warnings) and bool(freedom.sum() < _EQUAL_REPLICATES)
-        estimate = np.full(len(self.keys), level)
-        noise_freedom: float | Floats = max(float(freedom.sum()), float(_LEAST_FREEDOM))
-        if self._per_target:
-            own = (freedom >= _LEAST_FREEDOM) & (spread > 0)
-            # Too few or equal readings borrow the pooled level, with the weight of one replicate.
-            estimate[positions] = (spread + level * ~own) / (freedom + ~own)
-            noise_freedom = np.full(len(self.keys), float(_LEAST_FREEDOM))
-            noise_freedom[positions] = np.maximum(freedom, _LEAST_FREEDOM)
-            warnings = warnings or _borrowing((counts > 0) & ~own)
-        normal = self.prior.given(positions, *tallies.pooled(estimate[positions]))
+        positions, counts, noise = tallies.positions, tallies.column("unstated_count"), self.noise(tallies)
+        estimate = np.full(len(self.keys), noise.usual)
+        estimate[positions] = noise.variance
+        noise_freedom: float | Floats = noise.usual_freedom
+        if noise.freedom is not None:
+            noise_freedom = np.full(len(self.keys), noise.usual_freedom)
+            noise_freedom[positions] = noise.freedom
+        normal = self.prior.given(positions, *tallies.pooled(noise.variance))
         share = np.zeros(len(self.keys))
-        share[positions] = np.minimum(normal.variance[positions] / estimate[positions] * counts, 1.0)
+        share[positions] = np.minimum(normal.variance[positions] / noise.variance * counts, 1.0)
         # The Student form is exact for a target whose readings are all that is known of it.
         open_to_learning = (normal.variance > 0) & (normal.variance < np.inf)
-        exact = not warnings and not (self._learned & open_to_learning & (share < 1 - 1e-12)).any()
+        exact = not noise.warnings and not (self._learned & open_to_learning & (share < 1 - 1e-12)).any()
         return StudentBelief(
             normal.mean,
             normal.variance,
             np.where(self._learned, estimate, self.noise_variance),
-            exact,
-            warnings,
+            exact and (self._per_target or noise.freedom is None),
+            noise.warnings,
             noise_freedom=noise_freedom,
             estimated_share=share,
             noise_is_learned=self._learned,
-            guessed=guessed,
+            guessed=noise.is_guessed,
             owed=self._owed(tallies, normal.variance),
+        )
+
+    def noise(self, tallies: Tallies) -> Noise:
+        (spread, freedom), is_read = _replicates(tallies), tallies.column("unstated_count") > 0
+        is_apart = np.zeros(len(tallies), bool)
+        if self._may_differ:
+            is_apart = equal_apart(tallies.column("unstated_mean"), spread, freedom, is_read)
+        pooled_freedom = float(freedom[~is_apart].sum())
+        level, warnings = self._pooled_level(tallies, float(spread.sum()), pooled_freedom)
+        if warnings and freedom.sum() >= _LEAST_FREEDOM and not spread.any():
+            warnings = (NO_SPREAD,)
+        is_guessed = bool(warnings) and pooled_freedom < _EQUAL_REPLICATES
+        degrees = max(pooled_freedom, float(_LEAST_FREEDOM))
+        shared = Noise(np.full(len(tallies), level), None, level, degrees, warnings, is_guessed)
+        if not self._per_target:
+            return _grouped(shared, tallies, is_apart) if self._may_differ else shared
+        own = (freedom >= _LEAST_FREEDOM) & (spread > 0)
+        return shared._replace(
+            # Too few or equal readings borrow the pooled level, with the weight of one replicate.
+            variance=(spread + level * ~own) / (freedom + ~own),
+            freedom=np.maximum(freedom, _LEAST_FREEDOM),
+            usual_freedom=float(_LEAST_FREEDOM),
+            warnings=warnings or _borrowing(is_read & ~own),
         )
 
     def _pooled_level(
@@ -142,6 +177,28 @@ def _replicates(tallies: Tallies) -> tuple[Floats, Floats]:
     rounding = (_ROUNDING * tallies.column("unstated_mean")) ** 2 * tallies.column("unstated_count")
     freedom = np.maximum(tallies.column("unstated_readings") - 1, 0)
     return np.where(spread > np.maximum(rounding, 1e-150), spread, 0.0), freedom
+
+
+def _grouped(shared: Noise, tallies: Tallies, is_apart: Bools) -> Noise:
+    """With a level for each group of targets, where one level does not serve them all."""
+    (spread, freedom), means = _replicates(tallies), tallies.column("unstated_mean")
+    rows = np.flatnonzero((tallies.column("unstated_count") > 0) & ~is_apart)
+    groups = [rows[group] for group in noise_groups(means[rows], spread[rows], freedom[rows])]
+    if len(groups) == 1 and not is_apart.any():
+        return shared
+    levels, freedoms = np.array([shared.usual]), np.array([shared.usual_freedom])
+    if len(groups) > 1:
+        freedoms = np.array([freedom[group] @ (spread[group] > 0) for group in groups])
+        levels = np.array([spread[group].sum() for group in groups]) / freedoms
+        freedoms = np.maximum(freedoms, _LEAST_FREEDOM)
+    # A target with no reading may be one of the noisiest.
+    usual, usual_freedom = float(levels.max()), float(freedoms[levels.argmax()])
+    variance, degrees = np.full(len(tallies), usual), np.full(len(tallies), usual_freedom)
+    for group, level, own in zip(groups, levels, freedoms, strict=True):
+        variance[group], degrees[group] = level, own
+    if is_apart.any():
+        variance[is_apart] /= equal_counts(means, spread, freedom, is_apart)
+    return shared._replace(variance=variance, freedom=degrees, usual=usual, usual_freedom=usual_freedom)
 
 
 def _borrowing(borrows: Bools) -> tuple[Notice, ...]:
