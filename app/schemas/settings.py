@@ -86,6 +86,9 @@ def _shape(value: Any) -> str:
 PolicyChoice = Annotated[
     Annotated[Text, Tag("<plain>")] | Annotated[PolicyWithParameters, Tag("<object>")], Discriminator(_shape)
 ]
+PriorChoice = Annotated[
+    Annotated[Literal["learned"], Tag("<plain>")] | Annotated[Prior, Tag("<object>")], Discriminator(_shape)
+]
 Size = Annotated[
     Annotated[Count, Tag("<plain>")] | Annotated[SizeRange, Tag("<object>")], Discriminator(_shape)
 ]
@@ -121,6 +124,10 @@ class StudyChanges(Request):
     """Alternatives and portfolios: several outcomes by name, in place of one."""
     noise_sd: Sd | None = None
     """Standard deviation of one measurement; 0 means exact. Learned when absent."""
+    noise_model: Literal["shared", "per_target"] = "shared"
+    """How noise is learned when `noise_sd` is absent: shared between targets, or for each on its own."""
+    prior: PriorChoice | None = None
+    """Defaults for entries that give none; or `learned`, to fit one prior to the targets' own results."""
     constraints: Constraints | None = where_present()
     """Factors or features: rules that every recommendation, and the best, must meet."""
 
@@ -136,10 +143,6 @@ class StudySettings(StudyChanges):
     """Cumulative objective: what the next trial's result is worth against this one's."""
     outcome: Literal["numeric", "binary"] = "numeric"
     """`binary` is success or failure, for alternatives."""
-    noise_model: Literal["shared", "per_target"] = "shared"
-    """How noise is learned when `noise_sd` is absent: one level, or one for each target."""
-    prior: Prior | None = None
-    """Defaults for entries that give none."""
     measurement_cost: Positive | None = None
     """What one measurement costs, for entries that give no cost; 1 by default."""
     seed: Seed | None = None

@@ -11,6 +11,7 @@ FIRST = RELEASES[0]
 NEW_TYPES = (
     *(f"{place}[] may be boolean" for place in ("features", "levels", "target", "retired[]", "factors[]")),
     "definition.factors[] may be object",
+    ".prior may be string",
     *(f"{place}[].value may be null" for place in ("items", "observations")),
 )
 _GONE = object()

@@ -62,6 +62,10 @@ class Belief(ABC):
         """The variances of these positions. Some beliefs can give a few far sooner than all of `variance`."""
         return self.variance[positions]
 
+    def variance_of_sum(self, positions: Ints) -> float:
+        """Of a path, whose edges are independent unless their blocks' offsets are in doubt."""
+        return float(self.variance[positions].sum())
+
     def estimates(self, positions: Ints) -> tuple[Floats, Floats]:
         """The leading outcome's means and sds, in the user's units, and negated if less is better."""
         return self.mean[positions], np.sqrt(self.variance_at(positions))

@@ -1,7 +1,7 @@
 """Independent normal beliefs with known noise, the flat prior included."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -24,6 +24,8 @@ class IndependentBelief(Belief):
     noise_variance: Floats
     exact: bool = True
     warnings: tuple[Notice, ...] = ()
+    # First guesses, by which the targets of which nothing is known are taken in turn.
+    guesses: Floats | None = field(default=None, kw_only=True)
 
     def given(self, positions: Ints, values: Floats, noise_variance: Floats) -> "IndependentBelief":
         """The posterior after one reading of each of these distinct positions. It may be an average."""
@@ -88,6 +90,9 @@ class IndependentBelief(Belief):
         unmeasured = decision.measurable[np.isinf(self.variance[decision.measurable])]
         if not len(unmeasured):
             return None
+        if self.guesses is not None:
+            reason = "It has the best first guess of those with no measurement yet, so it is measured first."
+            return Pick(ties.largest(self.guesses[unmeasured], unmeasured), reason)
         return Pick(
             ties.any_of(unmeasured), "It has no prior and no measurement yet, so it is measured first."
         )

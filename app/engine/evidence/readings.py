@@ -50,14 +50,19 @@ class Readings:
         shifts = self.by_target(weights * (self.values - first[self.rows]))
         return total, first + shifts / np.where(total > 0, total, 1.0)
 
-    def tallies(self, sign: float = 1.0) -> Tallies:
-        """As if each reading, times `sign`, had been added in turn. Limits are taken for values."""
+    def tallies(self, sign: float = 1.0, spent: float = 0.0) -> Tallies:
+        """As if each reading, times `sign`, had been added in turn. Limits are taken for values.
+
+        The replicates lose `spent` degrees of freedom between them, to offsets that were fitted to them.
+        """
         is_exact, is_unstated = self.noise_variance == 0, np.isnan(self.noise_variance)
         precision, stated = self._mean(
             self.replicates / np.where(is_exact | is_unstated, np.inf, self.noise_variance)
         )
         exact_count, exact = self._mean(self.replicates * is_exact)
         count, mean = self._mean(self.replicates * is_unstated)
+        unstated = self.by_target(is_unstated)
+        freedom = np.maximum(unstated - 1, 0)
         columns = {
             "measurements": self.by_target(self.replicates),
             "total": sign * self.by_target(self.replicates * self.values),
@@ -70,7 +75,7 @@ class Readings:
             "unstated_spread": self.by_target(
                 self.replicates * is_unstated * (self.values - mean[self.rows]) ** 2
             ),
-            "unstated_readings": self.by_target(is_unstated),
+            "unstated_readings": unstated - freedom * min(spent / max(freedom.sum(), 1), 0.999),
         }
         table = np.column_stack([columns.get(name, 0 * count) for name in Tally._fields])
         kept = np.flatnonzero(columns["measurements"])

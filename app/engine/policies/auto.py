@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from app.engine.beliefs.blocked import BlockedBelief
+from app.engine.beliefs.pooled import PooledBelief
 from app.engine.models.outcomes.belief import JointBelief
 from app.engine.policies.base import Policy
 from app.engine.policies.kg import KnowledgeGradient
@@ -54,6 +56,8 @@ def _suits_optimal_stopping(situation: Situation) -> bool:
     return (
         plan.stop_when.value_per_unit is not None
         and traits.learned_noise is None
+        # Its boundary is that of independent normals, with no hits among the untried and no offsets.
+        and not isinstance(situation.belief, PooledBelief | BlockedBelief | JointBelief)
         and (remaining is None or remaining > _ENDGAME)
         and OptimalStopping().misfit(traits, plan) is None
     )

@@ -9,6 +9,9 @@ from app.engine.types import Ints, Pick
 def measurable(situation: Situation) -> Ints:
     """What may be measured now, without those already known unless every trial pays."""
     candidates = situation.decision.measurable
+    # With several outcomes, a target that is reserved for the first time has no mean until its result is in.
+    if not (is_blank := np.isnan(situation.belief.mean[candidates])).all():
+        candidates = candidates[~is_blank]
     uncertain = candidates[situation.belief.variance[candidates] > 0]
     return candidates if situation.plan.cumulative or not len(uncertain) else uncertain
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from app.engine.beliefs.blocked import BlockedBelief
 from app.engine.beliefs.correlated import CorrelatedBelief
 from app.engine.beliefs.independent import IndependentBelief
 from app.engine.numerics.ties import TOLERANCE
@@ -25,11 +26,18 @@ class KnowledgeGradient(Policy):
         hopeful = _hopeful(situation, situation.contenders)
         position = situation.most_valuable(hopeful, belief.log_knowledge_gradient(decision, hopeful))
         if position is not None:
-            return Pick(position, situation.value_reason("knowledge gradient"), situation.weighs_all)
+            return Pick(position, reason_for(situation, position, "knowledge gradient"), situation.weighs_all)
         if situation.traits.binary:
             reason = "No single trial can change the best choice, so it was drawn at random."
             return Pick(situation.ties.any_of(decision.measurable), reason)
         return None
+
+
+def reason_for(situation: Situation, position: int, measure: str) -> str:
+    reason, belief = situation.value_reason(measure), situation.belief
+    if isinstance(belief, BlockedBelief) and belief.rests_on_offsets(situation.decision, position):
+        return f"{reason.removesuffix('.')}; measure it in one block with the other leaders."
+    return reason
 
 
 def _hopeful(situation: Situation, contenders: Ints) -> Ints:

@@ -34,7 +34,7 @@ class LookaheadKnowledgeGradient(Policy):
         "Ranks by the knowledge gradient that a measurement would have if it moved the means further, as "
         "following it up would. It explores while budget remains, and ends as plain KG."
     )
-    fits = "A prior learned from the data, with the final objective."
+    fits = "A prior learned from features or items, with the final objective."
     seeks_gain = True
 
     reach: float | None = parameter(
@@ -47,7 +47,7 @@ class LookaheadKnowledgeGradient(Policy):
 
     def misfit(self, traits: Traits, plan: Plan) -> str | None:
         if not traits.learned_prior:
-            return "it needs a prior that is learned from the data"
+            return "it needs a prior that is learned from features or items"
         return "it needs the final objective" if plan.cumulative else None
 
     def choose(self, situation: Situation) -> Pick | None:

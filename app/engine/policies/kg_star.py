@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from app.engine.policies.base import Policy
+from app.engine.policies.kg import reason_for
 from app.engine.steering.plan import Situation
 from app.engine.steering.rates import best_rates
 from app.engine.types import Pick
@@ -25,7 +26,7 @@ class RepeatedKnowledgeGradient(Policy):
             measure = "knowledge gradient"
             if repeats > 1:
                 measure += f" per measurement, over {repeats:,.0f} repeats"
-            return Pick(position, situation.value_reason(measure), rates.exact)
+            return Pick(position, reason_for(situation, position, measure), rates.exact)
         if not situation.traits.binary:
             return None
         rates = best_rates(situation, None)

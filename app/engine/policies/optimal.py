@@ -33,8 +33,11 @@ class Optimal(Policy):
         return f"it can plan at most {most} trials of {traits.size:,} alternatives, not {plan.budget:,}"
 
     def resolved(self, situation: Situation) -> Policy:
-        """A study can outgrow the limit, when targets are added."""
-        return RepeatedKnowledgeGradient() if self.misfit(situation.traits, situation.plan) else self
+        """A study can outgrow the limit, when targets are added. Nor can it plan for blocks' offsets."""
+        is_unfit = self.misfit(situation.traits, situation.plan) or not isinstance(
+            situation.belief, BetaBelief
+        )
+        return RepeatedKnowledgeGradient() if is_unfit else self
 
     def choose(self, situation: Situation) -> Pick | None:
         belief, plan, candidates = (
@@ -54,9 +57,8 @@ class Optimal(Policy):
         measurable = situation.decision.measurable
         options = solution.options(counts)[np.searchsorted(candidates, measurable)]
         position = situation.ties.largest(options, measurable)
-        return Pick(
-            position, f"It starts the best plan for the {remaining} trial(s) left (backward induction)."
-        )
+        reason = f"It starts the best plan for the {remaining} trial(s) left (backward induction)."
+        return Pick(position, reason, belief.exact)
 
 
 def _by_turns(belief: BetaBelief, positions: Ints) -> Floats:

@@ -8,7 +8,7 @@ import numpy as np
 from app.engine.models.base import Knowledge, Traits
 from app.engine.numerics.ties import generator
 from app.engine.steering.plan import Plan
-from app.engine.steering.quadrature import compare
+from app.engine.steering.quadrature import compare, is_comparable
 from app.engine.types import Floats, Ints
 
 # Draws hold about this many numbers in all, within the bounds below.
@@ -46,7 +46,7 @@ def _assess(knowledge: Knowledge, traits: Traits, seed: int, measured: int) -> C
         return None
     if traits.listed and (len(candidates) == len(choice) or not belief.variance[candidates].any()):
         return Confidence(1.0, None, 0.0, None)
-    if traits.independent and not traits.paths:
+    if traits.independent and not traits.paths and is_comparable(belief):
         probability, regret = compare(belief, int(choice[0]), candidates[candidates != choice[0]])
         return Confidence(probability, None, regret, None)
     regrets = _sampled_regrets(knowledge, traits, choice, generator(seed, "confidence", measured))

@@ -5,11 +5,13 @@ understate what a target is worth (Frazier and Powell 2010).
 """
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from app.engine.beliefs.beta import EXACT_TRIALS, BetaBelief
+from app.engine.beliefs.blocked import BlockedBelief
 from app.engine.beliefs.independent import IndependentBelief
 from app.engine.beliefs.student import StudentBelief
 from app.engine.numerics.compiled import compiled
@@ -78,6 +80,8 @@ def best_rates(situation: Situation, most: int | None) -> Rates:
     belief, decision = situation.belief, situation.decision
     limit = _MOST_REPEATS if most is None else min(float(most), _MOST_REPEATS)
     positions = situation.contenders
+    if isinstance(belief, BlockedBelief):
+        return _across_blocks(situation, belief, most, limit)
     if not isinstance(belief, IndependentBelief | BetaBelief):
         return _searched(situation, positions, limit)
     log_rates, repeats = _normal_rates(
@@ -92,6 +96,22 @@ def best_rates(situation: Situation, most: int | None) -> Rates:
     if isinstance(belief, BetaBelief):
         return _counted(situation, belief, Rates(positions, log_rates, repeats, False), limit)
     return Rates(positions, log_rates, repeats, True)
+
+
+def _across_blocks(situation: Situation, belief: BlockedBelief, most: int | None, limit: float) -> Rates:
+    """The better of two rates: with the offsets taken for known, and with their doubt."""
+    known = best_rates(replace(situation, knowledge=situation.knowledge.believing(belief.base)), most)
+    positions = situation.contenders
+    log_rates, repeats = np.full(len(belief.mean), -np.inf), np.ones(len(belief.mean))
+    log_rates[known.positions], repeats[known.positions] = known.log_rates, known.repeats
+    if len(positions) > _SHORTLIST:
+        once = np.fmax(belief.log_knowledge_gradient(situation.decision, positions), log_rates[positions])
+        positions = positions[_leaders(situation, positions, once, _SHORTLIST)]
+    found = _searched(situation, positions, limit)
+    is_better = found.log_rates > log_rates[positions]
+    log_rates[positions[is_better]] = found.log_rates[is_better]
+    repeats[positions[is_better]] = found.repeats[is_better]
+    return Rates(positions, log_rates[positions], repeats[positions], False)
 
 
 def _counted(situation: Situation, belief: BetaBelief, normal: Rates, limit: float) -> Rates:

@@ -37,7 +37,9 @@ def outcomes_of(settings: StudySettings, listing: Listing) -> tuple[Outcome, ...
     leading, outcomes = leading_name(settings), []
     for name, one in definitions_of(settings).items():
         is_free = not (name == leading and states_prior(settings, listing)) and one.outcome != "binary"
-        scale = one.scale or ("auto" if _can_learn_prior(listing) else "linear")
+        scale = one.scale or (
+            "auto" if _can_learn_prior(listing) or settings.prior == "learned" else "linear"
+        )
         outcomes.append(
             Outcome(
                 name,

@@ -57,6 +57,8 @@ def check_together(settings: StudySettings, listing: Listing) -> None:
         for name in names:
             if not fits and getattr(settings, name) is not None:
                 _refuse(settings, name, f"applies only to {whose}. Remove it.")
+    if settings.prior == "learned":
+        _check_learnable(settings, listing)
     check_outcomes(settings, listing)
     settings = about_leading(settings)
     independent = (
@@ -80,6 +82,15 @@ def check_together(settings: StudySettings, listing: Listing) -> None:
         _refuse_everywhere(
             settings, listing, ("sd",), "a study with a covariance, which holds the variances. Remove it."
         )
+
+
+def _check_learnable(settings: StudySettings, listing: Listing) -> None:
+    if listing.name == "edges":
+        remedy = "Give prior as {mean, sd}, or as null to measure once each edge that has no mean and sd."
+        _refuse(settings, "prior", f"is not for graphs. {remedy}")
+    if listing.covariance is not None:
+        remedy = "Give prior as {mean} or null; or start a study with features, or without the covariance."
+        _refuse(settings, "prior", f"does not go with a covariance, which states the prior. {remedy}")
 
 
 def _refuse(settings: StudySettings, name: str, message: str) -> NoReturn:

@@ -24,7 +24,7 @@ from app.studies.managing.changing_outcomes import completed
 from app.studies.managing.redefining import OF_OUTCOMES, Redefinition, differ, is_stale
 from app.studies.views.advice import advice_for
 
-_PART_OF_FORM = (*OF_OUTCOMES, "constraints")
+_PART_OF_FORM = (*OF_OUTCOMES, "constraints", "prior", "noise_model")
 
 
 def new_state(definition: StudyDefinition) -> State:

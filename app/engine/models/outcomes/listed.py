@@ -2,14 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Self
+from typing import Self, cast
 
 import numpy as np
 
 from app.engine.aims.outcome import Outcome
 from app.engine.aims.valuation import Scaling
 from app.engine.evidence.readings import Modelled, Readings, Runs
-from app.engine.models.base import Knowledge, ListedModel, Model
+from app.engine.models.base import Knowledge, ListedModel, Model, WrappedModel
 from app.engine.models.outcomes import auto_scale
 from app.engine.models.outcomes.appraisal import Appraisal
 from app.engine.models.outcomes.belief import JointBelief
@@ -17,12 +17,15 @@ from app.engine.models.outcomes.limits import fitted_with_limits
 from app.engine.models.outcomes.prepared import prepared, with_noise
 from app.engine.models.outcomes.strands import Strand, noise_at, ruled_out
 from app.engine.models.stated.binary import BinaryModel
+from app.engine.models.stated.blocks.learning import in_blocks
 from app.engine.models.stated.independent import IndependentModel
+from app.engine.models.stated.pooled.binary import PooledBinaryModel
+from app.engine.models.stated.pooled.numeric import PooledModel
 from app.engine.models.stated.unknown_noise import UnknownNoiseModel
 from app.engine.numerics.terms import LIKELY
 from app.engine.numerics.ties import Ties, priorities
 from app.engine.problems.base import Decision
-from app.engine.types import Floats, Ints, Notice, Pick
+from app.engine.types import Floats, Ints, Keys, Notice, Pick, Target
 
 
 class ListedJointBelief(JointBelief):
@@ -51,13 +54,15 @@ class ListedJointBelief(JointBelief):
 
 
 def flat_model(like: ListedModel, outcome: Outcome, noise_variance: float, seed: int) -> ListedModel:
-    """For an outcome that the stated prior is not about."""
-    size, keys = len(like.keys), like.keys
+    """For an outcome that the stated prior is not about. A prior that is learned is so for every outcome."""
+    size, keys, is_pooled = len(like.keys), like.keys, isinstance(like, PooledModel | PooledBinaryModel)
     if outcome.binary:
-        return BinaryModel(
+        return (PooledBinaryModel if is_pooled else BinaryModel)(
             alpha=np.ones(size), beta=np.ones(size), minimize=outcome.sign < 0, keys=keys, seed=seed
         )
     mean, variance, noise = np.full(size, np.nan), np.full(size, np.inf), np.full(size, noise_variance)
+    if is_pooled:
+        return PooledModel(guess=mean, sd=mean, noise_variance=noise, problem=like.problem, keys=keys)
     if np.isnan(noise_variance):
         return UnknownNoiseModel(
             mean=mean,
@@ -80,15 +85,31 @@ def learned_from(
     readings = with_noise(runs.readings(scaling.outcome.name), np.array(stated, np.float64))
     readings, notices = prepared(scaling, readings, runs.labels)
 
-    def fit(some: Readings) -> Knowledge:
-        return model.learn(some.tallies(sign), retired)
-
-    def moments(knowledge: Knowledge, rows: Ints) -> tuple[Floats, Floats, Floats]:
-        mean, sd, noise_sd = np.array([knowledge.estimate(runs.targets[row]) for row in rows]).T
+    def moments(fitted: tuple[Knowledge, Readings], rows: Ints) -> tuple[Floats, Floats, Floats]:
+        mean, sd, noise_sd = np.array([fitted[0].estimate(runs.targets[row]) for row in rows]).T
         return sign * mean, sd**2, np.nan_to_num(noise_sd, posinf=0.0) ** 2
 
-    knowledge = fitted_with_limits(readings, fit, moments, is_log=scaling.is_log, is_learned=False)
-    return replace(knowledge, modelled={scaling.outcome.name: Modelled(readings, scaling.is_log)}), notices
+    def learn(some: Readings, spent: float = 0.0) -> tuple[Knowledge, Readings]:
+        def fit(taken: Readings) -> tuple[Knowledge, Readings]:
+            return model.learn(taken.tallies(sign, spent), retired), taken
+
+        return fitted_with_limits(some, fit, moments, is_log=scaling.is_log, is_learned=False)
+
+    if readings.spans_blocks:
+        knowledge, modelled = in_blocks(_listed(model), readings, runs.block_names, sign, learn)
+    else:
+        knowledge, modelled = learn(readings)[0], Modelled(readings)
+    modelled = modelled._replace(is_log=scaling.is_log)
+    return replace(knowledge, modelled={scaling.outcome.name: modelled}), notices
+
+
+def _listed(model: Model) -> ListedModel:
+    return cast(ListedModel, model.wrapped if isinstance(model, WrappedModel) else model)
+
+
+def ranks_of(model: Model, targets: Sequence[Target]) -> Keys:
+    """A rank for each of these places, which the order of the list does not change."""
+    return _listed(model).keys[np.array(targets, np.int64)]
 
 
 def chances(runs: Runs, size: int) -> Floats | None:
@@ -125,7 +146,7 @@ def several_outcomes(
     size = models[leading].traits.size
     counts, strands, notices, parts = np.zeros(size), [], [], []
     counts[runs.targets] = runs.counts
-    ranks = np.array(runs.targets, np.uint64)
+    ranks = ranks_of(models[leading], runs.targets)
     for model, one in zip(models, outcomes, strict=True):
         values = known.get(one.name)
         is_free = (has_flat_lead or model is not models[leading]) and (

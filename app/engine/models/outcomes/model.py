@@ -13,13 +13,14 @@ from app.engine.models.base import Knowledge, ListedModel, Model, WrappedModel
 from app.engine.models.features import GaussianProcessModel
 from app.engine.models.learned.knowledge import Parts
 from app.engine.models.learned.model import LearnedModel
-from app.engine.models.outcomes import listed
+from app.engine.models.outcomes import auto_scale, listed
 from app.engine.models.outcomes.appraisal import Appraisal
 from app.engine.models.outcomes.belief import JointBelief
 from app.engine.models.outcomes.fits import Fitter
 from app.engine.models.outcomes.learned import JointParts
 from app.engine.models.outcomes.prepared import with_noise
 from app.engine.models.portfolios import GeneratedPortfolioModel
+from app.engine.models.stated.pooled.numeric import PooledModel
 from app.engine.numerics.terms import LIKELY
 from app.engine.types import Floats, Notice, Target
 
@@ -54,9 +55,12 @@ class OutcomesModel(Model):
         if isinstance(inner, LearnedModel):
             self._learner, self._is_exact = inner, isinstance(inner, GaussianProcessModel) and inner.is_exact
         is_bent = lead.is_bounded and not (lead.binary and self._is_exact)
-        is_scaled = lead.scale == "log" or (lead.scale == "auto" and self._is_exact and not states_prior)
+        is_free = lead.scale == "auto" and self._is_exact and not states_prior
+        # A list with a learned prior keeps its plain belief for as long as the scale is linear.
+        self._may_turn_log = is_free and isinstance(inner, PooledModel)
+        is_scaled = lead.scale == "log" or (is_free and not self._may_turn_log)
         self.is_joint = bool(lead.name) or lead.goal == "match" or is_bent or is_scaled
-        self.reads_log = self.is_joint or not self._is_exact
+        self.reads_log = self.is_joint or not self._is_exact or self._may_turn_log
         self.traits = model.traits
         if self.is_joint:
             self.traits = replace(model.traits, independent=False, binary=lead.binary and not lead.name)
@@ -70,11 +74,14 @@ class OutcomesModel(Model):
         return self._noise_variances.get(outcome.name, np.nan)
 
     def learn(self, tallies: Tallies, retired: frozenset[int] = frozenset()) -> Knowledge:
-        if not self.is_joint and (tallies.log is None or (self._is_exact and tallies.log.is_plain)):
+        is_joint = self.is_joint or self._turns_log(tallies)
+        if not is_joint and (tallies.log is None or (self._is_exact and tallies.log.is_plain)):
             return self.plain.learn(tallies, retired)
         runs = Runs(tallies, self.sign)
         is_listed = self._learner is None or isinstance(self.plain, GaussianProcessModel)
-        if self._is_exact and not self.is_joint and (is_listed or not runs.failures.any()):
+        # A stated kernel, and stated effects of items, leave offsets to the learner.
+        is_stated = self._is_exact and (self._learner is None or not runs.readings("").spans_blocks)
+        if is_stated and not is_joint and (is_listed or not runs.failures.any()):
             return listed.one_outcome(self.plain, self.outcomes[0], runs, retired)
         if self._learner is not None:
             knowledge = self._learned(self._learner, runs, retired)
@@ -90,6 +97,12 @@ class OutcomesModel(Model):
                 seed=self._seed,
             )
         return self._with_verdict(knowledge)
+
+    def _turns_log(self, tallies: Tallies) -> bool:
+        if not self._may_turn_log or tallies.log is None or (tallies.log.column("value") <= 0).any():
+            return False
+        readings = Runs(tallies, self.sign).readings("")
+        return auto_scale.is_log(self.outcomes[0], readings, listed.ranks_of(self.plain, tallies.targets))
 
     def _learned(self, learner: LearnedModel, runs: Runs, retired: frozenset[int]) -> Knowledge:
         space = learner.space_without(retired).knowing(runs.targets)

@@ -3,13 +3,16 @@
 from collections.abc import Sequence
 from typing import cast
 
+import numpy as np
+
 from app.engine.models.base import Model
 from app.engine.models.stated.binary import BinaryModel
+from app.engine.models.stated.pooled.binary import PooledBinaryModel
 from app.engine.numerics.ties import Ties, keys_for
 from app.engine.problems.selection import Selection
 from app.engine.types import Keys, Target
 from app.errors import InvalidInput
-from app.schemas.settings import Prior, StudySettings
+from app.schemas.settings import StudySettings
 from app.studies.definition.forms import priors
 from app.studies.definition.forms.base import Form, Given
 from app.studies.definition.listing import Listing
@@ -26,15 +29,18 @@ class Alternatives(Form):
     def _model(self, settings: StudySettings, keys: Keys) -> Model:
         listing = self.listing
         if settings.outcome == "binary":
-            prior = settings.prior or Prior()
-            alpha, beta = (
-                listing.number("alpha", prior.alpha or 1.0),
-                listing.number("beta", prior.beta or 1.0),
+            given = [priors.prior_column(self, settings, name) for name in ("alpha", "beta")]
+            alpha, beta = np.nan_to_num(given, nan=1.0)
+            if settings.prior != "learned":
+                return BinaryModel(alpha=alpha, beta=beta, minimize=self.sign < 0, keys=keys, seed=self.seed)
+            alpha[np.isnan(given).all(axis=0)] = np.nan
+            return PooledBinaryModel(
+                alpha=alpha, beta=beta, minimize=self.sign < 0, keys=keys, seed=self.seed
             )
-            return BinaryModel(alpha=alpha, beta=beta, minimize=self.sign < 0, keys=keys, seed=self.seed)
         if listing.covariance is not None:
             return priors.covariance_model(self, settings, listing.covariance, keys)
-        return priors.independent_model(self, settings, Selection(Ties(keys, self.seed)), keys)
+        model = priors.pooled_model if settings.prior == "learned" else priors.independent_model
+        return model(self, settings, Selection(Ties(keys, self.seed)), keys)
 
     def resolve(self, given: Given, field: str) -> int:
         if not isinstance(given, str) or given not in self.places:

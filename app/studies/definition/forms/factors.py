@@ -248,7 +248,7 @@ class SearchedFactorForm(FactorForm):
             self.of_earlier(features): is_retired for features, is_retired in listing.notes.named
         }
         named = {tuple(self._values(one)[0].tolist()): state for one, state in self.exceptions.items()}
-        prior = settings.prior or Prior()
+        prior = settings.prior if isinstance(settings.prior, Prior) else Prior()
         mean, sd = priors.modelled(settings, *np.array([[prior.mean], [prior.sd]], np.float64))
         with leaving_something(self._constraints):
             model = SearchedModel(

@@ -75,5 +75,5 @@ class Graph(Form):
             edges=[self.ids[edge] for edge in positions.tolist()],
             nodes=[self.node_names[node] for node in self._problem.nodes_of(positions)],
             mean=self.signed(knowledge.belief.mean[positions].sum()),
-            sd=finite(math.sqrt(knowledge.belief.variance[positions].sum())),
+            sd=finite(math.sqrt(knowledge.belief.variance_of_sum(positions))),
         )

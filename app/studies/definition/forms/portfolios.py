@@ -36,7 +36,9 @@ class ListedPortfolios(Form):
         if self.listing.covariance is not None:
             return priors.covariance_model(self, settings, self.listing.covariance, keys)
         mean, sd = priors.mean_and_sd(self, settings)
-        for place in np.flatnonzero(np.isnan(mean) != np.isnan(mean[0]))[:1]:
+        for place in np.flatnonzero((np.isnan(mean) != np.isnan(mean[0])) & (settings.prior != "learned"))[
+            :1
+        ]:
             message = "Some portfolios have a prior and some have none. Give all a mean and sd, or none."
             raise InvalidInput.at(self.listing.at(place, "mean"), message)
         item_places = dict(zip(self.item_ids, itertools.count()))

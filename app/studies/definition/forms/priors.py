@@ -6,6 +6,7 @@ from app.engine.beliefs.covariance import DenseCovariance
 from app.engine.models.base import ListedModel, Model
 from app.engine.models.stated.correlated import CorrelatedModel
 from app.engine.models.stated.independent import IndependentModel
+from app.engine.models.stated.pooled.numeric import PooledModel
 from app.engine.models.stated.shared_noise import LearnedNoiseCorrelatedModel
 from app.engine.models.stated.unknown_noise import UnknownNoiseModel
 from app.engine.problems.base import Problem
@@ -17,12 +18,19 @@ from app.studies.definition.forms.base import Form
 
 def prior_column(form: Form, settings: StudySettings, name: str) -> Floats:
     """One of the prior's numbers for each entry, NaN where neither it nor `prior` gives one."""
-    return form.listing.number(name, getattr(settings.prior, name, None))
+    column = form.listing.number(name, getattr(settings.prior, name, None))
+    # Where the prior is learned, so is how far off a mean may be. A value that is known stays so.
+    return np.where(column == 0, 0.0, np.nan) if name == "sd" and settings.prior == "learned" else column
 
 
 def mean_and_sd(form: Form, settings: StudySettings) -> tuple[Floats, Floats]:
-    """Each entry's prior, in the user's sign. An entry has both numbers, or neither."""
+    """Each entry's prior, in the user's sign. An entry has both numbers, or neither.
+
+    Under a learned prior there are first guesses, and no sds.
+    """
     mean, sd = prior_column(form, settings, "mean"), prior_column(form, settings, "sd")
+    if settings.prior == "learned":
+        return modelled(settings, mean, np.full(len(sd), np.nan))
     for place in np.flatnonzero(np.isnan(mean) != np.isnan(sd))[:1]:
         has, lacks, value = ("mean", "sd", mean[place]) if np.isnan(sd[place]) else ("sd", "mean", sd[place])
         message = f"The {has} {value:g} has no {lacks}. Give both, here or in prior, or give neither."
@@ -58,6 +66,21 @@ def independent_model(form: Form, settings: StudySettings, problem: Problem, key
     per_target = settings.noise_model == "per_target"
     return UnknownNoiseModel(
         mean=mean, variance=variance, noise_variance=noise, problem=problem, keys=keys, per_target=per_target
+    )
+
+
+def pooled_model(form: Form, settings: StudySettings, problem: Problem, keys: Keys) -> ListedModel:
+    guess, sd = modelled(settings, form.listing.number("mean", None), form.listing.number("sd", None))
+    for place in np.flatnonzero(np.isnan(guess) & (sd == 0))[:1]:
+        message = "The sd 0 says that the value is known, and it has no mean. Give one, or remove the sd."
+        raise InvalidInput.at(form.listing.at(place, "mean"), message)
+    return PooledModel(
+        guess=form.aim.worth(guess),
+        sd=sd,
+        noise_variance=noise_variance(form, settings),
+        problem=problem,
+        keys=keys,
+        per_target=settings.noise_model == "per_target",
     )
 
 

@@ -1,0 +1,1 @@
+"""Learned priors, noise that differs, and blocks, on simulated lists of alternatives."""
