@@ -57,6 +57,17 @@ class Best(_Estimated):
 
 
 @dataclass(frozen=True)
+class BestMeasured(_Estimated):
+    """Of the targets really measured, the one that is believed best."""
+
+    target: str | list[str]
+    features: dict[str, Any]
+    observed_mean: float | None
+    count: int
+    raw: Json = field(repr=False)
+
+
+@dataclass(frozen=True)
 class TradeOff(_Estimated):
     """A target on the front."""
 
@@ -81,6 +92,13 @@ class Advice:
     observation_ids: list[str]
     """The ids of the values that this call stored."""
     raw: Json = field(repr=False)
+
+    @property
+    def best_measured(self) -> BestMeasured | None:
+        """None before any result, and for a graph."""
+        if not (raw := self.raw.get("best_measured")):
+            return None
+        return BestMeasured(raw["target"], raw.get("features") or {}, raw["observed_mean"], raw["count"], raw)
 
 
 def recommendation_from(raw: Json) -> Recommendation:

@@ -19,10 +19,18 @@ from nextmeasure_client._answers import (
 )
 from nextmeasure_client._errors import NextmeasureError, UnsentResult
 from nextmeasure_client._http import Connection, is_refusal, log, new_key
+from nextmeasure_client._insight import (
+    Diagnostics,
+    FactorEffect,
+    Prediction,
+    diagnostics_from,
+    effect_from,
+    prediction_from,
+)
 from nextmeasure_client._outbox import Outbox
 from nextmeasure_client._progress import Progress
 from nextmeasure_client._readings import Above, Below, Failed
-from nextmeasure_client._requests import Target, Targets, about, checked_key, given, named, segment
+from nextmeasure_client._requests import Target, Targets, about, checked_key, given, named, query, segment
 from nextmeasure_client._values import add_result, result_in, whole
 
 Value = SupportsFloat | Iterable[SupportsFloat] | Failed | Below | Above | Mapping[str, Any]
@@ -106,6 +114,25 @@ class Study:
         """With several goals: the trade-offs that nothing else is believed to beat."""
         return [trade_off_from(item) for item in self._connection.get(f"{self._path}/front")["items"]]
 
+    def predictions(self, targets: Targets, *, outcome: str | None = None) -> list[Prediction]:
+        """What is believed of these targets, measured or not. It changes nothing."""
+        path = f"{self._path}/predictions{query(outcome=outcome)}"
+        return list(map(prediction_from, self._connection.post(path, {"targets": named(targets)})["items"]))
+
+    def factor_effects(self, *, outcome: str | None = None) -> list[FactorEffect]:
+        """Which factors and levels matter; for items, the gain from including one."""
+        answer = self._connection.get(f"{self._path}/effects{query(outcome=outcome)}")
+        return list(map(effect_from, answer["factors"]))
+
+    def diagnostics(self, *, outcome: str | None = None) -> Diagnostics:
+        """How well each reading is predicted from all the others, and which are suspect."""
+        points, cursor = [], None
+        while True:
+            page = self._connection.get(f"{self._path}/diagnostics{query(outcome=outcome, cursor=cursor)}")
+            points += page["points"]
+            if (cursor := page.get("next_cursor")) is None:
+                return diagnostics_from(page | {"points": points})
+
     def tell(
         self,
         target: Recommendation | Target,
@@ -116,11 +143,12 @@ class Study:
     ) -> Advice:
         """Records a value, a list of replicates, a dict of outcomes, `Failed()`, `Below(x)` or `Above(x)`.
 
-        `fields` adds others, such as `noise_sd` or `historic`.
+        `fields` adds others, such as `noise_sd`, `historic`, `block`, or the id of one that it `replaces`.
         The same call with the same `idempotency_key` counts once. An error carries the key that was used.
         """
         key = new_key() if idempotency_key is None else checked_key(idempotency_key)
-        observation = about(target)
+        # A correction keeps its reservation unless it is sent a null.
+        observation = given(about(target)) if fields.get("replaces") else about(target)
         add_result(observation, value)
         for name in fields.keys() & {"values", "outcomes"}:
             fields[name] = whole(fields[name], [])
@@ -211,6 +239,7 @@ class Study:
         worker: str | None = None,
         lease_seconds: float | None = None,
         where: Mapping[str, Any] | None = None,
+        block: str | int | None = None,
         progress: bool = True,
         outbox: str | os.PathLike[str] = "~/.nextmeasure/outbox",
     ) -> Advice:
@@ -218,7 +247,7 @@ class Study:
 
         Each value is written under `outbox` before it is sent. If it cannot be sent, `UnsentResult` is
         raised, and the next run of this study sends it first. If `measure` raises, its claim is released.
-        With `where`, it measures only targets that match.
+        With `where`, it measures only targets that match. Every result is recorded in `block`.
         """
         # Path.expanduser raises where there is no home folder.
         box = Outbox(Path(os.path.expanduser(outbox), segment(self.id)).absolute())  # noqa: PTH111
@@ -231,7 +260,7 @@ class Study:
                 reserved = self.reserve(worker=worker, lease_seconds=lease_seconds, where=where)
                 if not reserved:
                     return self.advice()
-                advice = self._measure(measure, reserved[0], box)
+                advice = self._measure(measure, reserved[0], box, block)
                 done += 1
                 for warning in sorted(set(advice.warnings) - told):
                     bar.close()
@@ -241,9 +270,13 @@ class Study:
         return advice
 
     def _measure(
-        self, measure: Callable[[Recommendation], Value], trial: Recommendation, box: Outbox
+        self,
+        measure: Callable[[Recommendation], Value],
+        trial: Recommendation,
+        box: Outbox,
+        block: str | int | None,
     ) -> Advice:
-        observation, key = about(trial), new_key()
+        observation, key = about(trial) | ({} if block is None else {"block": str(block)}), new_key()
         try:
             add_result(observation, measure(trial))
         except BaseException:

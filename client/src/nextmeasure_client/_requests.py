@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from typing import Any
-from urllib.parse import quote
+from urllib.parse import quote, urlencode
 
 from nextmeasure_client._answers import Json, Recommendation
 from nextmeasure_client._values import plain
@@ -34,6 +34,11 @@ def about(target: Recommendation | Target) -> Json:
 
 def given(body: Json) -> Json:
     return {name: value for name, value in body.items() if value is not None}
+
+
+def query(**parameters: str | None) -> str:
+    text = urlencode(given(parameters))
+    return text and f"?{text}"
 
 
 def named(targets: Targets) -> list[Any]:
