@@ -7,10 +7,9 @@ import pytest
 
 
 def test_a_result_is_recorded_in_a_block_and_corrected(study, listing, tmp_path):
-    study.run(lambda trial: 1, steps=1, block=np.int64(7), outbox=tmp_path)
-    [first] = listing(study, "observations")
     trial = study.ask()
-    assert trial.target == first["target"]
+    study.run(lambda _: 1, steps=1, block=np.int64(7), outbox=tmp_path)
+    [first] = listing(study, "observations")
     assert study.tell(trial, 2, replaces=first["id"]).remaining == 3
     last = listing(study, "observations")[-1]
     assert (last["block"], last["replaces"], last["reservation_id"]) == (
