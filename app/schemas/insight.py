@@ -96,7 +96,7 @@ class BlockOffset(Answer):
     name: str | None
     """The block's name; null for the results that give none."""
     offset: float | None
-    """In the outcome's units. On a log scale, at a typical reading."""
+    """In the outcome's units. On a log scale, and for trials, at a typical reading."""
     sd: float | None
     """Posterior standard deviation of the offset."""
 

@@ -5,9 +5,13 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import logsumexp, softmax
 
 from app.engine.aims.outcome import Outcome
+from app.engine.beliefs.base import Belief
+from app.engine.beliefs.blocked import BlockedBelief
 from app.engine.beliefs.conditioned import ConditionedBelief
+from app.engine.beliefs.pooled import PooledBelief
 from app.engine.evidence.log import Log
 from app.engine.evidence.tallies import Tallies
 from app.engine.insight.predictions import fit_of, strand_of
@@ -25,6 +29,8 @@ from app.engine.types import Bools, Floats, Ints, Points, Target
 # The dense formula takes up to this many targets under one set of hyperparameters, and half under several.
 _MOST_DENSE = 2_000
 _BLOCK = 500
+# Cases of a list's learned prior, times measured targets.
+_MOST_CASES = 2**19
 # An exact reading, or a certain prior, outweighs all else with this variance.
 EXACT = 1e-200
 # The belief less a target's own readings is trusted where the others gave at least this share of it.
@@ -79,6 +85,8 @@ def elsewhere(
             return [_fixed(believed)], False
         prior = _of_posterior(posterior, knowledge, knowledge.space.points(targets), has_limit)
         is_learned, has_limit = posterior.kernel.is_learned, np.zeros(len(targets), bool)
+    elif isinstance(source := source_of(knowledge, outcome), PooledBelief):
+        return [_fixed(_of_pooled(source, outcome.sign, np.array(targets, np.int64)))], True
     elif (stated := _of_stated(knowledge, outcome, targets)) is None:
         return [_fixed(_independent(model, outcome, targets, believed, own, has_limit))], False
     else:
@@ -94,6 +102,12 @@ def elsewhere(
             some = _left_out(prior.covariances[0](rows), prior.mean[rows], own.mean[rows], own.variance[rows])
             rest.mean[rows], rest.variance[rows] = np.where(is_sound[rows], np.array(rest)[:, rows], some)
     return [_fixed(rest)], is_learned
+
+
+def source_of(knowledge: Knowledge, outcome: Outcome) -> Belief | None:
+    """The belief about one outcome, with the offsets of any blocks taken for known."""
+    source = strand_of(knowledge.belief, outcome).source
+    return source.base if isinstance(source, BlockedBelief) else source
 
 
 def _fixed(belief: Pooled) -> Elsewhere:
@@ -134,17 +148,33 @@ def _independent(
     model: Model, outcome: Outcome, targets: list[Target], believed: Pooled, own: Pooled, has_limit: Bools
 ) -> Pooled:
     rest, is_sound = _less_own(believed, own, _LEAST_SHARE)
-    if model.traits.learned_prior:
-        return rest
     prior, at = strand_of(model.learn(Tallies().with_log(Log())).belief, outcome), np.array(targets, np.int64)
     is_flat = np.isnan(prior.shown(at)[0])
     stated = np.where(is_flat, [[np.nan], [np.inf]], [prior.mean[at], prior.variance[at]])
     return Pooled(*np.where(has_limit & is_sound, rest, stated))
 
 
+def _of_pooled(belief: PooledBelief, sign: float, at: Ints) -> Pooled:
+    """The shared prior, with each of its cases weighed as if the target's own readings were not there."""
+    cases, is_tried = (
+        belief.cases.fewer(max(_MOST_CASES // len(at), 4)),
+        belief.kinds[at] < len(belief.seen.values),
+    )
+    shares, means, variances = cases.prior(belief.rows.at(at))
+    seen = belief.seen.at(belief.kinds[at] * is_tried)
+    total = variances + seen.noise_under(cases.noise_ratio[:, None, None])
+    fits = logsumexp(-0.5 * ((seen.values - means) ** 2 / total + np.log(total)), axis=1, b=shares)
+    weights = softmax(np.log(cases.weights)[:, None] - fits * is_tried, axis=0)[:, None] * shares
+    mean = (weights * means).sum(axis=(0, 1))
+    variance = (weights * (variances + (means - mean) ** 2)).sum(axis=(0, 1))
+    return Pooled(
+        sign * np.where(is_tried, mean, belief.mean[at]), np.where(is_tried, variance, belief.variance[at])
+    )
+
+
 def _of_stated(knowledge: Knowledge, outcome: Outcome, targets: list[Target]) -> _Prior | None:
     """None if the targets are independent."""
-    belief = strand_of(knowledge.belief, outcome).source
+    belief = source_of(knowledge, outcome)
     if isinstance(belief, ConditionedBelief):
         at, matrix = np.array(targets, np.int64), belief.prior.covariance
         ranks = priorities(knowledge.keys[at], 0).view(np.int64)

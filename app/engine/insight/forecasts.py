@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import betainc, ndtr, stdtr
 
+from app.engine.evidence.readings import Readings
 from app.engine.insight.elsewhere import EXACT, Elsewhere, Pooled
 from app.engine.types import Bools, Floats, Ints
 
@@ -68,6 +69,8 @@ class Forecast(NamedTuple):
     chance: Floats
     # The miss in sds, which ranks equal chances.
     size: Floats
+    # The readings as they were judged: less the offsets of their blocks.
+    values: Floats
 
 
 @dataclass(frozen=True)
@@ -101,7 +104,7 @@ class Normal:
                 chance = np.where((size > _PLAUSIBLE) & (freedom > 0), 2 * stdtr(freedom, -against), 1.0)
         if self.has_learned_prior:
             variance, noise = variance * factor, np.where(results.is_learned, noise * factor, noise)
-        return Forecast(mean, variance, noise, np.nan_to_num(chance, nan=1.0), size)
+        return Forecast(mean, variance, noise, np.nan_to_num(chance, nan=1.0), size, results.values)
 
     def _under(self, sample: Elsewhere, counts: Bools, ratio: float | Floats) -> Floats:
         """Rows: the mean, the variance, the noise, the others' mean squared miss in sds, its degrees of
@@ -157,7 +160,7 @@ class Normal:
             return np.where(is_pooled & (count > 1) & (freedom > 2) & (ratios > 0), ratios, 1.0)
 
 
-def as_trials(results: Results, mean: Floats, variance: Floats) -> Forecast:
+def as_trials(results: Readings, mean: Floats, variance: Floats) -> Forecast:
     """Shares of successes, where each true rate has the Beta distribution with this mean and variance.
 
     The tails are those of as many independent trials as would vary this much, which is exact for one trial.
@@ -171,15 +174,20 @@ def as_trials(results: Results, mean: Floats, variance: Floats) -> Forecast:
     at_most = np.where(losses > 0, betainc(np.maximum(losses, 1e-300), wins + 1, 1 - rate), 1.0)
     chance = np.nan_to_num(np.minimum(2 * np.minimum(at_least, at_most), 1.0), nan=1.0)
     size = np.nan_to_num(np.abs(results.values - rate) / np.sqrt(variance + noise))
-    return Forecast(rate, variance, noise, chance, size)
+    return Forecast(rate, variance, noise, chance, size, results.values)
 
 
-def of_beta(results: Results, wins: Floats, losses: Floats, counts: Bools) -> Forecast:
-    """`wins` and `losses` are those of each reading's target after all readings."""
-    won = np.rint(results.values * results.replicates)
-    wins, losses = (
-        np.maximum(whole - results.total(own), 1e-50) + results.others(own * counts)
-        for whole, own in ((wins, won), (losses, results.replicates - won))
+def beta_without_each(results: Results, wins: Floats, losses: Floats, counts: Bools) -> tuple[Floats, Floats]:
+    """The mean and the variance of each rate. `wins` and `losses` are its target's, after all readings."""
+    won = results.values * results.replicates
+    pairs = ((wins, won), (losses, results.replicates - won))
+    # A belief that is not a prior plus its trials, as under a learned prior, may count them at a discount.
+    is_sum = np.all([whole > results.total(own) for whole, own in pairs], axis=0)
+    worth = np.where(
+        is_sum, 1.0, np.min([whole / (results.total(own) + 0.5) for whole, own in pairs], axis=0)
     )
-    size = wins + losses
-    return as_trials(results, wins / size, (wins / size) * (losses / size) / (size + 1))
+    wins, losses = (
+        whole - worth * results.total(own) + worth * results.others(own * counts) for whole, own in pairs
+    )
+    rate = np.clip(wins / (wins + losses), 1e-12, 1 - 1e-12)
+    return rate, rate * (1 - rate) / (wins + losses + 1)

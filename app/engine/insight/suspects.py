@@ -4,6 +4,7 @@ A typo also makes its neighbours look wrong. So the worst reading is set aside, 
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from scipy.special import stdtr
@@ -33,7 +34,8 @@ def suspects(
     kept, found, on_trial, now = counts.copy(), np.zeros(len(counts), bool), 0, first
     for left in reversed(range(rounds)):
         by_model = now.chance * max(int(np.count_nonzero(np.isfinite(now.variance) & counts)), 1)
-        expected = np.where(kept, np.minimum(by_model, _by_replicates(results, kept, rounding)), np.inf)
+        by_replicates = _by_replicates(replace(results, values=now.values), kept, rounding)
+        expected = np.where(kept, np.minimum(by_model, by_replicates), np.inf)
         if (is_far := expected < _LEVEL / (1 + 3 * on_trial)).any():
             groups = results.rows if are_independent else 0 * results.rows
             kept &= ~(_worst(groups, expected, now.size, is_far) if left else is_far)

@@ -167,3 +167,62 @@ def test_points_come_in_pages_without_the_retracted(api):
     assert ids == [one["id"] for one in study.log() if not one["retracted"]]
     assert (last["next_cursor"], last["coverage"]) == (None, first["coverage"])
     assert StudyOn(api, GRID).get("diagnostics")["points"] == []
+
+
+@pytest.mark.parametrize("goal", ["maximize", "minimize"])
+def test_a_lists_learned_prior_predicts_a_lone_reading_from_the_other_targets(api, goal):
+    definition = FLAT | {"prior": "learned", "scale": "linear", "noise_sd": 0.3, "goal": goal}
+    runs = readings(A=[4.0], B=[5.0], C=[6.5], D=[4.5], E=[5.5], F=[7.0])
+    points = study_with(api, definition, runs).get("diagnostics")["points"]
+    for index in (0, 5):
+        mean, sd = without(api, definition, runs, index)
+        assert points[index]["predicted"] == pytest.approx(mean, abs=0.15)
+        assert points[index]["sd"] == pytest.approx(math.hypot(sd, 0.3), rel=0.3)
+
+
+def plates(change, rng):
+    return [
+        {"target": name, "value": change(10 + place + 0.1 * rng.normal(), plate), "block": f"p{plate}"}
+        for plate in range(3)
+        for place, name in enumerate("ABCDEF")
+    ]
+
+
+@pytest.mark.parametrize(
+    "more", [{}, {"noise_sd": 0.1, "goal": "minimize"}, {"scale": "log"}, {"prior": "learned"}]
+)
+def test_a_reading_is_predicted_in_its_own_block(api, more):
+    is_log = "scale" in more
+    runs = plates(
+        lambda value, plate: value * 1.1 ** (plate - 1) if is_log else value + plate - 1,
+        np.random.default_rng(0),
+    )
+
+    found = study_with(api, FLAT | more, runs).get("diagnostics")
+
+    offsets = [12.5 * (1 / 1.1 - 1), 0, 1.25] if is_log else [-1, 0, 1]
+    assert [one["name"] for one in found["blocks"]] == ["p0", "p1", "p2"]
+    assert [one["offset"] for one in found["blocks"]] == pytest.approx(offsets, abs=0.12)
+    assert all(0 < one["sd"] < 0.1 for one in found["blocks"])
+    assert all(one["predicted"] == pytest.approx(one["value"], abs=0.4) for one in found["points"])
+    assert found["suspect_count"] == 0
+    runs[7]["value"] *= 10
+    assert suspect_values(study_with(api, FLAT | more, runs)) == [runs[7]["value"]]
+
+
+@pytest.mark.parametrize("more", [{}, {"prior": "learned"}])
+def test_trials_are_predicted_in_their_own_block(api, more):
+    rates = {"p1": [0.1, 0.2, 0.3], "p2": [0.182, 0.333, 0.462]}
+    runs = [
+        {"target": name, "value": rate, "count": 1000, "block": block}
+        for block, own in rates.items()
+        for name, rate in zip("ABC", own, strict=True)
+    ]
+    found = study_with(api, FLAT | {"outcome": "binary"} | more, runs).get("diagnostics")
+    assert all(one["predicted"] == pytest.approx(one["value"], abs=0.015) for one in found["points"])
+    assert [one["offset"] for one in found["blocks"]] == pytest.approx([-0.06, 0.07], abs=0.015)
+
+
+def test_one_block_has_no_offset(api):
+    study = study_with(api, FLAT, [{"target": "A", "value": 1, "block": "p"}])
+    assert study.get("diagnostics")["blocks"] == [{"name": "p", "offset": 0, "sd": 0}]

@@ -2,7 +2,7 @@
 
 from app.engine.evidence.log import Log
 from app.engine.insight.diagnosis import Diagnosis, diagnose
-from app.schemas.insight import Diagnostics, LeftOut
+from app.schemas.insight import BlockOffset, Diagnostics, LeftOut
 from app.studies.core.logs import whole_log
 from app.studies.core.paging import number_in
 from app.studies.core.service import Service
@@ -38,11 +38,16 @@ def diagnostics(
         )
         for row in range(first, min(first + limit, count))
     ]
+    blocks = [
+        BlockOffset(name=name or None, offset=finite(offset), sd=finite(sd))
+        for name, (offset, sd) in found.blocks.items()
+    ]
     return Diagnostics(
         coverage=finite(found.coverage),
         rank_correlation=finite(found.rank_correlation),
         noise_sd=finite(found.noise_sd),
         sources=[],
+        blocks=blocks or None,
         suspect_count=int(found.is_suspect.sum()),
         points=points,
         next_cursor=str(first + limit) if first + limit < count else None,
