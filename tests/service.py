@@ -1,5 +1,7 @@
 """The service in this process, and short ways to talk to it."""
 
+import json
+import re
 from contextlib import closing, contextmanager
 
 from fastapi.testclient import TestClient
@@ -44,8 +46,9 @@ def refused(response, status=422, field=None, *words):
 
 
 def advice_in(answer):
-    """The fields that must not depend on how a study came to its state."""
-    return {name: answer[name] for name in ADVICE}
+    """The fields that must not depend on how a study came to its state. Ids do, so warnings lose theirs."""
+    warnings = json.loads(re.sub(r"\bo\d+-[0-9a-f]{10}\b", "an id", json.dumps(answer["warnings"])))
+    return {name: answer[name] for name in ADVICE} | {"warnings": warnings}
 
 
 class StudyOn:

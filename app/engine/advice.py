@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from app.engine.policies.base import Policy
 from app.engine.problems.base import Limited
 from app.engine.steering.plan import Plan, Situation
 from app.engine.steering.scope import EVERYTHING, Scope
-from app.engine.steering.stopping import confident, not_worth_cost
+from app.engine.steering.stopping import confident, confident_by_model, doubts, not_worth_cost
 from app.engine.types import Ints, Pick, Stop, Target
 
 _NOTHING_TO_LEARN = Stop("nothing_to_learn", "No measurement can change the best choice. Implement it.")
@@ -51,21 +52,45 @@ def advise(
     settled = Situation(knowledge, traits, plan, measured)
     under_way = sum(pending.values())
     if (stop := study_stop(settled, under_way)) is not None:
-        return stop
+        return _with_caveat(stop, knowledge)
     situation = Situation(scope.narrow(knowledge, pending), traits, plan, measured + under_way)
     policy = policy.resolved(situation)
-    pick = next_pick(situation, policy, pending)
+    pick = _probe(settled, situation, pending) or next_pick(situation, policy, pending)
     if not isinstance(pick, Pick):
         is_limited = scope.is_narrow and situation.decision.is_limited
         if is_limited and (not len(situation.decision.measurable) or _goes_on(situation)):
             return scope.stop(situation.decision, pick, is_awaiting=bool(pending))
         # The results under way may yet make more measuring worthwhile.
-        return _awaiting(under_way) if pending else pick or _nothing_to_learn(knowledge)
+        return (
+            _awaiting(under_way) if pending else _with_caveat(pick or _nothing_to_learn(knowledge), knowledge)
+        )
     target, reason = situation.knowledge.target_at(pick.position), pick.reason
     if target in pending:
         reason = f"{reason.removesuffix('.')}; it is already reserved, so this is a deliberate replicate."
     exact = pick.exact and situation.knowledge.exact
     return Recommendation(target, policy.name, reason, exact, situation, pick.position)
+
+
+def _probe(settled: Situation, situation: Situation, pending: Mapping[Target, int]) -> Pick | None:
+    """In place of a stop that is held back: a measurement that tests the doubt itself."""
+    probes = [one for one in doubts(settled.knowledge) if one.probe is not None and one.probe not in pending]
+    if not probes or settled.plan.cumulative or confident_by_model(settled) is None:
+        return None
+    for misfit in probes:
+        position = situation.knowledge.positions_of([cast(Target, misfit.probe)])
+        if position[0] in situation.decision.measurable and situation.belief.variance_at(position)[0] > 0:
+            reason = f"The study would stop but for the warning {misfit.code}, which measuring it may settle."
+            return Pick(int(position[0]), reason, exact=False)
+    return None
+
+
+def _with_caveat(stop: Stop, knowledge: Knowledge) -> Stop:
+    """A stop that is not about confidence stands, but must not send the user off without a look."""
+    if stop.reason == "awaiting_results" or not (found := doubts(knowledge)):
+        return stop
+    return stop._replace(
+        detail=f"{stop.detail} But first see the warning {found[0].code}: the best may be wrong."
+    )
 
 
 def _nothing_to_learn(knowledge: Knowledge) -> Stop:

@@ -65,6 +65,8 @@ class Misfit(Notice):
     outcome: str = ""
     # Whether it bears on the choice, so that no stopping rule may settle for that.
     holds_back: bool = False
+    # A target whose measurement would help to settle it, if there is one.
+    probe: Target | None = None
 
     def worded(self, name: Callable[[Target], str] = str) -> str:
         """The message with the targets' names in it, which the engine does not know."""

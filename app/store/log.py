@@ -106,6 +106,11 @@ def filled(transaction: Transaction, study_id: str, names: Sequence[str]) -> lis
     return [name for name, count in zip(names, transaction.execute(query).one(), strict=True) if count]
 
 
+def retracted_ids(transaction: Transaction, study_id: str) -> set[str]:
+    query = select(_log.c.id).where(_log.c.study_id == study_id, _log.c.retracted_at.is_not(None))
+    return set(transaction.execute(query).scalars())
+
+
 def counting_for(transaction: Transaction, study_id: str, targets: Collection[str]) -> list[ObservationRow]:
     """These targets' observations that have not been retracted."""
     return [row for row in _among(transaction, study_id, "target", targets) if row.retracted_at is None]

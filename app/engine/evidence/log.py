@@ -1,7 +1,7 @@
 """Results one by one, for what sums cannot hold: failures, limits, named outcomes, and a change of scale."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -62,6 +62,25 @@ class Log:
             rows.append((place, column, value, replicates, noise, side, group, time))
             log.labels.append(label)
         log._table = np.concatenate([self._table, np.reshape(rows, (-1, len(_COLUMNS)))])
+        return log
+
+    def without(self, labels: Collection[str]) -> "Log":
+        kept = [row for row, label in enumerate(self.labels) if label not in labels]
+        return self if len(kept) == len(self) else self.part(kept)
+
+    def part(self, rows: Sequence[int]) -> "Log":
+        """The same as a new log of these entries."""
+        log = Log()
+        log._table, log.labels = self._table[rows], [self.labels[row] for row in rows]
+        for name, old, new in (
+            ("place", self.places, log.places),
+            ("outcome", self.outcomes, log.outcomes),
+            ("block", self.blocks, log.blocks),
+        ):
+            numbers, first, which = np.unique(log.column(name), return_index=True, return_inverse=True)
+            keys, order = list(old), first.argsort()
+            new.update((keys[int(number)], place) for place, number in enumerate(numbers[order].tolist()))
+            log.column(name)[:] = order.argsort()[which]
         return log
 
     def column(self, name: str) -> Floats:

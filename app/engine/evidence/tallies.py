@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from app.engine.evidence.log import Log
+from app.engine.evidence.trail import Trail
 from app.engine.lazy import lazy
 from app.engine.numerics.ties import TOLERANCE
 from app.engine.types import Floats, Ints, Target
@@ -77,10 +78,17 @@ class Tallies:
     """The tallies of all measured targets, in rising order of target. Immutable."""
 
     def __init__(
-        self, targets: list[Any] | None = None, table: Floats | None = None, log: Log | None = None
+        self,
+        targets: list[Any] | None = None,
+        table: Floats | None = None,
+        log: Log | None = None,
+        trail: Trail | None = None,
     ) -> None:
-        """`log` holds the same results one by one, where the sums do not tell the model all that it needs."""
-        self.log = log
+        """`log` holds the same results one by one, where the sums do not tell the model all that it needs.
+
+        Elsewhere `trail` may hold them, for the checks alone.
+        """
+        self.log, self.trail = log, trail
         self.targets: list[Any] = targets or []
         self._table = np.empty((0, len(_COLUMNS))) if table is None else table
 
@@ -116,10 +124,13 @@ class Tallies:
         if not all(tally.measurements for tally in changes.values()):
             kept = np.flatnonzero(table[:, 0])
             targets, table = [targets[row] for row in kept], table[kept]
-        return Tallies(targets, table, self.log)
+        return Tallies(targets, table, self.log, self.trail)
 
     def with_log(self, log: Log | None) -> "Tallies":
-        return Tallies(self.targets, self._table, log)
+        return Tallies(self.targets, self._table, log, self.trail if log is None else None)
+
+    def with_trail(self, trail: Trail | None) -> "Tallies":
+        return Tallies(self.targets, self._table, None, trail)
 
     def column(self, name: str) -> Floats:
         """One field of `Tally` for every measured target."""
@@ -144,7 +155,8 @@ class Tallies:
 
     @property
     def nbytes(self) -> int:
-        return self._table.nbytes + 100 * len(self) + (self.log.nbytes if self.log else 0)
+        held = self.log or self.trail
+        return self._table.nbytes + 100 * len(self) + (held.nbytes if held else 0)
 
     def pooled(self, learned_noise_variance: float | Floats | None = None) -> tuple[Floats, Floats]:
         """Each measured target's readings as one weighted mean, and its noise variance (0 when exact).

@@ -19,6 +19,10 @@ class StopRules:
     # Money per unit of the outcome, set against the measurement cost.
     value_per_unit: float | None = None
 
+    @property
+    def asks_confidence(self) -> bool:
+        return self.probability_best is not None or self.expected_regret is not None
+
 
 @dataclass(frozen=True)
 class Plan:

@@ -6,10 +6,11 @@ import numpy as np
 
 from app.engine.beliefs.base import Belief
 from app.engine.beliefs.student import StudentBelief
+from app.engine.models.base import Knowledge
 from app.engine.steering.confidence import assess
 from app.engine.steering.plan import Situation
 from app.engine.steering.rates import best_rates
-from app.engine.types import Stop
+from app.engine.types import Misfit, Stop
 
 # A sampled figure must clear its threshold by this many standard errors, since it is tried at every step.
 _MARGIN = 2.0
@@ -21,10 +22,20 @@ def noise_is_guessed(belief: Belief) -> bool:
     return any(notice.code == "stand_in_noise" for notice in belief.warnings)
 
 
+def doubts(knowledge: Knowledge) -> list[Misfit]:
+    """The ways in which results contradict the model that bear on the choice."""
+    return [notice for notice in knowledge.notices if isinstance(notice, Misfit) and notice.holds_back]
+
+
 def confident(settled: Situation) -> Stop | None:
+    """A stop if a rule of confidence is met, and the results leave no doubt of the model."""
+    return None if doubts(settled.knowledge) else confident_by_model(settled)
+
+
+def confident_by_model(settled: Situation) -> Stop | None:
     """A stop if the rule `probability_best` or `expected_regret` is met by the results that have arrived."""
     rules, belief = settled.plan.stop_when, settled.belief
-    if rules.probability_best is None and rules.expected_regret is None:
+    if not rules.asks_confidence:
         return None
     if settled.spent and noise_is_guessed(belief):
         return None

@@ -60,8 +60,9 @@ def _with_changes(transaction: Transaction, state: State, since: int, logged: in
     row, basis, held = state.row, state.basis, state.reservations
     if changed := log.tallies_since(transaction, row.id, since):
         tallies = basis.tallies.updated({basis.form.from_text(text): one for text, one in changed.items()})
-        after = 0 if row.retraction_revision > since else logged
-        basis = replace(basis, tallies=with_log(transaction, row.id, basis.form, tallies, after))
+        retracted = row.retraction_revision > since
+        tallies = with_log(transaction, row.id, basis.form, tallies, logged, retracted=retracted)
+        basis = replace(basis, tallies=tallies)
     if row.retired_revision > since:
         basis = replace(basis, retired=studies.retired_of(transaction, row.id))
     if row.reservations_revision > since:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from app.engine.evidence.log import Entry, Log
 from app.engine.evidence.tallies import Contradiction, Tallies, Tally
+from app.engine.evidence.trail import Trail
 from app.engine.types import Combination, Target
 from app.errors import Conflict, InvalidInput, shown
 from app.schemas import limits
@@ -198,6 +199,8 @@ def tallied(
         after = after.with_log(tallies.log.plus(entries_of(readings)))
     elif not len(tallies) and needs_log(form, after):
         after = after.with_log(Log().plus(entries_of(readings)))
+    elif tallies.trail is not None or not len(tallies):
+        after = after.with_trail((tallies.trail or Trail()).plus(entries_of(readings)))
     if after.log is not None and len(after.log.blocks) > limits.BLOCKS:
         _check_block_count(tallies, readings)
     if exact:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Any
 
+from app.engine.checks.review import checked
 from app.engine.evidence.log import Log
 from app.engine.evidence.tallies import Tallies
 from app.engine.lazy import lazy
@@ -50,12 +51,12 @@ class Basis:
 
     @lazy
     def knowledge(self) -> Knowledge:
-        return self.form.model.learn(self.tallies, self.retired)
+        return checked(self.form.model, self.tallies, self.retired)
 
 
 @dataclass(frozen=True)
 class State:
-    """All that advice is computed from. The log is held only where its tallies are not enough."""
+    """All that advice is computed from."""
 
     row: StudyRow
     steering: Steering

@@ -44,7 +44,7 @@ def take_back(change: Change, rows: Sequence[ObservationRow]) -> None:
             reservations.reopen_for_correction(change, sorted(unanswered))
     save_tallies(change, changed)
     tallies = change.state.tallies.updated(changed)
-    change.learn(tallies=with_log(transaction, study_id, form, tallies, after=0))
+    change.learn(tallies=with_log(transaction, study_id, form, tallies, after=None, retracted=True))
     change.mark("retraction")
 
 

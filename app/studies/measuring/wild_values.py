@@ -4,6 +4,7 @@ import math
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,9 +12,10 @@ import numpy as np
 from app.engine.aims.outcome import Outcome
 from app.engine.evidence.log import Log
 from app.engine.lazy import lazy
-from app.engine.types import Bools, Floats, Target
+from app.engine.types import Bools, Floats, Misfit, Target
 from app.errors import shown
 from app.schemas.advice import Notice
+from app.studies.core.logs import tallies_without
 from app.studies.core.readings import Reading
 from app.studies.core.state import Basis
 
@@ -102,8 +104,10 @@ def _numbers(readings: Sequence[Reading], name: str) -> Iterator[tuple[int, floa
 class _Judge:
     """Judges the new values of one outcome."""
 
-    def __init__(self, before: Basis, outcome: Outcome, new: Sequence[Reading]) -> None:
-        self._before, self._outcome, self._readings = before, outcome, new
+    def __init__(
+        self, before: Basis, outcome: Outcome, new: Sequence[Reading], *, heeds_doubts: bool = True
+    ) -> None:
+        self._before, self._outcome, self._readings, self._heeds_doubts = before, outcome, new, heeds_doubts
         self._new = [reading.value for reading in new]
         self._shifts: dict[str, _Shift] = {}
         self._estimates: dict[Target, tuple[float, float, float]] = {}
@@ -128,10 +132,38 @@ class _Judge:
             expected = self._usual
         elif self._has_blocks and not expected.allows(value):
             expected = self._in_its_block(reading, value, expected)
-        if expected.allows(value):
+        if expected.allows(value) or self._follows_a_wild_one(reading, value, expected):
             return None
         may_be_log = outcome.scale == "auto" and value > 0 and self._may_be_skewed
         return expected if not may_be_log or self._is_wild_in_logs(value) else None
+
+    def _follows_a_wild_one(self, reading: Reading, value: float, expected: _Expected) -> bool:
+        """Whether it is the expectation that is off, because it rests on a reading that is in doubt."""
+        if self._outcome.name:
+            return False
+        if self._undoubted is not None and self._undoubted.if_wild(reading, value) is None:
+            return True
+        tallies = self._before.tallies
+        if tallies[reading.target].measurements != 1:
+            return False
+        # Of two readings, the one that is nearer to the other targets is the likelier.
+        earlier, own = self._earlier, expected.mean
+        others = np.delete(earlier, np.abs(earlier - own).argmin()) if len(earlier) else earlier
+        return bool(len(others) and abs(value - np.median(others)) < abs(own - np.median(others)))
+
+    @lazy
+    def _undoubted(self) -> "_Judge | None":
+        """The judge that has not seen the readings of one target that standing warnings name, if any do."""
+        if not self._heeds_doubts:
+            return None
+        notices = self._before.knowledge.notices
+        doubts = [one for one in notices if isinstance(one, Misfit) and len(one.targets) == 1]
+        if not (labels := {label for one in doubts for label in one.observations}):
+            return None
+        tallies = tallies_without(self._before.form, self._before.tallies, labels)
+        return _Judge(
+            replace(self._before, tallies=tallies), self._outcome, self._readings, heeds_doubts=False
+        )
 
     def _is_wild_in_logs(self, value: float) -> bool:
         return abs(math.log(value) - self._in_logs.mean) > self._in_logs.limit

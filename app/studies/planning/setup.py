@@ -10,6 +10,7 @@ import numpy as np
 
 from app.engine.evidence.log import Entry, Log
 from app.engine.evidence.tallies import Tallies, Tally
+from app.engine.evidence.trail import Trail
 from app.engine.models.outcomes.model import OutcomesModel
 from app.engine.policies.registry import build_policy
 from app.errors import FieldError, InvalidInput, shown
@@ -135,6 +136,8 @@ def inputs_of(state: State, order: Order) -> InputsRow:
     }
     if (log := state.tallies.log) is not None:
         document["log"] = [(form.text(entry.target), *entry[1:]) for entry in log.entries()]
+    elif (trail := state.tallies.trail) is not None and state.plan.stop_when.asks_confidence:
+        document["trail"] = [(form.text(entry.target), *entry[1:]) for entry in trail.entries()]
     return InputsRow(json.dumps(document), entries.columns, entries.covariance)
 
 
@@ -143,9 +146,14 @@ def experiment_from(inputs: InputsRow) -> Experiment:
     settings = StudySettings.model_validate(document["settings"])
     form = form_of(settings, Listing.from_row(EntriesRow(inputs.columns, None, inputs.covariance)))
     tallies = {form.from_text(text): Tally(*fields) for text, fields in document["tallies"].items()}
-    entries = [Entry(form.from_text(text), *fields) for text, *fields in document.get("log", ())]
-    log = Log().plus(entries) if "log" in document else None
-    basis = Basis(form, Tallies().updated(tallies).with_log(log), frozenset(document["retired"]))
+    held = Tallies().updated(tallies)
+    rows = document.get("log", document.get("trail", ()))
+    entries = [Entry(form.from_text(text), *fields) for text, *fields in rows]
+    if "log" in document:
+        held = held.with_log(Log().plus(entries))
+    elif "trail" in document:
+        held = held.with_trail(Trail().plus(entries))
+    basis = Basis(form, held, frozenset(document["retired"]))
     return experiment_of(settings, basis, Order(**document["order"]))
 
 

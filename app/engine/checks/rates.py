@@ -1,0 +1,103 @@
+"""Trials that lie far from their Beta priors, and a lead that rests on the default Beta(1, 1) alone."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import bdtrc, betaln, xlog1py
+
+from app.engine.types import Bools, Floats, Ints
+
+_EVIDENCE = math.log(400)
+# The other priors that the stated one is set against: multiples of its two parameters.
+_OTHERS = np.array(
+    [(1, 2), (1, 6), (1, 30), (1, 200), (2, 1), (6, 1), (30, 1), (200, 1), (0.1, 0.1), (0.01, 0.01)],
+    np.float64,
+).T[:, :, None]
+# A rate is known from so many trials on, real or in its prior.
+_KNOWN = 30
+# A target's trials say little of an event while they would hold fewer than this many at the others' rate.
+_FEW_EVENTS = 3.0
+# The default prior's chance of rates as extreme as all the known ones: with few trials, and with thousands.
+_RISK, _RISK_IF_SURE, _RISK_OF_ONE, _SURE = 0.002, 0.011, 0.05, 1000
+
+
+class Arms(NamedTuple):
+    """For each position, in terms of the outcome that is wanted."""
+
+    prior_wins: Floats
+    prior_losses: Floats
+    wins: Floats
+    losses: Floats
+
+    @property
+    def mean(self) -> Floats:
+        won = self.prior_wins + self.wins
+        return won / (won + self.prior_losses + self.losses)
+
+    @property
+    def variance(self) -> Floats:
+        return (
+            self.mean * (1 - self.mean) / (self.prior_wins + self.prior_losses + self.wins + self.losses + 1)
+        )
+
+    @property
+    def is_default(self) -> Bools:
+        return np.asarray((self.prior_wins == 1) & (self.prior_losses == 1))
+
+    def only(self, kept: Ints) -> "Arms":
+        return Arms(*(column[kept] for column in self))
+
+    def mirrored(self) -> "Arms":
+        return Arms(self.prior_losses, self.prior_wins, self.losses, self.wins)
+
+    def scaled(self, multiples: tuple[float, float]) -> "Arms":
+        return self._replace(
+            prior_wins=self.prior_wins * multiples[0], prior_losses=self.prior_losses * multiples[1]
+        )
+
+
+def likelier_prior(tried: Arms) -> tuple[float, float] | None:
+    """The multiples of the priors' parameters that the trials favour by far. See `priors` for the method."""
+    if not len(tried.wins):
+        return None
+    fit = (
+        betaln(tried.prior_wins + tried.wins, tried.prior_losses + tried.losses) - betaln(*tried[:2])
+    ).sum()
+    wins, losses = tried.prior_wins * _OTHERS[0], tried.prior_losses * _OTHERS[1]
+    fits = (betaln(wins + tried.wins, losses + tried.losses) - betaln(wins, losses)).sum(axis=1)
+    best = int(fits.argmax())
+    return (float(_OTHERS[0, best, 0]), float(_OTHERS[1, best, 0])) if fits[best] - fit > _EVIDENCE else None
+
+
+def unproven(arms: Arms) -> tuple[Ints, Ints] | None:
+    """Where wins are rare wherever they are known: the arms that only the default prior rates higher.
+
+    Also the arms that are known.
+    """
+    trials = arms.wins + arms.losses
+    size = trials + arms.prior_wins + arms.prior_losses
+    is_known = size >= _KNOWN
+    if not is_known.any():
+        return None
+    mean = arms.mean
+    rate = float((mean + np.sqrt(arms.variance) / 2)[is_known].max())
+    is_thin = arms.is_default & (trials * rate < _FEW_EVENTS) & (mean > 2 * rate)
+    if rate > 0.5 or not is_thin.any():
+        return None
+    if len(won := np.flatnonzero(is_thin & (arms.wins > 0))):
+        is_thin[won] = bdtrc(arms.wins[won].round() - 1, trials[won].round().astype(np.int64), rate) > 0.01
+    # An arm with a few trials that are clearly better shows that high rates do occur.
+    others = np.flatnonzero(~is_thin & (size > 2))
+    if not len(others):
+        return None
+    rate, is_sure = max(rate, float(mean[others].max())), size[others].sum() >= _SURE
+    risk = _RISK_IF_SURE if is_sure else _RISK
+    if len(others) == 1 and size[others[0]] >= 2 * _SURE:
+        risk = _RISK_OF_ONE
+    # The odds for the default prior, against one by which all rates are that low. Arms are known because they
+    # did well, so the few trials of the others count too.
+    wins, losses = arms.wins[is_thin], arms.losses[is_thin]
+    of_thin = betaln(1 + wins, 1 + losses) - wins * math.log(rate) - xlog1py(losses, -rate)
+    odds = len(others) * math.log(rate) + float(of_thin.sum())
+    return (np.flatnonzero(is_thin), others) if odds <= math.log(risk) else None

@@ -1,0 +1,1 @@
+"""How often the checks warn: where the model is right, and where it is wrong."""
