@@ -120,6 +120,9 @@ WORKS = {
     "sparse": Work(_sparse(200), _PRIORS, {"budget": 60, "noise_sd": 1}),
     "normal-stop": Work(_normal(20), _PRIORS, {"budget": 80, "noise_sd": 1, **_SURE}),
     "sparse-stop": Work(_sparse(40), _PRIORS, {"budget": 80, "noise_sd": 1, **_SURE}),
+    "sparse-regret": Work(
+        _sparse(60), _PRIORS, {"budget": 100, "noise_sd": 1, "stop_when": {"expected_regret": 0.5}}
+    ),
     "rates": Work(_rates(40, 0.5), _PRIORS, {"outcome": "binary", "budget": 6000}, trials=100),
     "zeros": Work(_strains, _NOISES, {"budget": 120, **_SURE}, lambda true: 2.0 * (true > 0), 2),
     "near-zeros": Work(_strains, _NOISES, {"budget": 120, **_SURE}, lambda true: 0.05 + 2 * (true > 0), 2),

@@ -203,6 +203,9 @@ class BlockedBelief(Belief):
     def start(self, decision: Decision, ties: Ties) -> Pick | None:
         return self.base.start(decision, ties)
 
+    def is_conclusive(self, choice: Ints) -> bool:
+        return self.base.is_conclusive(choice)
+
     def contenders(self, decision: Decision) -> Ints:
         return self.base.contenders(decision)
 

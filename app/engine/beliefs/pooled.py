@@ -20,6 +20,9 @@ from app.engine.types import Floats, Ints
 _CONTENDERS = 1_000
 _OPTIMISM = 3.0
 _LEAST_VARIANCE = 1e-12
+# No stop is confident while an untried target is best with more than this chance, until this many are tried.
+_UNTRIED_CHANCE, _ENOUGH_TRIED = 0.25, 100
+_FEW_CASES = 16
 
 
 class Parts(NamedTuple):
@@ -147,6 +150,8 @@ class PooledBelief(StudentBelief):
     shapes: Floats
     # The variances before any measurement was under way.
     settled: Floats
+    # The positions that may be chosen, where some may not.
+    candidates: Ints | None = None
 
     def parts(self, cases: Cases, positions: Ints) -> Parts:
         """Of the results so far."""
@@ -188,6 +193,27 @@ class PooledBelief(StudentBelief):
         hopes[positions == (-1 if decision.choice is None else decision.choice[0])] = np.inf
         hopeful: Ints = positions[hopes >= np.partition(hopes, -_CONTENDERS)[-_CONTENDERS]]
         return hopeful
+
+    def is_conclusive(self, choice: Ints) -> bool:
+        """Results that are all duds say nothing of how large a hit would be, and so of the regret."""
+        tried, is_untried = self._tried(), (self.kinds == len(self.seen.values)) & (self.settled > 0)
+        if len(tried) >= _ENOUGH_TRIED and self.mean[tried].var() > self.settled[tried].mean():
+            return True
+        untried = np.flatnonzero(is_untried)
+        if self.candidates is not None:
+            untried = self.candidates[is_untried[self.candidates]]
+        if len(untried := untried[untried != choice[0]]) > _CONTENDERS:
+            hopes = self.mean[untried] + _OPTIMISM * np.sqrt(self.settled[untried])
+            untried = untried[np.argpartition(hopes, -_CONTENDERS)[-_CONTENDERS:]]
+        # The best of the tried, in a draw that the seed has no part in.
+        cases, rng = self.cases.fewer(_FEW_CASES), np.random.default_rng(0)
+        rivals = np.union1d(tried, choice)
+        rivals = rivals[np.lexsort((self.settled[rivals], -self.mean[rivals]))[:_ENOUGH_TRIED]]
+        scores = rng.standard_normal((len(cases.weights), len(rivals)))
+        tops = (self.mean[rivals] + np.sqrt(self.settled[rivals]) * scores).max(axis=1)
+        shares, means, variances = self.parts(cases, untried)
+        below = (shares * ndtr((tops[:, None, None] - means) / np.sqrt(variances))).sum(axis=1)
+        return bool(cases.weights @ below.prod(axis=1) >= 1 - _UNTRIED_CHANCE)
 
     def interval(self, positions: Ints) -> Floats:
         kinds, place = np.unique(self.kinds[positions], return_inverse=True)

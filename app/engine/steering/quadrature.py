@@ -24,7 +24,7 @@ _STRONGEST = 150
 _STRATA = 500
 _MOST_DRAWN = 20_000
 # Under a learned prior: cases times rivals stay near this, within the bounds on the cases.
-_POOLED_WORK, _POOLED_CASES = 2_000, (16, 64)
+_POOLED_WORK, _POOLED_CASES = 2_000, (16, 256)
 _POOLED_SCORES = np.concatenate([[-6, -4.5, -3.5], np.linspace(-2.8, 2.8, 17), [3.5, 4.5, 6]])
 
 

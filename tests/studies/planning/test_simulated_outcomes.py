@@ -45,6 +45,16 @@ def test_truths_are_drawn_from_every_outcomes_belief(client, form, aim):
     assert result["chosen_value"] == pytest.approx(best["mean"], abs=3 * best["sd"] + 2)
 
 
+@pytest.mark.parametrize("block", [None, "b"])
+def test_truths_are_drawn_from_a_learned_prior_with_or_without_blocks(client, block):
+    study = StudyOn(client, _ABC | {"prior": "learned", "alternatives": [{"id": name} for name in "ABCDE"]})
+    for target, values in {"A": [10, 10.4], "B": [12, 12.3], "C": [11, 10.8]}.items():
+        study.tell(target, values=values)
+    study.tell("A", 10.3, block=block)
+    result = _result(study, budget=3)
+    assert result["measurements"] == 3 and 11.5 < result["chosen_value"] < 16
+
+
 def test_a_replay_meets_the_requirement_and_shuns_what_fails(client):
     table = [
         {"target": "A", "outcomes": {"yield": 90, "cost": 9}},

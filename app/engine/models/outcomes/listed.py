@@ -38,6 +38,13 @@ class ListedJointBelief(JointBelief):
         shrunk.runs[list(pending)] += list(pending.values())
         return shrunk
 
+    def is_conclusive(self, choice: Ints) -> bool:
+        """With one outcome, more or less of which is better, its own belief has a say."""
+        (first, *others), source = self.strands, self.strands[0].source
+        if others or source is None or first.scaling.outcome.goal == "match":
+            return super().is_conclusive(choice)
+        return super().is_conclusive(choice) and source.is_conclusive(choice)
+
     def start(self, decision: Decision, ties: Ties) -> Pick | None:
         """A target of which nothing is known comes first. While nothing can be ranked, they take turns."""
         unknown = measurable = decision.measurable

@@ -22,6 +22,7 @@ _CUTS = 24
 _MOST_DIVISIONS = 4
 # Rounding makes some replicates equal. Up to this share of the degrees of freedom, they stay in the pool.
 _EQUAL_SHARE = 0.2
+_MOST_GROWTH = 3.0
 _TIED = 1e-9
 
 
@@ -68,6 +69,19 @@ def noise_groups(means: Floats, spread: Floats, freedom: Floats) -> list[Ints]:
         return divided(rows[is_noisy], depth - 1) + divided(rows[~is_noisy], depth - 1)
 
     return divided(np.arange(len(means)), _MOST_DIVISIONS)
+
+
+def growth(means: Floats, freedom: Floats, noisy: Ints, quiet: Ints, most: float, least: float) -> Floats:
+    """A factor on each noisy target's variance: past their middle, the sd goes on rising with the level.
+
+    `most` and `least` are the two groups' variances.
+    """
+    middle, start = (np.average(means[rows], weights=freedom[rows]) for rows in (noisy, quiet))
+    if abs(middle - start) <= 2 * math.sqrt(most):
+        return np.ones(len(noisy))
+    rise = (1 - math.sqrt(least / most)) * (means[noisy] - middle) / (middle - start)
+    factors: Floats = np.clip(1 + rise, 1, _MOST_GROWTH) ** 2
+    return factors
 
 
 def _noisier(means: Floats, spread: Floats, freedom: Floats) -> Bools | None:

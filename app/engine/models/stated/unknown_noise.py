@@ -9,7 +9,7 @@ from app.engine.beliefs.student import StudentBelief
 from app.engine.evidence.tallies import Tallies
 from app.engine.lazy import lazy
 from app.engine.models.base import ListedModel, Traits
-from app.engine.models.stated.noise_groups import equal_apart, equal_counts, noise_groups
+from app.engine.models.stated.noise_groups import equal_apart, equal_counts, growth, noise_groups
 from app.engine.problems.base import Problem
 from app.engine.problems.selection import Selection
 from app.engine.types import Bools, Floats, Ints, Keys, Notice
@@ -196,6 +196,9 @@ def _grouped(shared: Noise, tallies: Tallies, is_apart: Bools) -> Noise:
     variance, degrees = np.full(len(tallies), usual), np.full(len(tallies), usual_freedom)
     for group, level, own in zip(groups, levels, freedoms, strict=True):
         variance[group], degrees[group] = level, own
+    if len(groups) > 1:
+        noisy, quiet = groups[levels.argmax()], groups[levels.argmin()]
+        variance[noisy] *= growth(means, freedom, noisy, quiet, levels.max(), levels.min())
     if is_apart.any():
         variance[is_apart] /= equal_counts(means, spread, freedom, is_apart)
     return shared._replace(variance=variance, freedom=degrees, usual=usual, usual_freedom=usual_freedom)

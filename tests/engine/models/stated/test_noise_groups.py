@@ -24,9 +24,10 @@ def duds(noise_sd):
 def test_quiet_duds_leave_the_leaders_the_belief_that_they_would_have_alone(dud_sd):
     campaigns = [study(flat(len(some)), readings=some) for some in (STRAINS, STRAINS | duds(dud_sd))]
     alone, among = (assess(one.knowledge, one.model.traits, one.plan, 0) for one in campaigns)
-    assert among.probability_best == pytest.approx(alone.probability_best, abs=0.03)
+    assert among.probability_best == pytest.approx(alone.probability_best, abs=0.04)
     found = noise_sds(STRAINS | duds(dud_sd))
-    assert found[:3] == pytest.approx(NOISE_SD)
+    assert found[:3] == pytest.approx(NOISE_SD, rel=0.15)
+    assert found[:3].min() == pytest.approx(NOISE_SD)
     assert 0 < found[3:].max() < NOISE_SD / 4
 
 

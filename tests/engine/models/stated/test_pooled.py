@@ -12,6 +12,8 @@ from app.engine.numerics.mixtures import log_mixture_gain
 from app.engine.numerics.ties import Ties
 from app.engine.problems.selection import Selection
 from app.engine.steering.confidence import assess
+from app.engine.steering.plan import StopRules
+from app.engine.types import Stop
 from tests.engine.studies import filled, keys, log_gains, study
 
 
@@ -101,6 +103,15 @@ def test_a_hit_among_duds_keeps_its_size_and_more_are_sought():
     assert campaign.knowledge.belief.mean[60] > 6
     assert confidence(campaign).probability_best < 0.7
     assert campaign.ask().target > 60
+
+
+def test_a_few_duds_do_not_end_a_study_unless_the_untried_are_retired():
+    readings = once(np.random.default_rng(0).normal(0, 0.1, 8))
+    campaigns = [study(pooled(60, 0.1), readings=readings, stop_when=StopRules(None, 1.0)) for _ in range(2)]
+    assert confidence(campaigns[0]).expected_regret < 1
+    assert not isinstance(campaigns[0].ask(), Stop)
+    campaigns[1].retired = frozenset(range(8, 60))
+    assert campaigns[1].ask().reason == "confident"
 
 
 def test_the_start_is_three_targets_and_goes_on_while_all_results_are_equal():

@@ -16,9 +16,9 @@ _LEAST_SPREAD, _MOST_SPREAD = 0.05, 8.0
 # The prior chance that there are no hits or misses at all.
 _NO_TAILS = 0.4
 # Their size as a multiple of the largest deviation seen, with its prior; and the share of them that are hits.
-_SIZES, _SIZE_PRIOR, _HIT_SHARES = np.array([0.4, 1.0, 2.5]), np.array([0.4, 0.4, 0.2]), (0.85, 0.15)
-# The mean and the variance of half a standard normal.
-_HALF_MEAN, _HALF_VARIANCE = 0.8, 0.36
+_SIZES, _SIZE_PRIOR, _HIT_SHARES = np.array([0.4, 0.9, 2.2]), np.array([0.4, 0.4, 0.2]), (0.85, 0.15)
+# A hit's mean and variance, where its size is 1.
+_HIT_MEAN, _HIT_VARIANCE = 0.85, 0.16
 # The slope on the guesses has a normal prior around 1.
 _SLOPE_SD, _SLOPE_SCORES = 0.7, np.array([-2.6, -1.3, 0.0, 1.3, 2.6])
 # With no replicates, the log of the noise variance over its stand-in is normal, with this mean and sd.
@@ -47,8 +47,8 @@ def fitted(rows: Rows, seen: Seen, noise: Noise | None) -> Cases:
 
     kept, copies = representatives(guess, seen.noise_variance, residuals)
     some, read = rows.at(kept)._replace(guess=guess[kept] - origin), seen.at(kept)
-    shifts = np.concatenate([[0.0], _HALF_MEAN * sizes, -_HALF_MEAN * sizes])
-    extras = np.concatenate([[0.0], _HALF_VARIANCE * sizes**2, _HALF_VARIANCE * sizes**2])
+    shifts = np.concatenate([[0.0], _HIT_MEAN * sizes, -_HIT_MEAN * sizes])
+    extras = np.concatenate([[0.0], _HIT_VARIANCE * sizes**2, _HIT_VARIANCE * sizes**2])
     mixing = np.zeros((len(shares), len(shifts)))
     np.put_along_axis(mixing, slots, shares, axis=1)
 

@@ -8,7 +8,7 @@ import numpy as np
 from app.engine.beliefs.independent import IndependentBelief
 from app.engine.beliefs.pooled import PooledBelief, Rows, Seen, summary
 from app.engine.evidence.tallies import Tallies
-from app.engine.models.base import ListedModel
+from app.engine.models.base import Knowledge, ListedModel
 from app.engine.models.stated.independent import IndependentModel
 from app.engine.models.stated.pooled.fit import fitted
 from app.engine.models.stated.unknown_noise import Noise, UnknownNoiseModel
@@ -58,6 +58,12 @@ class PooledModel(ListedModel):
         super().__init__(self.flat.traits, problem, keys, noise_variance)
         self._known, self._learned = np.flatnonzero(is_known), np.isnan(noise_variance)
         self.rows = _rows(np.where(is_known, np.nan, guess), np.where(sd > 0, sd, np.nan), is_known)
+
+    def learn(self, tallies: Tallies, retired: frozenset[int] = frozenset()) -> Knowledge:
+        knowledge = super().learn(tallies, retired)
+        if not (retired and isinstance(belief := knowledge.belief, PooledBelief)):
+            return knowledge
+        return replace(knowledge, belief=replace(belief, candidates=knowledge.problem.candidates))
 
     def believe(self, tallies: Tallies) -> IndependentBelief:
         noise = self.flat.noise(tallies) if isinstance(self.flat, UnknownNoiseModel) else None
