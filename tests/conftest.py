@@ -1,5 +1,6 @@
 """Databases and servers that tests share."""
 
+import gc
 import os
 import shutil
 import tempfile
@@ -26,6 +27,17 @@ def pytest_configure():
     room = min(shutil.disk_usage(_IN_MEMORY).free, psutil.virtual_memory().available)
     if room > _ROOM and not os.statvfs(_IN_MEMORY).f_flag & os.ST_NOEXEC:
         os.environ["TMPDIR"] = tempfile.tempdir = _IN_MEMORY
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_collection():
+    """What is imported stays, so the collector need not look at it, now or later."""
+    gc.disable()
+    try:
+        return (yield)
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def pytest_collection_modifyitems(items):

@@ -56,7 +56,7 @@ def test_outcomes_are_entered_now_or_later_and_traded_off(user, client):
 
 
 def test_blocks_are_entered_and_logged_with_what_was_replaced(user, client):
-    study = StudyOn(client, ALLOYS)
+    study = StudyOn(client, ALLOYS | {"prior": "learned", "alternatives": [{"id": one} for one in "AB"]})
     study.tell("A", 4.1, replaces=study.tell("A", 41)["observation_ids"][0])
     user.open(study)
     expect(user.rows("Log")).to_contain_text(["replaces 41 MPa", "replaced"])

@@ -134,6 +134,7 @@ def test_a_plates_shift_is_not_wild_and_a_typo_on_it_is(api, prior, wells):
     shifted = plate("second", 6, wells)
     assert wild_in(ok(unblocked.post("observations", [one | {"block": "first"} for one in shifted])))
     assert wild_in(ok(study.post("observations", shifted))) == []
+    assert wild_in(ok(study.post("observations", plate("second", 6, WELLS[3:4])))) == []
 
     *good, typo = plate("third", -5, wells[::-1])
     answer = ok(mistyped.post("observations", [*good, typo | {"value": 10 * typo["value"]}]))
