@@ -111,7 +111,7 @@ def as_seen(client, definition, study_id):
     """A learned model may improve in later releases, so only a stated prior's beliefs are kept."""
     study = StudyOn(client, study_id=study_id)
     stated = definition.get("noise_sd") is not None or definition.get("outcome") == "binary"
-    fields = (*_BELIEF, "mean", "sd") if stated else _BELIEF
+    fields = (*_BELIEF, "mean", "sd") if stated and definition.get("prior") != "learned" else _BELIEF
     fields = ("target", "count") if definition in _ROUGH.values() else fields
     return {
         "export": study.get("export"),

@@ -59,7 +59,7 @@ def export(service: Service, study_id: str) -> dict[str, Any]:
 
 def _format_of(state: State, log: Sequence[ObservationRow], held: Sequence[ReservationRow]) -> int:
     """The lowest that holds the study, for the programs and the releases that read no later one."""
-    if any(row.block or row.replaces for row in log):
+    if state.settings.prior == "learned" or any(row.block or row.replaces for row in log):
         return 4
     return 3 if _needs_format_3(state, log, held) else 2 if _needs_format_2(state, log, held) else 1
 

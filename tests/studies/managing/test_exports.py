@@ -38,3 +38,10 @@ def test_whole_numbers_may_have_gained_a_point(api):
     study.tell("A", values=[1, 2])
     export = json.loads(json.dumps(study.get("export")), parse_int=float)
     assert advice_in(ok(api.post("/v1/studies/import", json=export), 201)) == study.advice()
+
+
+def test_a_learned_prior_needs_format_4(api):
+    study = StudyOn(api, {"kind": "alternatives", "alternatives": [{"id": "A"}, {"id": "B"}]})
+    assert study.get("export")["format_version"] == 1
+    ok(study.patch(prior="learned"))
+    assert study.get("export")["format_version"] == 4
