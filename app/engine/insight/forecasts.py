@@ -48,13 +48,16 @@ class Results:
         with np.errstate(all="ignore"):
             return Pooled(np.bincount(self.rows, weights * self.values, self.target_count) / total, 1 / total)
 
+    def gaps(self, weights: Floats) -> Floats:
+        """Each reading less its target's weighted mean; 0 for a target with no weight."""
+        return np.nan_to_num(self.values - self.pooled(weights).mean[self.rows])
+
     def spread_without_each(self, counts: Bools) -> tuple[Floats, Floats]:
         """Of its target's other readings of learned noise: their mean, and their squared deviations."""
         weights = self.replicates * (counts & self.is_learned)
-        rest, whole = self.others(weights), self.total(weights)
+        rest, whole, gaps = self.others(weights), self.total(weights), self.gaps(weights)
         with np.errstate(all="ignore"):
             mean = self.others(weights * self.values) / rest
-            gaps = np.where(whole > 0, self.values - self.total(weights * self.values) / whole, 0.0)
             squares = self.total(weights * gaps**2) - np.where(rest > 0, weights * gaps**2 * whole / rest, 0)
         return mean, np.where(squares > _ROUNDING**1.5 * self.total(weights * gaps**2), squares, 0.0)
 
@@ -145,10 +148,8 @@ class Normal:
         """The noise that replicates show without each reading, over the noise that they show with it."""
         results, is_pooled = self.results, counts & self.results.is_learned
         weights, count = results.replicates * is_pooled, results.total(is_pooled)
+        gaps = results.gaps(weights)
         with np.errstate(all="ignore"):
-            gaps = np.nan_to_num(
-                results.values - results.total(weights * results.values) / results.total(weights)
-            )
             own, without = results.total(weights * gaps**2), results.spread_without_each(counts)[1]
             squares, freedom, apart = own, count - 1, 0.0 * own
             if not self.has_noise_per_target:

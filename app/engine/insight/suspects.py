@@ -76,10 +76,7 @@ def _by_replicates(results: Results, counts: Bools, rounding: float) -> Floats:
 
 def _usual_noise(results: Results, weights: Floats, count: Floats) -> tuple[Floats, Floats]:
     """For each reading: the median noise variance of the other targets that vary, and its freedom."""
-    with np.errstate(all="ignore"):
-        gaps = np.nan_to_num(
-            results.values - results.total(weights * results.values) / results.total(weights)
-        )
+    gaps = results.gaps(weights)
     squares = results.total(weights * gaps**2 * (np.abs(gaps) > 1e-13 * np.abs(results.values)))
     varies = (squares > 0) & (count > 1)
     first = np.flatnonzero(varies)[np.unique(results.rows[varies], return_index=True)[1]]

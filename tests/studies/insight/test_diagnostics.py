@@ -207,7 +207,12 @@ def test_a_reading_is_predicted_in_its_own_block(api, more):
     assert all(one["predicted"] == pytest.approx(one["value"], abs=0.4) for one in found["points"])
     assert found["suspect_count"] == 0
     runs[7]["value"] *= 10
-    assert suspect_values(study_with(api, FLAT | more, runs)) == [runs[7]["value"]]
+    study = study_with(api, FLAT | more, runs)
+    points = study.get("diagnostics")["points"]
+    named = {label for one in study.get()["warnings"] for label in one.get("observation_ids", [])}
+    assert {one["observation_id"] for one in points if one["suspect"]} == named | {
+        points[7]["observation_id"]
+    }
 
 
 @pytest.mark.parametrize("more", [{}, {"prior": "learned"}])
@@ -226,3 +231,13 @@ def test_trials_are_predicted_in_their_own_block(api, more):
 def test_one_block_has_no_offset(api):
     study = study_with(api, FLAT, [{"target": "A", "value": 1, "block": "p"}])
     assert study.get("diagnostics")["blocks"] == [{"name": "p", "offset": 0, "sd": 0}]
+
+
+def test_the_readings_that_a_warning_names_are_suspect(api):
+    """No one of them is beyond chance, and together they are."""
+    entries = [{"id": f"t{place}"} for place in range(12)]
+    runs = [{"target": one["id"], "value": 3 + place / 100} for place, one in enumerate(entries)]
+    study = study_with(api, {"alternatives": entries, "prior": {"mean": 0, "sd": 1}, "noise_sd": 1}, runs)
+    [named] = [one["observation_ids"] for one in study.get()["warnings"] if one["code"] == "prior_misfit"]
+    points = study.get("diagnostics")["points"]
+    assert {one["observation_id"] for one in points if one["suspect"]} == set(named)
