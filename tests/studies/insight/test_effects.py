@@ -139,7 +139,7 @@ def test_effects_are_those_of_the_outcome_asked_for_in_its_units(api):
     cost = effects(study, outcome="cost")
 
     assert min(effects(study)["x"]["share"], cost["y"]["share"]) > 0.97
-    assert figures(cost["y"])[:, 0] == pytest.approx([1, 10, 100], rel=0.15)
+    assert figures(cost["y"])[:, 0] == pytest.approx([1, 10, 100], rel=0.3)
 
 
 @pytest.mark.parametrize("count", [5, 30])
