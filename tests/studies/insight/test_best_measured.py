@@ -53,7 +53,8 @@ def test_a_failure_is_no_measurement_and_a_limit_is_one(api):
 def test_it_may_lie_between_levels_and_never_outside_the_space(api, step):
     factors, forbid = {"x": {"min": 0, "max": 50} | step}, {"forbid": {"x": {"min": 45}}}
     study = StudyOn(
-        api, {"kind": "alternatives", "factors": factors, "constraints": [forbid], "noise_sd": 0.01}
+        api,
+        {"kind": "alternatives", "seed": 1, "factors": factors, "constraints": [forbid], "noise_sd": 0.01},
     )
     runs = [{"target": {"x": x}, "value": x, "historic": True} for x in (0, 10, 20, 50, 70)]
     assert target_of(ok(study.post("observations", runs))) == "20"
@@ -64,7 +65,7 @@ def test_it_may_lie_between_levels_and_never_outside_the_space(api, step):
 @pytest.mark.parametrize("count", [6, 30])
 def test_a_set_that_breaks_the_constraints_is_left_out(api, count):
     items = [{"id": f"i{place}", "mean": place, "sd": 1} for place in range(count)]
-    study = StudyOn(api, {"kind": "portfolio", "items": items, "size": 4, "noise_sd": 1})
+    study = StudyOn(api, {"kind": "portfolio", "seed": 1, "items": items, "size": 4, "noise_sd": 1})
     assert target_of(study.tell(["i1", "i2", "i3", "i4", "i5"], 15)) is None
     assert target_of(study.tell(["i0", "i1", "i2", "i3"], 6)) == ["i0", "i1", "i2", "i3"]
 

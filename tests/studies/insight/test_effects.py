@@ -127,7 +127,7 @@ def test_a_long_list_is_sampled_in_no_order_of_its_own(api, monkeypatch):
 
 def test_effects_are_those_of_the_outcome_asked_for_in_its_units(api):
     outcomes = {"yield": {"goal": "maximize"}, "cost": {"goal": "minimize", "scale": "log"}}
-    study = StudyOn(api, {"kind": "alternatives", "factors": LEVELS, "outcomes": outcomes})
+    study = StudyOn(api, {"kind": "alternatives", "seed": 1, "factors": LEVELS, "outcomes": outcomes})
     assert [one["share"] for one in effects(study).values()] == [None, None]
     runs = itertools.product(*LEVELS.values())
     ok(
@@ -146,7 +146,9 @@ def test_effects_are_those_of_the_outcome_asked_for_in_its_units(api):
 def test_a_stated_items_gain_is_its_effect_whatever_the_size_and_the_required(api, count):
     means, sets = np.arange(count) % 4 + 1.0, np.array([[0, 1, 2, 3], [0, 1, 2, 4]])
     items = [{"id": f"i{place}", "mean": mean, "sd": 2} for place, mean in enumerate(means)]
-    study = StudyOn(api, {"kind": "portfolio", "items": items, "size": 4, "required": ["i0"], "noise_sd": 1})
+    study = StudyOn(
+        api, {"kind": "portfolio", "seed": 1, "items": items, "size": 4, "required": ["i0"], "noise_sd": 1}
+    )
     for one, value in zip(sets, (14, 5), strict=True):
         study.tell([f"i{place}" for place in one], value)
     along = np.vstack([np.eye(count)[sets].sum(axis=1), np.eye(count)])

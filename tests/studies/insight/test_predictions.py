@@ -10,7 +10,11 @@ from app.api.examples import DEFINITIONS
 from tests.service import StudyOn, ok, refused
 
 AB = {"kind": "alternatives", "alternatives": [{"id": "A"}, {"id": "B"}]}
-SETS = {"kind": "portfolio", "portfolios": [{"items": list(one)} for one in ("ab", "ac", "bc", "cd")]}
+SETS = {
+    "kind": "portfolio",
+    "seed": 1,
+    "portfolios": [{"items": list(one)} for one in ("ab", "ac", "bc", "cd")],
+}
 
 
 def predicted(study, *targets):
@@ -58,7 +62,7 @@ def test_a_stated_kernel_is_read_between_and_beyond_its_levels(api):
 def test_many_targets_of_a_searched_space_agree_with_few(api):
     outcomes = {"yield": {"goal": "maximize", "bounds": [0, 100]}, "cost": {"at_most": 5}}
     study = StudyOn(
-        api, {"kind": "alternatives", "factors": {"x": {"min": 0, "max": 1}}, "outcomes": outcomes}
+        api, {"kind": "alternatives", "seed": 1, "factors": {"x": {"min": 0, "max": 1}}, "outcomes": outcomes}
     )
     runs = [{"target": {"x": x / 8}, "outcomes": {"yield": 12 * x, "cost": x + 1}} for x in range(8)]
     best = ok(study.post("observations", [*runs, {"target": {"x": 1}, "failed": True}]))["best"]
