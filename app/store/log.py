@@ -1,7 +1,7 @@
 """The log of observations, and the tallies: each target's running sums, saved with every change."""
 
 import hashlib
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import datetime
 from typing import Any, NamedTuple
 
@@ -48,6 +48,12 @@ _SAVE_TALLY = per_dialect(
 _TALLIES_SINCE = select(
     func.coalesce(_tallies.c.long_target, _tallies.c.target), *_tallies.c[Tally._fields]
 ).where(_tallies.c.study_id == bindparam("study"), _tallies.c.revision > bindparam("since"))
+_NUMBERS_AFTER = (
+    select(*_log.c["target", "value", "replicates", "noise_sd", "id", "observed_at"])
+    .where(_log.c.study_id == bindparam("study"), _log.c.sequence > bindparam("after"))
+    .where(_log.c.retracted_at.is_(None), _log.c.value.is_not(None))
+    .order_by(_log.c.sequence)
+)
 
 
 def append(transaction: Transaction, study_id: str, rows: Sequence[ObservationRow]) -> None:
@@ -104,6 +110,13 @@ def filled(transaction: Transaction, study_id: str, names: Sequence[str]) -> lis
     """Those of these columns in which any of the study's observations has a value."""
     query = select(*(func.count(_log.c[name]) for name in names)).where(_log.c.study_id == study_id)
     return [name for name, count in zip(names, transaction.execute(query).one(), strict=True) if count]
+
+
+def numbers_after(
+    transaction: Transaction, study_id: str, after: int
+) -> Iterable[tuple[str, float, int, float | None, str, datetime]]:
+    """The target, value, replicates, noise, id and time of the plain results that count, and no more."""
+    return transaction.execute(_NUMBERS_AFTER, {"study": study_id, "after": after})
 
 
 def retracted_ids(transaction: Transaction, study_id: str) -> set[str]:

@@ -6,14 +6,18 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from benchmarks.checks.faults import FAULTS
 from benchmarks.checks.sound import KINDS, Rng, World
 from benchmarks.checks.studies import Watched
+from benchmarks.decisions.portfolios import Pyoverdine
 from benchmarks.decisions.screens import Replay, Screen
-from benchmarks.decisions.tables import TABLES
+from benchmarks.decisions.tables import TABLES, Table
+
+_SCREENS: dict[str, Table | Pyoverdine] = {**TABLES, "pyoverdine": Pyoverdine("listed")}
 
 
 def share(hits: int, count: int) -> str:
@@ -22,39 +26,61 @@ def share(hits: int, count: int) -> str:
     return f"{100 * hits / count:.1f} ± {100 * math.sqrt(smoothed * (1 - smoothed) / count):.1f}"
 
 
-def sound_row(name: str, world_of: Callable[[Rng], World], seeds: Sequence[int]) -> str:
-    warned, stopped, unchecked, codes = 0, 0, 0, Counter[str]()
+def warnings_in(world_of: Callable[[Rng], World], seeds: Sequence[int]) -> list[set[str]]:
+    """The codes that each run ever sees. It has no stopping rule, so it is tested to its budget's end."""
+    seen = []
     for seed in seeds:
         world = world_of(np.random.default_rng(seed))
-        study = Watched(world.definition, seed)
-        is_confident = study.run(world.measure, world.batch).reason == "confident"
-        stopped += is_confident
-        if study.seen:
+        study = Watched(world.definition | {"stop_when": {}}, seed)
+        study.run(world.measure, world.batch)
+        seen.append(study.seen)
+    return seen
+
+
+def stops_in(world_of: Callable[[Rng], World], seeds: Sequence[int]) -> str:
+    """How many runs stop as confident with the checks, how many without, and how many there are."""
+    stops = np.zeros(2, int)
+    for seed in seeds:
+        for place, checks in enumerate((True, False)):
             world = world_of(np.random.default_rng(seed))
-            stop = Watched(world.definition, seed, checks=False).run(world.measure, world.batch)
-            is_confident, warned = stop.reason == "confident", warned + 1
-            codes.update(study.seen)
-        unchecked += is_confident
-    seen, count = ", ".join(f"{code} {times}" for code, times in sorted(codes.items())), len(seeds)
-    stops = f"{100 * stopped / count:.0f} | {100 * unchecked / count:.0f}"
-    return f"| {name} | {count:,} | {share(warned, count)} | {stops} | {seen} |"
+            study = Watched(world.definition, seed, checks=checks)
+            if not study.campaign.plan.stop_when.asks_confidence:
+                return ""
+            is_confident = study.run(world.measure, world.batch).reason == "confident"
+            stops[place:] += is_confident
+            if not study.seen:
+                break  # without the checks it would go the same way
+            stops[1] -= is_confident
+    return f"{stops[0]} ({stops[1]}) of {len(seeds)}"
+
+
+def sound_row(name: str, seen: Sequence[set[str]], stops: str) -> str:
+    counts = Counter(code for codes in seen for code in codes)
+    codes = ", ".join(f"`{code}` {times}" for code, times in sorted(counts.items()))
+    return f"| {name} | {len(seen):,} | {share(sum(map(bool, seen)), len(seen))} | {codes} | {stops} |"
+
+
+def _of_screen(screen: Screen, budget: int) -> dict[str, Any]:
+    if screen.form == "features":
+        rows = zip(*screen.features.values(), strict=True)
+        entries = [dict(zip(screen.features, row, strict=True)) for row in rows]
+        listing: dict[str, Any] = {
+            "alternatives": [{"id": at, "features": one} for at, one in enumerate(entries)]
+        }
+    else:
+        listing = {"kind": "portfolio", "portfolios": [{"items": list(one)} for one in screen.row_of_items]}
+    return listing | {"budget": budget, "stop_when": {}}
 
 
 def replayed(screen: Screen, rng: Rng) -> World:
-    rows = zip(*screen.features.values(), strict=True)
-    entries = [
-        {"id": str(at), "features": dict(zip(screen.features, row, strict=True))}
-        for at, row in enumerate(rows)
-    ]
-    definition = {"alternatives": entries, "budget": 50, "stop_when": {}}
-    return World(definition, Replay(screen, int(rng.integers(2**31))).measure)
+    return World(_of_screen(screen, 50), Replay(screen, int(rng.integers(2**31))).measure)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.checks", description=__doc__)
     parser.add_argument("words", nargs="*", metavar="WORD", help="run only the rows that hold one of these")
-    parser.add_argument("--runs", type=int, default=1000, help="of the quickest kinds; slower ones get fewer")
-    parser.add_argument("--seed", type=int, default=100_000, help="the first seed")
+    parser.add_argument("--runs", type=int, default=300, help="of the quickest kinds; slower ones get fewer")
+    parser.add_argument("--seed", type=int, default=200_000, help="the first seed")
     parser.add_argument("--data", type=Path, help="the folder that holds the published screens")
     parser.add_argument("--only", choices=["sound", "faults"], help="print one of the two tables")
     given = parser.parse_args()
@@ -64,20 +90,24 @@ def main() -> None:
         return is_named and given.only in (None, table)
 
     def seeds(slowness: int) -> range:
-        return range(given.seed, given.seed + max(given.runs // slowness, 1))
+        return range(given.seed, given.seed + max(given.runs // slowness, min(given.runs, 5)))
 
-    kinds = dict(KINDS)
-    for name, table in TABLES.items() if given.data else ():
-        kinds[f"Screen: {name}"] = (partial(replayed, table.read(given.data)), 20)
-    print("| Study | Runs | Ever warned, % | Confident stops, % | Without checks, % | Codes |")
-    print("|---|--:|--:|--:|--:|---|")
+    kinds, everything = dict(KINDS), []
+    for name, table in _SCREENS.items() if given.data else ():
+        kinds[f"Screen: {name}"] = (partial(replayed, table.read(given.data)), 15)
+    print(
+        "| Study | Runs | Ever warned, % | Codes | Confident stops (without checks) |\n|---|--:|--:|---|--:|"
+    )
     for name, (world_of, slowness) in kinds.items():
         if is_wanted(name, "sound"):
-            print(sound_row(name, world_of, seeds(slowness)), flush=True)
+            everything += (seen := warnings_in(world_of, seeds(slowness)))
+            print(sound_row(name, seen, stops_in(world_of, seeds(15 * slowness))), flush=True)
+    if everything:
+        print(sound_row("All of these", everything, ""))
     print("\n| Fault | Runs | The right warning alone, % |\n|---|--:|--:|")
     for name, fault in FAULTS.items():
         if is_wanted(name, "faults"):
-            found = [fault(np.random.default_rng(seed), seed) for seed in seeds(5)]
+            found = [fault(np.random.default_rng(seed), seed) for seed in seeds(3)]
             print(f"| {name} | {len(found):,} | {share(sum(found), len(found))} |", flush=True)
 
 

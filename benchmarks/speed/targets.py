@@ -157,6 +157,14 @@ def long_log() -> Iterator[Row]:
             step.post([{"target": f"a{index % 100}", "value": rng.normal()} for index in range(count)])
         late, early = in_turns(*steps, rounds=10, each=20)
         yield Row("A step after 100,000 observations", late, "after 100", early, 1.2, peak_mb(server))
+        path, client = f"{steps[0].path}/observations", steps[0].client
+        first = client.get(path, params={"limit": 1}).json()["items"][0]["id"]
+        yield Row(
+            "Retracting one of them", timed(lambda: client.delete(f"{path}/{first}").raise_for_status())[0]
+        )
+        server.stop()
+        server.start()
+        yield Row("Its first step after a restart", timed(steps[0])[0], peak_mb=peak_mb(server))
 
 
 def many_studies() -> Iterator[Row]:

@@ -15,12 +15,14 @@ from app.engine.evidence.tallies import Tallies
 from app.engine.evidence.trail import Trail
 from app.engine.lazy import lazy
 from app.engine.models.base import Knowledge, Model
-from app.engine.models.outcomes.auto_scale import could_be_log
+from app.engine.models.outcomes import auto_scale
 from app.engine.models.outcomes.worth import WorthBelief
 from app.engine.types import Floats, Ints
 
 # A target is out of reach if it lies this many sds behind the choice, even by its best reading.
 _HOPELESS = 4.0
+# A reading may have slipped if it is this many times all its replicates.
+_SLIPPED = 4.0
 
 
 @dataclass(frozen=True)
@@ -157,10 +159,10 @@ def cases_of(whole: Model, tallies: Tallies, knowledge: Knowledge) -> Iterator[C
 
 def _is_log_by_one_reading(outcome: Outcome, modelled: Modelled) -> bool:
     """A slipped decimal point can bring `auto` to a log scale, on which it looks less odd than it is."""
-    readings = replace(modelled.readings, values=np.exp(modelled.readings.values))
-    top = int(readings.values.argmax())
-    rest = readings.values[np.arange(len(readings)) != top]
-    is_replicated = np.count_nonzero(readings.rows == readings.rows[top]) > 1
-    if outcome.scale != "auto" or not is_replicated:
+    readings = modelled.readings
+    is_rest = np.arange(len(readings)) != (top := int(readings.values.argmax()))
+    own = readings.values[is_rest & (readings.rows == readings.rows[top])]
+    if outcome.scale != "auto" or not len(own) or readings.values[top] - own.max() < math.log(_SLIPPED):
         return False
-    return not could_be_log(outcome, replace(readings, values=np.append(rest, rest.max())))
+    rest = replace(readings, values=np.exp(readings.values)).only(is_rest)
+    return not auto_scale.is_log(outcome, rest, np.zeros(len(readings.targets), np.uint64))

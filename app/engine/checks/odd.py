@@ -22,6 +22,10 @@ _MOST = 8
 _APART = 50.0
 # Two readings alone say so little of the noise that a third must lie this many of their variances out.
 _APART_FROM_PAIR = 150.0**2
+# Or the chances of it must be under these: by its own replicates, and by all readings of any target.
+_UNLIKE_OWN, _UNLIKE_ALL = 0.05, 0.15
+# On a screen, noise grows with the level. A gap that has this chance among all readings is never odd.
+_WITHIN_SCREEN = 0.3
 # More targets than this with no majority among their readings are noisy, and have no odd ones out.
 _MOST_PAIRS = 2
 
@@ -52,8 +56,9 @@ def odd_ones(sample: Sample, worth: Floats) -> list[Odd]:
 def _may_be_odd(sample: Sample, gain: float) -> bool:
     if sample.is_learned:
         # A few odd readings make up much of the scatter, however far out they lie.
-        return gain > 0 and gain * max(_MOST, sample.freedom / 14) >= sample.scatter
-    return sample.chance(gain) < allowed(_RISK, sample.freedom + sample.cell_count)
+        usual_most = 8 + 3 * math.log(max(sample.freedom, 1))
+        return gain > 0 and gain * max(_MOST, sample.freedom / usual_most) >= sample.scatter
+    return sample.chance(gain) < allowed(_RISK / 2, sample.freedom + sample.cell_count)
 
 
 def _are_few(found: list[Odd], rest: Sample) -> bool:
@@ -73,23 +78,24 @@ def _is_far(odd: Odd, rest: Sample, count: int) -> bool:
     # Taking several out narrows what is left, so each further one needs more evidence.
     limit = allowed(_RISK, 2 * (rest.freedom + count)) / count**2
     by_replicates, by_all = rest.chance(odd.gain, variance, freedom), _chance_among_all(odd, rest)
-    if rest.noise == "per_target" and own_freedom:
-        by_own = rest.chance(odd.gain, max(own_scatter / own_freedom, least), own_freedom)
-        if by_own * (own_freedom + 2) > _RISK_OF_OWN / own_freedom**2:
-            return False
+    # That any of the target's readings lies so far from its others, by those alone.
+    by_own = (own_freedom + 2) * rest.chance(
+        odd.gain, max(own_scatter / max(own_freedom, 1), least), own_freedom
+    )
+    if rest.noise == "per_target" and own_freedom and by_own > _RISK_OF_OWN / own_freedom**2:
+        return False
     if by_all < limit:
         return True
-    if rest.noise == "per_target" and not own_freedom:
+    if (rest.noise == "per_target" and not own_freedom) or (rest.has_long_tails and by_all > _WITHIN_SCREEN):
         return False
-    if rest.has_long_tails and by_all > 0.3:
-        return False
-    if (
-        count == 1
-        and freedom <= 2
-        and (odd.gain > _APART_FROM_PAIR * variance or max(by_replicates, by_all) < 0.015)
-    ):
-        return bool(freedom)
-    return by_replicates < limit
+    if count == 1 and 1 <= freedom <= 2:
+        return by_replicates < limit or _denies_pair(odd, variance, by_own, by_all)
+    return by_replicates < limit or (count == 1 and by_own < _UNLIKE_OWN and by_replicates < 5 * limit)
+
+
+def _denies_pair(odd: Odd, variance: float, by_own: float, by_all: float) -> bool:
+    """With hardly any other replicates, a reading must be unlike its own, and wide among all readings."""
+    return odd.gain > _APART_FROM_PAIR * variance or (by_own < _UNLIKE_OWN and by_all < _UNLIKE_ALL)
 
 
 def _chance_among_all(odd: Odd, rest: Sample) -> float:

@@ -21,7 +21,7 @@ Fault = Literal["shift", "factor", "width"]
 _Fits = tuple[float, float, float, float, float, float]
 _FAULTS: tuple[Fault, ...] = ("shift", "factor", "width")
 
-_EVIDENCE = math.log(250)
+_EVIDENCE = math.log(400)
 # A shared shift is expected to be this many of the prior's sds, and is far from so many on.
 _USUAL_SHIFT, _FAR = 2.0, 0.75
 # Multiples of the prior's variance.
@@ -125,7 +125,7 @@ def astray(prior: Normal, means: Means) -> Astray | None:
         gain = squares[worst]
         if means.is_learned[worst]:
             gain = max(means.freedom - 0.5, 0.25) * math.log1p(gain / max(means.freedom, 1))
-        if not gain > 14 + 2.5 * math.log(len(squares)):
+        if not gain > 15 + 2.5 * math.log(len(squares)):
             return None
     fault, size = found or (_FAULTS[2], 0.0)
     order = np.argsort(-squares, kind="stable")

@@ -1,5 +1,6 @@
 """Runs the checks, so that one cause gives one warning: the most specific that explains it."""
 
+from bisect import bisect_left
 from copy import copy
 
 import numpy as np
@@ -9,7 +10,7 @@ from app.engine.checks.against_prior import beta_misfit, normal_misfit
 from app.engine.checks.case import Case, cases_of
 from app.engine.checks.odd import Odd, odd_ones
 from app.engine.checks.sample import Sample
-from app.engine.checks.scans import FREEDOM, SCATTER
+from app.engine.checks.scans import FREEDOM
 from app.engine.checks.scatter import too_narrow, too_wide
 from app.engine.checks.shifts import Shift, shift_in
 from app.engine.evidence.tallies import Tallies
@@ -46,42 +47,49 @@ def checked(model: Model, tallies: Tallies, retired: frozenset[int] = frozenset(
 
 def _of_outcome(case: Case) -> list[Misfit]:
     found: list[Misfit] = []
-    rows, noise_multiple, has_moved = case.rows, 1.0, False
-    for sample in case.samples():
-        if not sample.scatter > 0:
-            continue
+    noise_multiple = 1.0
+    for sample in (sample for sample in case.samples() if sample.scatter > 0):
         odd, shift = _odd_or_moved(case, sample)
         rest = sample.without([one.row for one in odd])
         found += _about_odd_ones(case, sample, rest, odd)
-        doubted = [sample.cells[one.row] for one in odd]
         if shift is not None:
-            found.append(wording.moved(case, sample, shift))
-            has_moved = True
-        elif (wide := too_wide(rest, case.worth)) is not None:
-            used, far = 1.0, 1.0
-            if sample.is_learned:
-                used = float(
-                    np.average(case.believed_noise[wide.cells], weights=rest.sums[FREEDOM, wide.cells])
-                )
-                far = _FAR_ABOVE_ON_SCREENS if sample.has_long_tails else _FAR_ABOVE
-            if not wide.variance > far * used or case.is_unscaled:
-                continue
-            holds_back = len(wide.cells) > 1 or case.is_in_reach(rest, wide.cells[0])
-            others_vary = rest.scatter > rest.sums[SCATTER, wide.cells].sum() or not sample.is_learned
-            if len(wide.cells) == 1 and wide.freedom <= 2 and others_vary:
-                found.append(wording.disagreeing(case, rest, rest.members(wide.cells[0]), holds_back))
-                doubted.append(wide.cells[0])
-            else:
-                found.append(wording.too_wide(case, rest, wide, used, holds_back))
-                noise_multiple = wide.variance / used
-        elif not case.has_limits and (narrow := too_narrow(rest)) is not None:
-            found.append(wording.too_narrow(case, rest, narrow))
-        if doubted:
-            rows = rows.only(~np.isin(rows.cells, doubted))
-    if has_moved:
-        return found
+            # A shift widens the scatter too, and takes the readings away from their prior.
+            return [*found, wording.moved(case, sample, shift)]
+        about_scatter, multiple = _about_scatter(case, rest)
+        found, noise_multiple = found + about_scatter, max(noise_multiple, multiple)
+    rows = case.rows
+    if doubted := {one.targets[0] for one in found if one.code == "replicates_disagree"}:
+        rows = rows.only(~np.isin(rows.cells, [bisect_left(case.tallies.targets, one) for one in doubted]))
     misfit = beta_misfit(case, rows) if case.outcome.binary else normal_misfit(case, rows, noise_multiple)
     return found if misfit is None else [*found, misfit]
+
+
+def _about_scatter(case: Case, sample: Sample) -> tuple[list[Misfit], float]:
+    """Also how many times the variance that the belief uses the noise has, where that is a misfit."""
+    found: list[Misfit] = []
+    while len(found) < _MOST_OF_A_CODE and (wide := too_wide(sample, case.worth)) is not None:
+        used, far, cell = 1.0, 1.0, wide.cells[0]
+        if sample.is_learned:
+            used = float(
+                np.average(case.believed_noise[wide.cells], weights=sample.sums[FREEDOM, wide.cells])
+            )
+            far = _FAR_ABOVE_ON_SCREENS if sample.has_long_tails else _FAR_ABOVE
+        if not wide.variance > far * used or case.is_unscaled:
+            break
+        holds_back = len(wide.cells) > 1 or case.is_in_reach(sample, cell)
+        # Beside replicates that are mostly equal, any that differ look wide.
+        others_vary = not sample.is_learned or 2 * sample.pooled()[1] > sample.freedom + wide.freedom
+        if len(wide.cells) == 1 and wide.freedom <= 2 and others_vary:
+            found.append(wording.disagreeing(case, sample, sample.members(cell), holds_back))
+        else:
+            found.append(wording.too_wide(case, sample, wide, used, holds_back))
+        if holds_back:
+            return found, wide.variance / used if found[-1].code == "noise_misfit" else 1.0
+        # A dud that scatters wildly must not hide leaders that scatter too widely.
+        sample = sample.without(sample.cells == cell)
+    if not case.has_limits and (narrow := too_narrow(sample)) is not None:
+        found.append(wording.too_narrow(case, sample, narrow))
+    return found, 1.0
 
 
 def _odd_or_moved(case: Case, sample: Sample) -> tuple[list[Odd], Shift | None]:
@@ -102,5 +110,8 @@ def _about_odd_ones(case: Case, sample: Sample, rest: Sample, odd: list[Odd]) ->
             own = np.array([one.row for one in odd if sample.cells[one.row] == cell])
             found.append(wording.odd_ones_out(case, sample, own, rest.members(cell), holds_back))
         else:
-            found.append(wording.disagreeing(case, sample, sample.members(cell), holds_back))
+            both = sample.members(cell)
+            # Nothing rules out that all the results of one of their two requests are as far off.
+            is_shared = np.isin(sample.times, sample.times[both]).sum() > 3 and np.ptp(sample.times[both]) > 0
+            found.append(wording.disagreeing(case, sample, both, holds_back or bool(is_shared)))
     return found

@@ -122,15 +122,17 @@ class Sample:
 
     @lazy
     def beyond_rounding(self) -> "Sample":
-        """Without the cells whose readings differ by one last digit, if that is coarser than the noise."""
-        if self.noise != "stated" or not self.last_digit:
+        """With what rounding adds to a stated noise. A true value between two last digits reads as either."""
+        if self.noise != "stated" or not (step := self.last_digit):
             return self
-        low, high = np.full((2, self.cell_count), [[np.inf], [-np.inf]])
-        np.minimum.at(low, self.cells, self.values)
-        np.maximum.at(high, self.cells, self.values)
-        is_narrow = (high - low < 1.5 * self.last_digit)[self.cells]
-        is_rounded = is_narrow & (self.rows.table[NOISE] < self.last_digit**2 / 4)
-        return self.without(is_rounded) if is_rounded.any() else self
+        kept, (low, high) = self.weights > 0, np.full((2, self.cell_count), [[np.inf], [-np.inf]])
+        np.minimum.at(low, self.cells[kept], self.values[kept])
+        np.maximum.at(high, self.cells[kept], self.values[kept])
+        is_narrow = (high - low < 1.5 * step)[self.cells]
+        noise = np.maximum(self.rows.table[NOISE] + step**2 / 12, is_narrow * step**2 / 4)
+        table = self.table.copy()
+        table[COUNT::2] = self.rows.table[COUNT : SCATTER + 1 : 2] * kept / noise
+        return replace(self, table=table)
 
     def pooled(self) -> tuple[float, float]:
         """The variance of replicates, and its degrees of freedom. Equal ones say nothing of other cells."""

@@ -31,10 +31,10 @@ def too_wide(sample: Sample, worth: Floats) -> Scatter | None:
     """The leaders by `worth`, one target or all, if they scatter more than is stated, or than the rest do."""
     if sample.noise == "binary" or not sample.scatter or _widest(sample, worth, 1e-300) is None:
         return None
-    sample = sample.beyond_rounding
-    if not sample.scatter or (found := _widest(sample, worth, sample.least_variance)) is None:
+    found = _widest(sample.beyond_rounding, worth, sample.least_variance)
+    if found is None or not _outlasts_luck(sample.beyond_rounding, found):
         return None
-    return found if _outlasts_luck(sample, found) else None
+    return found._replace(variance=float(sample.sums[SCATTER, found.cells].sum()) / found.freedom)
 
 
 def _widest(sample: Sample, worth: Floats, least: float) -> Scatter | None:

@@ -12,7 +12,7 @@ import numpy as np
 from app.engine.checks import scans
 from app.engine.checks.rows import COUNT, NOISE, VALUE
 from app.engine.checks.sample import Sample, allowed
-from app.engine.checks.scans import DRIFT, FREEDOM, MEAN, OWN_STEP, SCATTER, WEIGHT
+from app.engine.checks.scans import DRIFT, FREEDOM, MEAN, OWN_STEP, SCATTER, STEP, WEIGHT
 from app.engine.types import Floats, Ints
 
 _RISK = 0.0015
@@ -20,11 +20,13 @@ _RISK = 0.0015
 _IF_OTHERS_AGREE = 6.0
 # Logs of the odds by which those others agree, and by which they deny a shift.
 _AGREE, _DENY = 2.0, -2.0
+# A plate may hold worse targets than the last, so they need only show this share of its control's shift.
+_SHOWN = 0.2
 # A shift is far from this many sds of a reading on; or for trials, from this log of an odds ratio.
 _FAR, _FAR_IN_ODDS = 0.75, 0.25
 # One reading accounts for a shift if leaving it out gains this share as much.
 _LONE = 0.8
-_FEWEST_ON_A_PLATE = 3
+_FEWEST_ON_A_PLATE = 2
 
 
 class Shift(NamedTuple):
@@ -55,11 +57,9 @@ def _candidates(sample: Sample) -> list[tuple[int, int, int, float]]:
         if not gain > 0:
             continue
         limit = allowed(_RISK / 2 if shape else _RISK, tests)
-        if sample.is_learned:
-            is_hopeful = gain > min(0.2, 8 / sample.freedom) * sample.scatter
-        else:
-            is_hopeful = sample.chance(gain) < _IF_OTHERS_AGREE * limit
-        if is_hopeful:
+        # A learned noise is judged without the shift, so here it is taken to be on the low side.
+        variance = max(sample.scatter - 3 * gain, 0.0) / sample.freedom if sample.is_learned else 1.0
+        if not variance or sample.chance(gain, variance) < _IF_OTHERS_AGREE * limit:
             found.append((-gain * (0.9 if shape else 1.0), (shape, int(start), int(stop), limit)))
     return [candidate for _, candidate in sorted(found)]
 
@@ -76,21 +76,24 @@ def _contrast(sample: Sample, shape: int, start: int, stop: int) -> Floats:
 
 def _confirmed(sample: Sample, shape: int, start: int, stop: int, limit: float) -> Shift | None:
     moved, sums, is_binary = _contrast(sample, shape, start, stop), sample.sums, sample.noise == "binary"
-    share = sample.by_cell(sample.weights * moved) / np.where(sums[WEIGHT] > 0, sums[WEIGHT], 1.0)
-    apart = moved - share[sample.cells]
+    apart = moved - _shares(sample, moved)[sample.cells]
     leverage = sample.by_cell(sample.weights * apart**2)
     leverage[leverage < 1e-12 * sums[WEIGHT]] = 0.0
-    score = float((sample.weights * apart) @ (sample.values - sums[MEAN, sample.cells]))
-    information = float(leverage @ _spreads(sample, sums[MEAN]))
-    if not information > 0:
+    parts = sample.weights * apart * (sample.values - sums[MEAN, sample.cells])
+    score, information = float(parts.sum()), float(leverage @ _spreads(sample, sums[MEAN]))
+    if not (information > 0 and score):
         return None
     size, gain = score / float(leverage.sum()), scans.gain_of(score, information, is_binary)
-    odds = 0.0 if shape == OWN_STEP else _odds_among_others(sample, moved, share, leverage, size)
-    is_lone = sample.oddest[1] > _LONE * gain and _is_lone(sample, apart, score, leverage)
-    if is_lone and odds < (_DENY if shape != DRIFT and _are_plates(sample, moved, leverage) else _AGREE):
-        return None
-    if is_lone and shape == OWN_STEP:
-        return None
+    odds, shown = (0.0, 0.0) if shape == OWN_STEP else _among_others(sample, moved, leverage, size)
+    # One reading may be a slip. It stands for a shift only if the other targets bear that out.
+    if sample.oddest[1] > _LONE * gain and _is_lone(sample, apart, score, leverage):
+        if shape == STEP and _are_plates(sample, moved, leverage):
+            is_borne_out = odds > _DENY or shown > _SHOWN
+        else:
+            is_step = shape == STEP and stop == len(moved)
+            is_borne_out = odds > _AGREE or (is_step and _agree_later(sample, start, leverage, size))
+        if not is_borne_out:
+            return None
     limit *= _IF_OTHERS_AGREE if odds > _AGREE else 1.0
     variance, freedom = _noise(sample, size * moved, leverage, trusts_stated=odds > _AGREE)
     if not sample.chance(gain, variance, freedom) < limit:
@@ -98,22 +101,20 @@ def _confirmed(sample: Sample, shape: int, start: int, stop: int, limit: float) 
     left = _beyond_luck(sample, moved, variance, score, leverage)
     if not sample.chance(left, variance, freedom) < 2 * limit:
         return None
-    if is_binary:
-        is_far = abs(score) / information > _FAR_IN_ODDS
-    else:
-        noise = (
-            sample.rows.table[NOISE, leverage[sample.cells] > 0].mean()
-            if sample.noise == "stated"
-            else variance
-        )
-        is_far = size**2 > _FAR**2 * noise
-    if not is_far:
+    is_telling = (leverage[sample.cells] > 0) & (sample.weights > 0)
+    noise = sample.rows.table[NOISE, is_telling].mean() if sample.noise == "stated" else variance
+    if not (abs(score) / information > _FAR_IN_ODDS if is_binary else size**2 > _FAR**2 * noise):
         return None
-    telling = np.argsort(
-        -sample.weights * apart * (sample.values - sums[MEAN, sample.cells]) * np.sign(score)
+    order = np.argsort(-np.sign(score) * parts, kind="stable")
+    order = order[is_telling[order]]
+    return Shift(gain, size, shape == DRIFT, order[apart[order] < 0], order[apart[order] > 0])
+
+
+def _shares(sample: Sample, moved: Floats) -> Floats:
+    """How much of the shift each cell's mean has."""
+    return sample.by_cell(sample.weights * moved) / np.where(
+        sample.sums[WEIGHT] > 0, sample.sums[WEIGHT], 1.0
     )
-    telling = telling[(leverage[sample.cells] * sample.weights)[telling] > 0]
-    return Shift(gain, size, shape == DRIFT, telling[apart[telling] < 0], telling[apart[telling] > 0])
 
 
 def _spreads(sample: Sample, means: Floats) -> Floats:
@@ -140,18 +141,27 @@ def _are_plates(sample: Sample, moved: Floats, leverage: Floats) -> bool:
     return True
 
 
-def _odds_among_others(sample: Sample, moved: Floats, share: Floats, leverage: Floats, size: float) -> float:
-    """The log of the odds for this shift against none, if the targets on its two sides are alike."""
+def _among_others(sample: Sample, moved: Floats, leverage: Floats, size: float) -> tuple[float, float]:
+    """What the targets that were measured on one side only say, if those on the two sides are alike.
+
+    It gives the log of the odds for this shift against none, and the share of the shift that they show.
+    """
     is_other = (leverage == 0) & (sample.sums[WEIGHT] > 0)
-    sides, means = share[is_other], sample.sums[MEAN, is_other]
-    if len(sides) < 3 or not (spread := float(((sides - sides.mean()) ** 2).sum())) > 1e-9:
-        # With no others on one side, nothing speaks for a shift of them all.
-        return -math.inf
+    sides, means = _shares(sample, moved)[is_other], sample.sums[MEAN, is_other]
+    if len(sides) < 2 or not (spread := float(((sides - sides.mean()) ** 2).sum())) > 1e-9:
+        return -math.inf, 0.0
     slope = float((sides - sides.mean()) @ means) / spread
     scatter = float(((means - means.mean() - slope * (sides - sides.mean())) ** 2).sum())
-    scatter = max(scatter, 1e-6 * size**2)
-    as_none, as_shift = (scatter + spread * (slope - guess) ** 2 for guess in (0.0, size))
-    return (len(sides) - 1) / 2 * math.log(as_none / as_shift) if as_shift > 0 else 0.0
+    as_none, as_shift = (max(scatter, 1e-6 * size**2) + spread * (slope - one) ** 2 for one in (0.0, size))
+    odds = (len(sides) - 1) / 2 * float(np.log(np.divide(as_none, as_shift))) if len(sides) > 2 else -math.inf
+    return odds, slope / size
+
+
+def _agree_later(sample: Sample, start: int, leverage: Floats, size: float) -> bool:
+    """A step may lie anywhere before the next reading that shows it. Tries the last place."""
+    last = start + int((leverage[sample.cells[start:]] > 0).argmax())
+    moved = (sample.times >= sample.times[last]).astype(np.float64)
+    return _among_others(sample, moved, leverage, size)[0] > _AGREE
 
 
 def _noise(sample: Sample, shift: Floats, leverage: Floats, *, trusts_stated: bool) -> tuple[float, float]:
@@ -196,7 +206,7 @@ def _beyond_luck(sample: Sample, moved: Floats, variance: float, score: float, l
         variance = rate * (1 - rate)
     (centre, pull), at_first = sample.crowd(variance), moved[sample.firsts()[2]]
     total = np.where(weights + pull > 0, weights + pull, 1.0)
-    share = sample.by_cell(sample.weights * moved) / np.where(weights > 0, weights, 1.0)
+    share = _shares(sample, moved)
     # The crowd counts as one more reading of each cell, at the time of its first.
     joined = weights * pull / total * (leverage > 0)
     left = score + float((joined * (share - at_first)) @ (means - centre))

@@ -105,6 +105,8 @@ def disagreeing(case: Case, sample: Sample, rows: Ints, holds_back: bool) -> Mis
         f"{_allowed(sample)}. Measure it again to tell which is off, and {_CORRECT}. "
         f"{_if_real(draft, sample)}"
     )
+    if sample.noise != "binary" and np.ptp(sample.times[rows]) > 0:
+        message += " If they are from two plates or days, give the results of each a block."
     return draft.done("replicates_disagree", message, holds_back, case.tallies.targets[cell])
 
 

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Collection, Iterator
+from functools import cache
 
 import numpy as np
 
-from app.engine.evidence.log import Log
+from app.engine.evidence.log import Entry, Log
 from app.engine.evidence.tallies import Tallies
 from app.engine.evidence.trail import Trail
 from app.engine.types import Target
@@ -34,18 +35,27 @@ def with_log(
     if not needs_log(form, tallies):
         trail = None if after == 0 else tallies.trail
         if trail is not None and after is not None:
-            trail = trail.plus(entries_of(_counting(transaction, study_id, form, after)))
+            trail = trail.plus(_numbers(transaction, study_id, form, after))
         if trail is not None and retracted:
             trail = trail.without(log.retracted_ids(transaction, study_id))
         # A repair of the database is announced as a retraction, and may have changed anything.
         if trail is None or (retracted and not _adds_up(trail, tallies, form.sign)):
-            trail = Trail().plus(entries_of(_counting(transaction, study_id, form, 0)))
+            trail = Trail().plus(_numbers(transaction, study_id, form, 0))
         return tallies.with_trail(trail)
     if tallies.log is None or after == 0 or retracted:
         return tallies.with_log(whole_log(transaction, study_id, form))
     if after is None:
         return tallies
     return tallies.with_log(tallies.log.plus(entries_of(_counting(transaction, study_id, form, after))))
+
+
+def _numbers(transaction: Transaction, study_id: str, form: Form, after: int) -> Iterator[Entry]:
+    """For a study that has only plain results. It may have very many, so this is quicker than `_counting`."""
+    target_of = cache(lambda text: form.from_text(text) if form.has(text) else None)
+    for text, value, replicates, noise_sd, label, time in log.numbers_after(transaction, study_id, after):
+        if (target := target_of(text)) is not None:
+            noise_variance = None if noise_sd is None else noise_sd**2
+            yield Entry(target, value, replicates, noise_variance, 0, "", label, "", time.timestamp())
 
 
 def _adds_up(trail: Trail, tallies: Tallies, sign: float) -> bool:

@@ -85,3 +85,9 @@ def test_a_trail_is_the_same_however_it_was_reached():
         found, fresh = grown.without(gone), Trail().plus(one for one in entries if one.label not in gone)
         for ours, theirs in ((found.older, fresh.older), (found.newer, fresh.newer)):
             assert (ours.entries(), ours.places) == (theirs.entries(), theirs.places)
+
+
+def test_a_wild_dud_does_not_hide_noisy_leaders():
+    study, rng = Watched(listed(5, noise_sd=1), 0), np.random.default_rng(0)
+    study.post((place, rng.normal(0, 2.5) if place else rng.normal(-9e4, 4000)) for place in [*range(5)] * 10)
+    assert [(one.holds_back, 0 in one.targets) for one in study.misfits] == [(True, False), (False, True)]

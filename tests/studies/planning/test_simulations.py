@@ -363,3 +363,12 @@ def test_a_killed_server_leaves_no_process_and_its_job_ends_with_the_same_figure
 def is_working(process):
     with suppress(psutil.NoSuchProcess):
         return process.status() != psutil.STATUS_ZOMBIE
+
+
+def test_a_standing_warning_holds_back_a_simulated_stop_too(client):
+    study = StudyOn(client, FLAT | {"stop_when": {"probability_best": 0.95}})
+    ok(study.post("observations", [{"target": name, "value": 1} for name in "BC"]))
+    slip = study.tell("A", values=[14.1, 141, 14.3])["observation_ids"][1]
+    assert finished(study, policies=["kg"], replications=2)["results"][0]["measurements"] == 3
+    ok(study.delete(f"observations/{slip}"))
+    assert finished(study, policies=["kg"], replications=2)["results"][0]["measurements"] == 0

@@ -144,6 +144,8 @@ def test_a_lead_that_rests_on_the_default_prior(api, goal, successes):
     warning = only(study.get("recommendation"), "prior_misfit")
     assert all(word in warning["message"] for word in ("'new'", "Beta(1, 1)", "learned"))
     assert assert_held_back(study, warning) == "new"
+    assert not standing(ok(study.patch(prior="learned")))
+    ok(study.patch(prior=None))
     assert standing(study.tell("new", successes=5 * (successes > 1500), trials=5))
     assert not standing(study.tell("new", successes=successes, trials=3000))
 
@@ -190,6 +192,12 @@ def test_rounding_equal_replicates_and_a_noise_that_is_a_little_off_are_no_cause
     readings = [("a", 4.1), ("a", 4.2), ("a", 4.1), ("b", 3.7), ("b", 3.7), ("c", 5.2), ("d", 6.0)]
     for noise in ({"noise_sd": 0.01}, {"noise_sd": 5}, {}):
         assert not standing(post(StudyOn(api, listed("abcd", **noise)), readings))
+    rng = np.random.default_rng(0)
+    whole = [
+        (name, round(rng.normal(level, 0.3)))
+        for name, level in zip("abcd" * 200, [0, 1.5, 3, 5] * 200, strict=True)
+    ]
+    assert not standing(post(StudyOn(api, listed("abcd", noise_sd=0.3)), whole))
     study, rng = StudyOn(api, listed("ab", noise_sd=1)), np.random.default_rng(0)
     assert not standing(post(study, [(name, rng.normal(0, 1.1)) for name in "ab" * 1500]))
 
@@ -244,6 +252,7 @@ def test_every_measured_road_is_twice_its_prior(api):
     assert "are 2 times its means" in warning["message"]
     assert set(warning["observation_ids"]) == set(answer["observation_ids"])
     assert_held_back(study, warning)
+    assert "learned" not in warning["message"]
     # Once every road is measured well, the prior has no say in the choice.
     answer = post(study, truth.items(), noise_sd=0.01)
     assert (only(answer, "prior_misfit")["code"], answer["stop"]["reason"]) == ("prior_misfit", "confident")
