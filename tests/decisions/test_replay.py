@@ -30,4 +30,4 @@ def test_the_defaults_lose_far_less_than_random_choice(family):
         screens = map(FAMILIES[family].draw, range(runs))
         return np.mean([screen.regret(tool(screen, 40, seed)) for seed, screen in enumerate(screens)])
 
-    assert regret(nextmeasure, 2) < regret(random_choice, 20) / 2
+    assert regret(nextmeasure, 5) < regret(random_choice, 20) / 2

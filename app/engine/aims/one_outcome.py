@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from app.engine.aims.base import Aim
 from app.engine.beliefs.prediction import Prediction
-from app.engine.types import Floats, Ints
+from app.engine.types import Floats, Ints, Keys
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,14 @@ class _Negated(Prediction):
         self.mean, self.standard_mean = -outcomes.mean, -outcomes.standard_mean
         self.variance, self.scale = outcomes.variance, outcomes.scale
         self.learned_noise_variance = outcomes.learned_noise_variance
+        self.is_one_of_many = outcomes.is_one_of_many
+
+    @property
+    def claimed_variance(self) -> Floats:
+        return self._outcomes.claimed_variance
+
+    def true_values(self, drawn: Floats, rng: np.random.Generator, ranks: Keys) -> Floats:
+        return -self._outcomes.true_values(-drawn, rng, ranks)
 
     def covariance(self, rows: Ints, columns: Ints) -> Floats:
         return self._outcomes.covariance(rows, columns)

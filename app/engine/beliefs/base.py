@@ -66,13 +66,17 @@ class Belief(ABC):
         """Of a path, whose edges are independent unless their blocks' offsets are in doubt."""
         return float(self.variance[positions].sum())
 
+    def claimed_variance_at(self, positions: Ints) -> Floats:
+        """The variances that users see. A learned belief adds a margin for its model being wrong."""
+        return self.variance_at(positions)
+
     def estimates(self, positions: Ints) -> tuple[Floats, Floats]:
         """The leading outcome's means and sds, in the user's units, and negated if less is better."""
-        return self.mean[positions], np.sqrt(self.variance_at(positions))
+        return self.mean[positions], np.sqrt(self.claimed_variance_at(positions))
 
     def interval(self, positions: Ints) -> Floats:
         """(2, positions): the ends between which each true value lies with 95%, on the scale of `mean`."""
-        reach: Floats = np.outer(ndtri([TAIL, 1 - TAIL]), np.sqrt(self.variance_at(positions)))
+        reach: Floats = np.outer(ndtri([TAIL, 1 - TAIL]), np.sqrt(self.claimed_variance_at(positions)))
         return self.mean[positions] + reach
 
     def noise_sd_at(self, position: int) -> float:

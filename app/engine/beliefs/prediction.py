@@ -2,7 +2,9 @@
 
 from abc import ABC, abstractmethod
 
-from app.engine.types import Floats, Ints
+import numpy as np
+
+from app.engine.types import Floats, Ints, Keys
 
 
 class Prediction(ABC):
@@ -11,11 +13,22 @@ class Prediction(ABC):
     mean: Floats
     variance: Floats
     # Of one measurement whose noise is not stated. This and `scale` are in the units of `mean`.
-    learned_noise_variance: float
+    learned_noise_variance: float | Floats
     # How much the quantity varies from point to point.
     scale: float
     # The means less their usual level, divided by `scale`. Rounded, they are the same in any units.
     standard_mean: Floats
+    # Whether it is one of many that are drawn from, so that its draws may be coarse.
+    is_one_of_many = False
+
+    @property
+    def claimed_variance(self) -> Floats:
+        """`variance`, with a margin for the model being wrong. Users see this one; the search does not."""
+        return self.variance
+
+    def true_values(self, drawn: Floats, rng: np.random.Generator, ranks: Keys) -> Floats:
+        """Draws (count, M) from the normal, with whatever it leaves out. `ranks` put the points in order."""
+        return drawn
 
     @abstractmethod
     def covariance(self, rows: Ints, columns: Ints) -> Floats:

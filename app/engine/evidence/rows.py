@@ -1,10 +1,11 @@
 """A study's measurements as rows of point, value and noise, which is all that the learner sees of them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from app.engine.evidence.tallies import Tallies
+from app.engine.evidence.tilt import Tilt, at_floor
 from app.engine.types import Bools, Floats, Keys, Points
 
 # Replicates this close, relative to their size, differ by rounding alone.
@@ -28,9 +29,15 @@ class Evidence:
     squared_deviations: float
     freedom: float
     measurements: int
+    # Where the learned noise differs by level. The shares and the deviations then allow for it.
+    tilt: Tilt | None = None
+    # (rows, directions): how the values may be off together, per standard normal, by their blocks' offsets.
+    shifts: Floats | None = None
 
     @classmethod
-    def of(cls, tallies: Tallies, points: Points, ranks: Keys, sign: float = 1.0) -> "Evidence":
+    def of(
+        cls, tallies: Tallies, points: Points, ranks: Keys, sign: float = 1.0, tilt: Tilt | None = None
+    ) -> "Evidence":
         """`points` and their random `ranks` belong to the tallies' targets, in that order.
 
         Tallies hold negated values where less is better. A `sign` of -1 turns them back.
@@ -42,15 +49,30 @@ class Evidence:
         stated_variance = 1 / np.where(is_exact, np.inf, precision)[stated]
         targets = np.concatenate([stated, unstated])
         order = np.argsort(ranks[targets], kind="stable")
-        squares = float(tallies.column("unstated_spread").sum())
+        ratios, freedom = np.ones(len(count)), tallies.column("unstated_readings") - 1
+        if tilt is not None:
+            ratios, freedom = tilt.at(sign * mean), freedom * ~at_floor(tallies)
+        squares = float((tallies.column("unstated_spread") / ratios).sum())
         return cls(
             points[targets[order]],
             sign * np.concatenate([stated_value[stated], mean[unstated]])[order],
             np.concatenate([stated_variance, np.zeros(len(unstated))])[order],
-            np.concatenate([np.zeros(len(stated)), 1 / count[unstated]])[order],
+            np.concatenate([np.zeros(len(stated)), ratios[unstated] / count[unstated]])[order],
             squares if squares > count @ (_ROUNDING * mean) ** 2 else 0.0,
-            float((tallies.column("unstated_readings")[unstated] - 1).sum()),
+            float(freedom[unstated].sum()),
             tallies.measurements,
+            tilt,
+        )
+
+    def first(self, count: int) -> "Evidence":
+        """With the replicates of all rows."""
+        return replace(
+            self,
+            points=self.points[:count],
+            values=self.values[:count],
+            stated_variance=self.stated_variance[:count],
+            noise_share=self.noise_share[:count],
+            shifts=None if self.shifts is None else self.shifts[:count],
         )
 
     def __len__(self) -> int:
@@ -60,6 +82,12 @@ class Evidence:
     def is_exact(self) -> Bools:
         exact: Bools = (self.stated_variance == 0) & (self.noise_share == 0)
         return exact
+
+    def drawn_shifts(self, rng: np.random.Generator, count: int) -> float | Floats:
+        """(count, rows), or 0 where there are no blocks."""
+        return (
+            0.0 if self.shifts is None else rng.standard_normal((count, self.shifts.shape[1])) @ self.shifts.T
+        )
 
     def noise_variance(self, learned: float) -> Floats:
         """Of each row's value, if one measurement of unstated noise has this variance."""

@@ -33,9 +33,9 @@ _MAIN_SHIFT = 3.0
 
 
 def classified(
-    kernel: Kernel, points: Points, successes: Floats, failures: Floats, *, size: int, seed: int
+    kernel: Kernel, points: Points, successes: Floats, failures: Floats, *, size: int
 ) -> tuple[Posterior, float]:
-    """The posterior, and the variance of a run's luck. The points stand in an order that the seed fixes."""
+    """The posterior, and the variance of a run's luck. The points stand in random order."""
     counts = successes + failures
     share = (float((successes / counts).sum()) + 2) / (len(counts) + 3)
     scatter = float((successes * failures / counts).sum()) / (float((counts - 1).sum()) + 2)
@@ -56,9 +56,7 @@ def classified(
 
     shifts = np.zeros(len(kernel.hyperprior.centres))
     shifts[MAIN_SHARE] = _MAIN_SHIFT
-    samples = sampled(
-        kernel, log_likelihood, len(few), sample_count(len(rows), len(rows), size), seed, shifts
-    )
+    samples = sampled(kernel, log_likelihood, len(few), sample_count(len(rows), len(rows), size), shifts)
     values, variances = _PLAIN_VALUE * signs * math.sqrt(1 + luck) - level, (_PLAIN_VARIANCE + luck) / repeats
     if len(rows) <= _MOST_MATCHED:
         joint = kernel.between(at, at, 1.0)(samples).mean(axis=0)

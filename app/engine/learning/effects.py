@@ -27,6 +27,7 @@ class LearnedEffects:
             cast(WeightSolver, posterior.solver),
         )
         self._level, self._scale = posterior.scaled.level, posterior.scaled.scale
+        self._plain = posterior.plain
         self._means = np.array(
             [self._solver.mean_weights(index) for index in range(len(self._solver.samples))]
         )
@@ -64,5 +65,4 @@ class LearnedEffects:
         order = self._kernel.identities(points).argsort().argsort()
         normals = rng.standard_normal((len(shared), len(points)))[:, order]
         scatter: Floats = np.sqrt(kept * own.variance[draws.indices, None]) * normals
-        values: Floats = prior_mean + kept * shared + self._scale * (offset + scatter)
-        return values
+        return self._plain(prior_mean + kept * shared + self._scale * (offset + scatter), points)

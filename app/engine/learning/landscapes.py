@@ -33,6 +33,7 @@ class Landscapes:
         """
         solver, rows, count = cast(ByRows, posterior.solver), posterior.scaled.rows, size[1]
         self._kernel, self._scaled = cast(RangeKernel, posterior.kernel), posterior.scaled
+        self._plain = posterior.plain
         self._sample = sample = solver.samples[index]
         self._paths = self._kernel.prior_paths(sample, rng, size)
         self._sd, level_sd = self._kernel.sds(sample, self._scaled.scale)
@@ -44,6 +45,7 @@ class Landscapes:
         misses = (
             rows.values[:, None] - self._prior(rows.points) - noise * rng.standard_normal((len(rows), count))
         )
+        misses -= np.transpose(rows.drawn_shifts(rng, count))
         inverse_lower = solver.inverse_lowers[index]
         self._weights = inverse_lower.T @ (inverse_lower @ misses)
 
@@ -56,4 +58,4 @@ class Landscapes:
         scaled, (stated, has_level) = self._scaled, self._kernel.stated_mean(points)
         across = self._kernel.between(scaled.rows.points, points, scaled.scale)(self._sample[None])[0]
         shifts = self._prior(points) + across.T @ self._weights
-        return np.asarray((stated + scaled.level * has_level)[:, None] + scaled.scale * shifts)
+        return self._plain(stated + scaled.level * has_level + scaled.scale * shifts.T, points).T

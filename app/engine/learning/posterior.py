@@ -8,7 +8,9 @@ from app.engine.beliefs.prediction import Prediction
 from app.engine.evidence.rows import Evidence
 from app.engine.kernels.base import NOISE_VARIANCE, Kernel
 from app.engine.kernels.sets.base import SetKernel
+from app.engine.lazy import lazy
 from app.engine.learning.hyperparameters import draw_samples, fixed_sample
+from app.engine.learning.margins import with_margin
 from app.engine.learning.scaling import Scaled
 from app.engine.learning.scatter import with_corrected_scatter
 from app.engine.learning.solvers import ByRows, Solver
@@ -33,19 +35,24 @@ _STAND_IN_NOISE = Notice(
 class Posterior:
     """A Gaussian process, averaged over samples of its hyperparameters. It is in the user's units."""
 
+    # False where the hyperparameters were learned elsewhere.
+    is_fitted = True
+    # See `doubts`.
+    is_doubt = False
+
     def __init__(
-        self, kernel: Kernel, evidence: Evidence, *, sign: float, learns_noise: bool, size: int, seed: int
+        self, kernel: Kernel, evidence: Evidence, *, sign: float, learns_noise: bool, size: int
     ) -> None:
         """`sign` is that of the readings sought. `size` is how many points a step will ask about."""
         self.kernel, self.evidence = kernel.around(evidence.points), evidence
-        self.scaled = Scaled.of(self.kernel, evidence, sign)
+        self.scaled, self.sign = Scaled.of(self.kernel, evidence, sign), sign
         rows = self.scaled.rows
         self.kernel = self.kernel.informed(rows.points, rows.values, rows.stated_variance, self.scaled.scale)
         samples = fixed_sample(self.kernel)
         if self.kernel.is_learned or learns_noise:
             count = sample_count(_rank(self.kernel, len(rows)), len(rows), size)
-            samples = draw_samples(self.kernel, self.scaled, count, seed)
-        self.solver = _solver(self.kernel, self.scaled, samples)
+            samples = draw_samples(self.kernel, self.scaled, count)
+        self.solver = solver_for(self.kernel, self.scaled, samples)
         # With no reading and no stated prior, the numbers are stand-ins that only serve to spread a start.
         self.is_blank = not len(evidence) and not kernel.is_stated_everywhere
         # Whether the readings, or the prior, say how much outcomes vary.
@@ -57,8 +64,9 @@ class Posterior:
         """With hyperparameters that were learned elsewhere, and rows that are not exact."""
         posterior = cls.__new__(cls)
         posterior.kernel, posterior.evidence, posterior.scaled = kernel, scaled.rows, scaled
-        posterior.solver = _solver(kernel, scaled, samples)
+        posterior.solver = solver_for(kernel, scaled, samples)
         posterior.is_blank, posterior.has_scale, posterior.warnings = False, True, ()
+        posterior.is_fitted, posterior.sign = False, 0.0
         return posterior
 
     def _knows_noise(self) -> bool:
@@ -69,7 +77,11 @@ class Posterior:
         return bool(enough) and self.scaled.varies
 
     def at(self, points: Points) -> Prediction:
-        return _Mixture(self, points)
+        return Mixture(self, points)
+
+    def plain(self, drawn: Floats, points: Points) -> Floats:
+        """Draws (..., points) from its normal belief, as values of the outcome."""
+        return drawn
 
 
 def sample_count(rank: int, row_count: int, size: int) -> int:
@@ -82,7 +94,7 @@ def _rank(kernel: Kernel, row_count: int) -> int:
     return min(row_count, cast(SetKernel, kernel).width) if is_finite else row_count
 
 
-def _solver(kernel: Kernel, scaled: Scaled, samples: Floats) -> Solver:
+def solver_for(kernel: Kernel, scaled: Scaled, samples: Floats) -> Solver:
     row_count = len(scaled.rows)
     if not isinstance(kernel, SetKernel):
         return ByRows(kernel, scaled, samples)
@@ -92,7 +104,7 @@ def _solver(kernel: Kernel, scaled: Scaled, samples: Floats) -> Solver:
     return with_corrected_scatter(solver) if row_count > kernel.fitted_rows else solver
 
 
-class _Mixture(Prediction):
+class Mixture(Prediction):
     """The normal with the mean and the covariance of the samples' mixture.
 
     So the samples' disagreement about the means is added to their average covariance.
@@ -105,8 +117,11 @@ class _Mixture(Prediction):
         means, variance = np.empty((count, size)), np.empty(size)
         shape = (count, solver.rank, size)
         self._kept = np.empty(shape) if count * solver.rank * size <= _MOST_KEPT else None
+        moves = np.empty((0 if scaled.rows.shifts is None else scaled.rows.shifts.shape[1], size))
         for block in solver.blocks(solver.rank, size):
             means[:, block], variance[block], projection = solver.moments(points[block])
+            if len(moves):
+                moves[:, block] = solver.moves(points[block], projection)
             if self._kept is not None:
                 self._kept[:, :, block] = projection
         shift, (stated, has_level) = means.mean(axis=0), posterior.kernel.stated_mean(points)
@@ -117,6 +132,21 @@ class _Mixture(Prediction):
         self.standard_mean = shift + (stated - scaled.level * ~has_level) / self.scale
         self.learned_noise_variance = float(solver.samples[:, NOISE_VARIANCE].mean()) * self.scale**2
         self._fix_exact(posterior.kernel, posterior.evidence)
+        if len(moves):
+            # The doubt about the blocks' offsets moves all means together, as the samples' disagreement does.
+            self.variance += self.scale**2 * (moves**2).sum(axis=0)
+            self._disagreement = np.vstack([self._disagreement, np.sqrt(count) * moves])
+        if (tilt := posterior.evidence.tilt) is not None:
+            self.learned_noise_variance = self.learned_noise_variance * tilt.at(self.mean)
+        self._posterior = posterior
+
+    @lazy
+    def claimed_variance(self) -> Floats:
+        posterior = self._posterior
+        if not (posterior.is_fitted and posterior.kernel.is_learned and posterior.scaled.varies):
+            return self.variance
+        standard = (self.mean - posterior.scaled.level) / self.scale, self.variance / self.scale**2
+        return self.scale**2 * with_margin(self._solver, posterior.sign, *standard)
 
     def _fix_exact(self, kernel: Kernel, evidence: Evidence) -> None:
         """A point that was measured exactly has that very value, with no trace of the jitter."""

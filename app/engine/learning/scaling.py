@@ -52,6 +52,7 @@ class Scaled:
             values=residuals / scale,
             stated_variance=evidence.stated_variance / scale**2,
             squared_deviations=evidence.squared_deviations / scale**2,
+            shifts=None if evidence.shifts is None else evidence.shifts / scale,
         )
         return cls(rows, level, scale, varies)
 

@@ -8,12 +8,13 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 from scipy.linalg import blas, lapack
 
 from app.engine.kernels.base import EXTRAS, NOISE_VARIANCE, Kernel
+from app.engine.lazy import lazy
 from app.engine.learning.hyperparameters import JITTER
 from app.engine.learning.scaling import Scaled
 from app.engine.types import Floats, Points
@@ -47,6 +48,17 @@ class Solver(ABC):
     @abstractmethod
     def covariance(self, rows: Points, columns: Points, products: Floats) -> Floats:
         """Summed over the samples. `products` holds the inner products of the points' projections."""
+
+    @abstractmethod
+    def moves(self, points: Points, projection: Floats) -> Floats:
+        """(directions, points): how the rows' `shifts` move the means, on average over the samples."""
+
+    def misses(self) -> Floats | None:
+        """(2, rows): how far each row lies from what the others predict, and the sd expected of that.
+
+        None where that would be costly.
+        """
+        return None
 
     @property
     @abstractmethod
@@ -97,6 +109,19 @@ class ByRows(Solver):
     def covariance(self, rows: Points, columns: Points, products: Floats) -> Floats:
         covariance: Floats = self._prior(rows, columns).sum(axis=0) - products
         return covariance
+
+    @lazy
+    def _whitened_shifts(self) -> Floats:
+        return self.inverse_lowers @ cast(Floats, self.scaled.rows.shifts)
+
+    def moves(self, points: Points, projection: Floats) -> Floats:
+        return np.tensordot(self._whitened_shifts, projection, ([0, 1], [0, 1])) / len(self.samples)
+
+    def misses(self) -> Floats:
+        lowers = self.inverse_lowers
+        precision = np.einsum("srm,srm->sm", lowers, lowers)
+        pulls = (self.whitened_values[:, None, :] @ lowers)[:, 0]
+        return np.array([(pulls / precision).mean(axis=0), np.sqrt((1 / precision).mean(axis=0))])
 
     @property
     def nbytes(self) -> int:

@@ -36,6 +36,7 @@ class OwnTerms:
             kernel.identities(rows.points), return_index=True, return_inverse=True
         )
         self.points, self._lookup = rows.points[first], Lookup(distinct)
+        self.shifts = np.empty((len(first), 0)) if rows.shifts is None else rows.shifts[first]
         self.variance = kernel.part_variances(samples, scaled.scale).own
         # (samples, measured points)
         self.values, self.noise = np.empty((2, len(samples), len(distinct)))
@@ -46,6 +47,11 @@ class OwnTerms:
         # The jitter above only keeps the weights finite: an exact reading is the point's value.
         exact = self.point_of_row[rows.is_exact]
         self.noise[:, exact], self.values[:, exact] = 0.0, rows.values[rows.is_exact]
+
+    def moves(self, points: Points) -> Floats:
+        """(directions, points): how `shifts` move each point's value by way of its own reading."""
+        found = self._lookup.places(self._kernel.identities(points))
+        return np.asarray(self.shifts[found].T * (1 - self.given_shared(points)[0].mean(axis=0)))
 
     def given_shared(self, points: Points) -> tuple[Floats, Floats]:
         """k and c, (samples, points): a value has the mean k x shared part + c and the variance k x own."""
@@ -104,6 +110,7 @@ class WeightsByRows(WeightSolver, ByRows):
         noise_sd = np.sqrt(rows.noise_variance(self.samples[index, NOISE_VARIANCE]))
         noise = rng.standard_normal((count, len(rows))) * noise_sd
         readings = weights @ self._loadings.T + own[:, self.own.point_of_row] + noise
+        readings += rows.drawn_shifts(rng, count)
         return weights - self._carried(index, readings @ self.inverse_lowers[index].T)
 
     def variance_along(self, index: int, loadings: Floats) -> Floats:
@@ -163,12 +170,27 @@ class ByWeights(WeightSolver):
         covariance: Floats = products + is_same * (self.own.variance @ self.own.given_shared(columns)[0])
         return covariance
 
+    @lazy
+    def _whitened_shifts(self) -> Floats:
+        pulls = np.zeros((len(self.samples), self.rank, self.own.shifts.shape[1]))
+        for block, loadings in self._measured_loadings() if pulls.size else ():
+            for index, pull in enumerate(pulls):
+                pull += loadings.T @ (self.own.shifts[block] / self.scatter(index)[block, None])
+        return np.asarray(self._roots @ pulls)
+
+    def moves(self, points: Points, projection: Floats) -> Floats:
+        shared = np.tensordot(self._whitened_shifts, projection, ([0, 1], [0, 1])) / len(self.samples)
+        return np.asarray(shared + self.own.moves(points))
+
     def mean_weights(self, index: int) -> Floats:
         mean: Floats = self._means[index]
         return mean
 
     def deviations(self, index: int, rng: np.random.Generator, count: int) -> Floats:
-        deviations: Floats = rng.standard_normal((count, self.rank)) @ self._roots[index]
+        normals, shifts = rng.standard_normal((count, self.rank)), self._whitened_shifts[index]
+        deviations: Floats = (
+            normals + rng.standard_normal((count, shifts.shape[1])) @ shifts.T
+        ) @ self._roots[index]
         return deviations
 
     def variance_along(self, index: int, loadings: Floats) -> Floats:

@@ -149,6 +149,15 @@ class Knowledge:
                 regrets.append(draw[best].sum() - draw[choice].sum())
         return np.maximum(regrets, 0.0)
 
+    @property
+    def doubt_count(self) -> int:
+        """How many beliefs confidence is judged over."""
+        return 1
+
+    def doubted_beliefs(self) -> Iterator[Belief]:
+        """They are good for their draws alone. A stated prior is not doubted."""
+        yield self.belief
+
     def draws(self, rng: np.random.Generator, count: int) -> Iterator[Floats]:
         """`count` draws from the belief, in blocks of rows."""
         height = max(1, _DRAW_BLOCK // len(self.keys))

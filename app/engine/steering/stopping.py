@@ -7,7 +7,7 @@ import numpy as np
 from app.engine.beliefs.base import Belief
 from app.engine.beliefs.student import StudentBelief
 from app.engine.models.base import Knowledge
-from app.engine.steering.confidence import assess
+from app.engine.steering.confidence import assess, is_far_from_sure
 from app.engine.steering.plan import Situation
 from app.engine.steering.rates import best_rates
 from app.engine.types import Misfit, Stop
@@ -42,6 +42,8 @@ def confident_by_model(settled: Situation) -> Stop | None:
     if belief.start_within(settled.plan.budget, settled.decision, settled.ties) is not None:
         return None
     if (choice := settled.decision.choice) is not None and not belief.is_conclusive(choice):
+        return None
+    if is_far_from_sure(settled.knowledge, settled.plan, settled.spent):
         return None
     if (figures := assess(settled.knowledge, settled.traits, settled.plan, settled.spent)) is None:
         return None

@@ -31,13 +31,15 @@ def kernel_and_samples(name):
     return kernel, np.array([kernel.hyperprior.sample(each) for each in shifts])
 
 
-def by_definition(one, other, item_sd, parts, decay):
+def by_definition(one, other, item_sd, pair_sd, parts, decay):
     """With a typical set of half the items, a flag counts as 1/2 or -1/2."""
     item, pair, blend, joint, own = parts
     u, v, learned = one - 0.5, other - 0.5, np.isnan(item_sd)
     thin_u, thin_v = (held * TYPICAL / held.sum() - 0.5 for held in (one, other))
+    bend_u, bend_v = (sum(each[i] * each[j] for i, j in combinations(range(5), 2)) for each in (u, v))
     return (
         0.5
+        + 0.1 * np.isnan(pair_sd) * bend_u * bend_v / (10 / 16)
         + 0.5 * u[learned].sum() * v[learned].sum() / (learned.sum() / 4)
         + (np.where(learned, item, (item_sd / SCALE) ** 2) * u * v).sum()
         + pair * sum(u[i] * u[j] * v[i] * v[j] for i, j in combinations(range(5), 2))
@@ -53,7 +55,7 @@ def test_covariances_are_the_sum_of_the_parts(name):
     matrices = kernel.between(SETS, SETS, SCALE)(samples)
     each_samples_parts = np.transpose(kernel.part_variances(samples, SCALE))
     for sample, parts, matrix in zip(samples, each_samples_parts, matrices, strict=True):
-        expected = [[by_definition(a, b, KERNELS[name][0], parts, sample[-2]) for b in SETS] for a in SETS]
+        expected = [[by_definition(a, b, *KERNELS[name][:2], parts, sample[-2]) for b in SETS] for a in SETS]
         assert matrix == pytest.approx(np.array(expected))
     assert np.linalg.eigvalsh(matrices).min() > 0
     assert kernel.variance(samples, SETS, SCALE) == pytest.approx(matrices.diagonal(0, 1, 2))

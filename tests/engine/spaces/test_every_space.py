@@ -94,9 +94,11 @@ def test_what_is_retired_is_not_offered_and_can_come_back(name):
 def test_a_pending_measurement_narrows_its_target_and_moves_no_mean(name):
     knowledge = started(name).knowledge
     target = open_targets(knowledge)[-1]
-    mean, sd, noise_sd = knowledge.estimate(target)
-    waiting = knowledge.with_pending({target: 1}).with_pending({target: 2})
-    assert waiting.estimate(target) == pytest.approx((mean, (sd**-2 + 3 * noise_sd**-2) ** -0.5, noise_sd))
+    (mean, _, noise_sd), (belief, at) = knowledge.estimate(target), knowledge.placed(target)
+    waiting, later = knowledge.with_pending({target: 1}).with_pending({target: 2}).placed(target)
+    narrowed = 1 / (1 / belief.variance_at([at])[0] + 3 * noise_sd**-2)
+    found = waiting.mean[later], waiting.variance_at([later])[0], waiting.noise_sd_at(later)
+    assert found == pytest.approx((mean, narrowed, noise_sd))
 
 
 @every_space

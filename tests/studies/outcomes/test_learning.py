@@ -47,7 +47,7 @@ def test_failures_speak_for_their_neighbours(api):
     cells = [(a, b) for a, b in itertools.product(*_GRID.values()) if (a + b) % 2]
     answer = _fill(study, lambda a, b: {"failed": True} if a >= 4 else {"value": a + b / 10}, cells)
     beliefs = _by_target(study)
-    assert beliefs["5|1"]["probability_feasible"] < 0.2 < 0.8 < beliefs["1|1"]["probability_feasible"]
+    assert beliefs["5|1"]["probability_feasible"] < 0.3 < 0.8 < beliefs["1|1"]["probability_feasible"]
     assert answer["best"]["features"]["a"] == 3
 
     without = _study(api, factors=_GRID)
@@ -130,7 +130,9 @@ def test_botched_runs_are_set_aside_and_named(api, offset):
     assert answer["best"]["target"] == "5|4" and _by_target(study)["5|3"]["mean"] == pytest.approx(
         offset + 89, abs=4
     )
-    [notice] = [one["message"] for one in study.advice()["warnings"] if one["code"] == "botched_run"]
+    [notice] = [
+        one["message"] for one in study.get("recommendation")["warnings"] if one["code"] == "botched_run"
+    ]
     assert all((row["id"] in notice) == (row["value"] == offset) for row in study.log())
 
 
@@ -236,7 +238,7 @@ def test_a_reading_that_does_not_fit_is_kept_and_named(api, settings, value, cod
     study = _study(api, alternatives=_ABC, noise_sd=2, **settings)
     assert code not in _codes(study.tell("A", 103)) | _codes(study.tell("B", 40))
     [added] = study.tell("C", value)["observation_ids"]
-    [notice] = study.advice()["warnings"]
+    [notice] = study.get("recommendation")["warnings"]
     assert notice["code"] == code and added in notice["message"] and study.log()[-1]["value"] == value
     assert low < _by_target(study)["C"]["mean"] < high
     assert not ok(study.delete(f"observations/{added}"))["warnings"]

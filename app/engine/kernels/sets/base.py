@@ -5,6 +5,7 @@ A set's value is the sum of these independent parts, and the study learns how la
 | Part            | Stands for                                                                  |
 |-----------------|-----------------------------------------------------------------------------|
 | Baseline, trend | a level, and a slope in the number of items                                 |
+| Bend            | what all pairs add alike, as where each further item helps less             |
 | Item effects    | what an item adds wherever it is                                            |
 | Pair effects    | what two items add together                                                 |
 | Blend effects   | what an item adds in proportion to its share of the set, as in a mixture    |
@@ -40,8 +41,8 @@ _HYPERPRIOR = {
     _DECAY: (0.7, 0.5),
     _BLEND_ODDS: (-1.0, 2.0),
 }
-# The variance of the baseline, and that of the trend over a typical change of size.
-_BASELINE_VARIANCE, _TREND_VARIANCE = 0.5, 0.5
+# The variance of the baseline, and those of the trend and the bend over a typical change of size.
+_BASELINE_VARIANCE, _TREND_VARIANCE, _BEND_VARIANCE = 0.5, 0.5, 0.1
 # The joint term needs a solver that is cubic in the rows. Past this many, the pairs take its share.
 _MOST_ROWS_WITH_JOINT_TERM = 500
 
@@ -167,6 +168,9 @@ class SetKernel(Kernel):
         learned = every if self._is_learned.all() else overlap(self._is_learned.astype(np.float64))
         sizes = (learned.first - share * learned.total) * (learned.second - share * learned.total)
         fixed = _BASELINE_VARIANCE + _TREND_VARIANCE / self._item_norm * sizes
+        if self._has_bend:
+            bends = self._bend(every.first) * self._bend(every.second)
+            fixed = fixed + _BEND_VARIANCE / self._pair_norm * bends
         if self._stated_variance.any():
             fixed = fixed + overlap(self._stated_variance).centred(share) / scale**2
         differing = (every.first + every.second - 2 * every.both).astype(np.intp)
@@ -189,6 +193,15 @@ class SetKernel(Kernel):
 
         return covariance
 
+    @property
+    def _has_bend(self) -> bool:
+        return math.isnan(self._pair_sd)
+
+    def _bend(self, sizes: Floats) -> Floats:
+        """The sum over pairs of u_i u_j, where u is a set's flags less `share`."""
+        share, count = self._share, self._count
+        return ((sizes - share * count) ** 2 - (1 - 2 * share) * sizes - share**2 * count) / 2
+
     def _shared_pairs(self, every: _Overlap) -> Floats:
         """The sum over pairs of u_i u_j v_i v_j. It is ((u . v)^2 - u^2 . v^2) / 2, so no pair is listed."""
         share = self._share
@@ -204,8 +217,8 @@ class SetKernel(Kernel):
 
     @property
     def effect_count(self) -> int:
-        """The weights that stay however much is measured: items, baseline, trend and pairs."""
-        return self._count + 2 + self._pair_count
+        """The weights that stay however much is measured: items, baseline, trend, pairs and bend."""
+        return self._count + 2 + self._pair_count + self._has_bend
 
     @property
     def _pair_count(self) -> int:
@@ -221,6 +234,8 @@ class SetKernel(Kernel):
         flags, (first, second) = held - self._share, self._pairs()
         columns = [flags[:, self._order], np.ones(len(flags)), flags @ self._is_learned]
         columns.append(flags[:, first] * flags[:, second])
+        if self._has_bend:
+            columns.append(self._bend(held.sum(axis=1)))
         if self.has_joint_term:
             diluted = held * (self._share * self._count / held.sum(axis=1, keepdims=True))
             columns.append(diluted[:, self._order] - self._share)
@@ -233,6 +248,7 @@ class SetKernel(Kernel):
             np.where(self._is_learned, parts.item, self._stated_variance / scale**2)[self._order],
             np.array([_BASELINE_VARIANCE, _TREND_VARIANCE / self._item_norm]),
             np.full(self._pair_count, parts.pair),
+            np.full(int(self._has_bend), _BEND_VARIANCE / self._pair_norm),
         ]
         if self.has_joint_term:
             variances.append(np.full(self._count, parts.blend))

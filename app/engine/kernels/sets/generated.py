@@ -56,5 +56,6 @@ class GeneratedSets(SetKernel):
         if not self._pair_sd:
             return Effects(baseline, items, None)
         pairs, (first, second) = np.zeros((count, count)), self._pairs()
-        pairs[first, second] = pairs[second, first] = weights[count + 2 :]
+        own, bend = np.split(weights[count + 2 :], [len(first)])
+        pairs[first, second] = pairs[second, first] = own + bend.sum()
         return Effects(baseline, items - self._share * pairs.sum(axis=1), pairs)

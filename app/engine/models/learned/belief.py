@@ -26,6 +26,8 @@ _BATCH_POOL = 2_000
 # others follow those, each with an independent remainder.
 _SAMPLED_WHOLE = 2_000
 _ANCHORS = 200
+# The same, where many beliefs are drawn from.
+_SAMPLED_WHOLE_OF_MANY, _ANCHORS_OF_MANY = 300, 128
 # Scores are compared to this many decimals of the readings' spread, so that rounding breaks no tie.
 _DECIMALS = 7
 
@@ -91,6 +93,18 @@ class LearnedBelief(StartingBelief, CorrelatedBelief):
         # The last candidates and the last measurable positions that were asked about, with their leaders.
         self._last_contenders: tuple[Ints, Ints] | None = None
         self._last_measurable: tuple[Ints, Ints] | None = None
+
+    def under(self, prediction: Prediction) -> "LearnedBelief":
+        """The same positions under another prediction, with nothing under way."""
+        return LearnedBelief(prediction, self.noise_variance, self._ranks, self.progress, self.warnings)
+
+    def claimed_variance_at(self, positions: Ints) -> Floats:
+        variance, before = self.variance[positions], self._prediction.variance[positions]
+        return self.claimed_variance_before(positions) * (variance / np.where(before > 0, before, 1.0))
+
+    def claimed_variance_before(self, positions: Ints) -> Floats:
+        """Without regard to what is under way."""
+        return self._prediction.claimed_variance[positions]
 
     def _leaders(self, candidates: Ints, count: int) -> Ints:
         """The `count` best: a quarter by mean, and the rest by mean + 2.5 sd."""
@@ -200,9 +214,11 @@ class LearnedBelief(StartingBelief, CorrelatedBelief):
     def _sampler(self) -> tuple[Floats, Floats | None]:
         """R such that R'R is the covariance that the anchors explain, and the sd that they leave."""
         anchors = everything = np.arange(len(self.mean))
-        if len(everything) > _SAMPLED_WHOLE:
-            scattered = np.argsort(self._ranks)[: _ANCHORS // 2]
-            anchors = np.union1d(self._leaders(everything, _ANCHORS // 2), scattered)
+        is_coarse = self._prediction.is_one_of_many
+        whole, count = (_SAMPLED_WHOLE_OF_MANY, _ANCHORS_OF_MANY) if is_coarse else (_SAMPLED_WHOLE, _ANCHORS)
+        if len(everything) > whole:
+            scattered = np.argsort(self._ranks)[: count // 2]
+            anchors = np.union1d(self._leaders(everything, count // 2), scattered)
         anchors = anchors[np.argsort(self._ranks[anchors])]
         joint = self.covariance_between(anchors, anchors)
         # A ridge too small to see in draws, in place of pivots, whose order rounding would decide.
@@ -220,7 +236,7 @@ class LearnedBelief(StartingBelief, CorrelatedBelief):
         draws = rng.standard_normal((count, len(root))) @ root
         if remainder is not None:
             draws += rng.standard_normal(draws.shape)[:, self._ranks.argsort().argsort()] * remainder
-        return draws + self.mean
+        return self._prediction.true_values(draws + self.mean, rng, self._ranks)
 
     @property
     def nbytes(self) -> int:

@@ -1,8 +1,9 @@
 """One step of a learned study: the space gives contenders, the belief predicts, and the aim values them."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import cycle, islice
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -12,6 +13,7 @@ from app.engine.beliefs.base import Belief
 from app.engine.beliefs.prediction import Prediction
 from app.engine.kernels.sets.effects import Effects
 from app.engine.lazy import lazy
+from app.engine.learning.doubts import doubted
 from app.engine.learning.effects import LearnedEffects
 from app.engine.learning.landscapes import Landscapes
 from app.engine.learning.posterior import Posterior
@@ -22,6 +24,11 @@ from app.engine.numerics.ties import priorities
 from app.engine.spaces.base import Contenders, Space
 from app.engine.spaces.sets.space import SetSpace
 from app.engine.types import Floats, Ints, Points, Target
+
+# Confidence is judged over this many doubts, as far as about this many multiplications allow.
+_DOUBTS, _WORK_OF_DOUBTS = (2, 16), 1e9
+# Draws take as much work as this many more rows would.
+_ROWS_OF_DRAWS = 128
 
 
 class DrawnSets(NamedTuple):
@@ -79,6 +86,14 @@ class Parts:
         worth, ranks = self.worth(points), priorities(space.keys(points), space.seed)
         noise = np.where(np.isnan(noise), worth.learned_noise_variance, noise)
         return LearnedBelief(worth, noise, ranks, start, posterior.warnings, contenders.drawn)
+
+    def doubted(self) -> Iterator["Parts"]:
+        """The same study under other assumptions that fit its results, without end."""
+        return (replace(self, posterior=posterior) for posterior in doubted(self.posterior))
+
+    def drawing_like(self, belief: Belief, points: Points) -> Belief:
+        """`belief`, which other parts gave for these points, with its draws taken from these parts."""
+        return cast(LearnedBelief, belief).under(self.worth(points))
 
     def joined(self, points: Points, others: Points) -> Points:
         """`points`, followed once by each of the others that is not among them."""
@@ -215,6 +230,22 @@ class LearnedKnowledge(SpaceKnowledge):
             return np.full(len(mean), np.nan), np.full(len(mean), np.inf)
         return self.parts.aim.sign * mean, sd
 
+    def doubts(self) -> Iterator[Parts]:
+        return islice(self.parts.doubted(), self.doubt_count)
+
+    def doubted_beliefs(self) -> Iterator[Belief]:
+        if self.doubt_count == 1:
+            return super().doubted_beliefs()
+        return (doubt.drawing_like(self.belief, self.points) for doubt in self.doubts())
+
+    @property
+    def doubt_count(self) -> int:
+        posterior = self.parts.posterior
+        if not posterior.kernel.is_learned:
+            return 1
+        rows = posterior.solver.rank + _ROWS_OF_DRAWS
+        return int(np.clip(_WORK_OF_DOUBTS / (rows**2 * (len(self.points) + rows)), *_DOUBTS))
+
     @property
     def _searches_sets(self) -> bool:
         """Only then can a draw reach beyond the contenders, through the effects of items and pairs."""
@@ -225,8 +256,9 @@ class LearnedKnowledge(SpaceKnowledge):
         if not self._searches_sets:
             return super().sampled_regrets(rng, count)
         space, position, regrets = cast(SetSpace, self.space), cast(Ints, self.decision.choice)[0], []
-        for first in range(0, count, DRAWS_AT_ONCE):
-            sought, drawn_worths = self.parts.drawn_sets(rng, np.ones(min(DRAWS_AT_ONCE, count - first)))
+        each = min(-(-count // self.doubt_count), DRAWS_AT_ONCE)
+        for first, doubt in zip(range(0, count, each), cycle(self.doubts())):
+            sought, drawn_worths = doubt.drawn_sets(rng, np.ones(min(each, count - first)))
             points = self.parts.joined(self.points, space.best_under(sought, self.points[position]))
             worths = drawn_worths(points, rng)
             regrets.append(worths[:, space.is_open(points)].max(axis=1) - worths[:, position])
@@ -242,8 +274,8 @@ class LearnedKnowledge(SpaceKnowledge):
         def value(target: Target) -> float:
             if (position := self.positions_of([target])[0]) >= 0:
                 return float(drawn[position])
-            mean, sd, _ = self.estimate(target)
-            return mean + sd * normal
+            belief, position = self.placed(target)
+            return float(belief.mean[position] + np.sqrt(belief.variance[position]) * normal)
 
         return DrawnWorth(value, float(drawn[self.problem.candidates].max()))
 

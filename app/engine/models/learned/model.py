@@ -8,6 +8,7 @@ import numpy as np
 from app.engine.aims.base import Aim
 from app.engine.evidence.rows import Evidence
 from app.engine.evidence.tallies import Contradiction, Tallies
+from app.engine.learning.noise import evidence_of
 from app.engine.learning.posterior import Posterior
 from app.engine.models.base import Knowledge, Traits
 from app.engine.models.contenders import SpaceModel
@@ -42,8 +43,8 @@ class LearnedModel(SpaceModel[Space]):
 
     def evidence(self, tallies: Tallies, measured: Points) -> Evidence:
         """`measured` holds the tallies' targets as points."""
-        ranks = priorities(self.space.keys(measured), self.space.seed)
-        return Evidence.of(tallies, measured, ranks, self.aim.sign)
+        ranks = priorities(self.space.keys(measured), 0)
+        return evidence_of(tallies, measured, ranks, self.aim.sign)
 
     def learn(self, tallies: Tallies, retired: frozenset[int] = frozenset()) -> Knowledge:
         space = self.space_without(retired).knowing(tallies.targets)
@@ -54,7 +55,6 @@ class LearnedModel(SpaceModel[Space]):
             sign=self.aim.sign,
             learns_noise=self.traits.learned_noise is not None,
             size=points_per_step(space),
-            seed=space.seed,
         )
         return self.knowledge_of(Parts(space, posterior, self.aim, measured, self.noise_variance, self.cost))
 

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import islice
 from typing import cast
 
 import numpy as np
 
 from app.engine.lazy import lazy
 from app.engine.models.contenders import DrawnWorth
-from app.engine.models.learned.knowledge import LearnedKnowledge
+from app.engine.models.learned.knowledge import LearnedKnowledge, Parts
 from app.engine.spaces.factors.climbing import climbed
 from app.engine.spaces.factors.searched import SearchedFactors
 from app.engine.types import Floats, Ints, Points, Target
@@ -28,16 +29,19 @@ class SearchedKnowledge(LearnedKnowledge):
 
     def sampled_regrets(self, rng: np.random.Generator, count: int) -> Floats:
         """Fewer than `count` where the choice is plainly not certain, since each draw takes a search."""
-        regrets = self._regrets(rng, _FIRST_DRAWS)
+        doubts = list(islice(self.parts.doubted(), max(self.doubt_count, self.parts.sample_count)))
+        regrets = self._regrets(doubts, rng, _FIRST_DRAWS)
         while len(regrets) < count and np.mean(regrets == 0) >= _WORTH_GOING_ON:
-            regrets = np.append(regrets, self._regrets(rng, min(len(regrets), count - len(regrets))))
+            regrets = np.append(regrets, self._regrets(doubts, rng, min(len(regrets), count - len(regrets))))
         return regrets[:count]
 
-    def _regrets(self, rng: np.random.Generator, count: int) -> Floats:
-        parts, candidates = self.parts, self._in_order
-        samples = parts.sample_count
+    def _regrets(self, doubts: list[Parts], rng: np.random.Generator, count: int) -> Floats:
+        parts, candidates, samples = self.parts, self._in_order, len(doubts)
         size = _WAVES, -(-count // samples)
-        draws = [parts.landscapes(index, self.owners, rng, size) for index in range(samples)]
+        draws = [
+            one.landscapes(index % one.sample_count, self.owners, rng, size)
+            for index, one in enumerate(doubts)
+        ]
 
         def each_at(points: Points) -> Floats:
             """Each draw's worth at its own row of (draws, tries) points."""

@@ -15,12 +15,14 @@ from app.engine.kernels.base import Kernel
 from app.engine.lazy import lazy
 from app.engine.learning.classifier import classified, settled_values
 from app.engine.learning.effects import LearnedEffects
+from app.engine.learning.noise import evidence_of
 from app.engine.learning.posterior import Posterior
 from app.engine.models.learned.belief import LearnedBelief
 from app.engine.models.learned.model import points_per_step
 from app.engine.models.learned.start import Start
 from app.engine.models.outcomes import auto_scale
 from app.engine.models.outcomes.appraisal import SUCCESS
+from app.engine.models.outcomes.blocks import Blocks, Correction
 from app.engine.models.outcomes.botched import IGNORED, Suspects, lone_hit
 from app.engine.models.outcomes.limits import fitted_with_limits
 from app.engine.models.outcomes.prepared import as_rates, botched_notices, prepared, with_noise
@@ -32,7 +34,8 @@ from app.engine.types import Floats, Ints, Keys, Notice, Points
 
 # The learner is run again if some reading's chance of being botched has changed by this much.
 _WORTH_REFITTING = 0.25
-_FEWEST_GAPS, _MOST_STEPS = 4, 100
+
+_Fitted = tuple[Posterior, Correction | None]
 
 
 @dataclass(frozen=True)
@@ -92,7 +95,8 @@ class Fitter:
 
     def __init__(self, space: Space, runs: Runs) -> None:
         self._space, self._runs, self.measured = space, runs, space.points(runs.targets)
-        self._ranks = priorities(space.keys(self.measured), space.seed)
+        # The same under any seed, as the belief is.
+        self._ranks = priorities(space.keys(self.measured), 0)
 
     def outcome(
         self, one: Outcome, kernel: Kernel, noise_variance: float | Floats, known: Floats | None
@@ -112,25 +116,21 @@ class Fitter:
         sign = one.sign if one.goal in ("maximize", "minimize") else 0.0
         learns_noise = bool(np.isnan(noise_variance).any()) and not one.binary
 
-        def moments(posterior: Posterior, rows: Ints) -> tuple[Floats, Floats, Floats]:
-            at = posterior.at(self.measured[rows])
-            return at.mean, at.variance, np.full(len(rows), at.learned_noise_variance * learns_noise)
-
-        def fitted(readings: Readings) -> Posterior:
-            fit = partial(self._posterior, kernel, sign=sign, learns_noise=learns_noise)
-            return fitted_with_limits(
-                readings, fit, moments, is_log=scaling.is_log, is_learned=kernel.is_learned
-            )
-
+        fitted = partial(self._fitted, kernel, sign, learns_noise, scaling.is_log)
         hit = is_ignored = None
         if one.binary or not kernel.is_learned:
-            posterior = fitted(readings)
+            posterior, correction = fitted(readings)
         else:
-            posterior, chances = self._without_botched(readings, one.sign, kernel, fitted)
+            (posterior, correction), chances = self._without_botched(readings, one.sign, kernel, fitted)
             is_ignored = chances >= IGNORED
             notices += botched_notices(scaling, readings, is_ignored, self._runs.labels)
-            hit = lone_hit(readings, sign, self._runs.counts) if sign else None
         modelled = Modelled(readings, scaling.is_log, is_ignored)
+        if correction is not None:
+            modelled = modelled._replace(
+                readings=correction.of(readings), offsets=correction.by_name(readings, self._runs.block_names)
+            )
+        if sign and is_ignored is not None:
+            hit = lone_hit(modelled.readings, sign, self._runs.counts)
         fit = Fit(scaling, posterior, noise_variance, notices=tuple(notices), modelled=modelled)
         fit = fit if hit is None else replace(fit, unconfirmed=self.measured[[hit]])
         if known is None:
@@ -138,47 +138,56 @@ class Fitter:
         return replace(fit, known=(np.arange(len(known)), known), is_all_known=not np.isnan(known).any())
 
     def _without_botched(
-        self, readings: Readings, sign: float, kernel: Kernel, fitted: Callable[[Readings], Posterior]
-    ) -> tuple[Posterior, Floats]:
+        self, readings: Readings, sign: float, kernel: Kernel, fitted: Callable[[Readings], _Fitted]
+    ) -> tuple[_Fitted, Floats]:
         """Botched runs would pass for noise, so they are first weighed under the usual hyperparameters."""
         suspects = Suspects(readings, sign)
         weighed, chances = suspects.weighed(kernel.around(self.measured), self.measured, None)
-        posterior = fitted(weighed)
+        posterior, correction = fitted(weighed)
         weighed, later = suspects.weighed(
             posterior.kernel, self.measured, posterior.solver.samples.mean(axis=0)
         )
         if np.abs(later - chances).max(initial=0.0) < _WORTH_REFITTING:
-            return posterior, chances
+            return (posterior, correction), chances
         return fitted(weighed), later
 
     def success(self, kernel: Kernel) -> Fit:
         order, failures = np.argsort(self._ranks, kind="stable"), self._runs.failures
         counts = (self._runs.counts - failures)[order], failures[order]
-        size, seed = points_per_step(self._space), self._space.seed
         points = self.measured[order]
-        posterior, luck = classified(kernel, points, *counts, size=size, seed=seed)
+        posterior, luck = classified(kernel, points, *counts, size=points_per_step(self._space))
         own = kernel.identities(points), settled_values(posterior.at(points), *counts, luck)
         return Fit(Scaling(SUCCESS, softness=luck), posterior, luck, own)
 
-    def _posterior(self, kernel: Kernel, readings: Readings, sign: float, learns_noise: bool) -> Posterior:
+    def _fitted(
+        self, kernel: Kernel, sign: float, learns_noise: bool, is_log: bool, readings: Readings
+    ) -> _Fitted:
+        size = points_per_step(self._space)
+
+        def moments(posterior: Posterior, rows: Ints) -> tuple[Floats, Floats, Floats]:
+            at = posterior.at(self.measured[rows])
+            return at.mean, at.variance, np.full(len(rows), at.learned_noise_variance * learns_noise)
+
+        def under(correction: Correction | None) -> Posterior:
+            def fit(taken: Readings) -> Posterior:
+                evidence = self._evidence(taken, correction)
+                return Posterior(kernel, evidence, sign=sign, learns_noise=learns_noise, size=size)
+
+            corrected = readings if correction is None else correction.of(readings)
+            return fitted_with_limits(corrected, fit, moments, is_log=is_log, is_learned=kernel.is_learned)
+
+        correction = None
+        if readings.spans_blocks:
+            blocks = Blocks(readings, kernel, self.measured, self._ranks, len(self._runs.block_names))
+            correction = blocks.correction(under)
+        return under(correction), correction
+
+    def _evidence(self, readings: Readings, correction: Correction | None) -> Evidence:
         rows = np.unique(readings.rows)
-        evidence = Evidence.of(readings.tallies(), self.measured[rows], self._ranks[rows])
-        evidence = _with_rounding(evidence)
-        size, seed = points_per_step(self._space), self._space.seed
-        return Posterior(kernel, evidence, sign=sign, learns_noise=learns_noise, size=size, seed=seed)
-
-
-def _with_rounding(evidence: Evidence) -> Evidence:
-    """Replicates that never vary show that the noise hides in the last digit, once the digits can be seen."""
-    if not evidence.freedom or evidence.squared_deviations:
-        return evidence
-    distinct = np.unique(evidence.values)
-    gaps = np.diff(distinct)
-    gaps = gaps[gaps > 1e-9 * np.ptp(distinct)]
-    if len(gaps) < _FEWEST_GAPS:
-        return evidence
-    # The last digit is the largest step that all the gaps are whole multiples of.
-    multiples = np.outer(np.arange(1, _MOST_STEPS + 1), gaps / gaps.min())
-    fits = np.append((np.abs(multiples - multiples.round()) < 1e-4).all(axis=1), True)
-    step = float(gaps.min()) / (1 + int(fits.argmax()))
-    return replace(evidence, squared_deviations=evidence.freedom * step**2 / 12)
+        tallies = readings.tallies(spent=0.0 if correction is None else correction.spent)
+        evidence = evidence_of(tallies, self.measured[rows], self._ranks[rows])
+        if correction is None:
+            return evidence
+        identities = self._space.kernel.identities
+        targets = Lookup(identities(self.measured)).places(identities(evidence.points))
+        return replace(evidence, shifts=correction.shifts[targets])

@@ -1,8 +1,9 @@
 """A step of a learned study that has several fits, or one whose worth is not a straight line."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Self
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from copy import copy
+from dataclasses import dataclass, replace
+from typing import Self, cast
 
 import numpy as np
 
@@ -10,8 +11,9 @@ from app.engine.beliefs.base import Belief
 from app.engine.beliefs.prediction import Prediction
 from app.engine.kernels.sets.effects import Effects
 from app.engine.lazy import lazy
+from app.engine.learning.doubts import doubted
 from app.engine.learning.landscapes import Landscapes
-from app.engine.models.learned.belief import StartingBelief
+from app.engine.models.learned.belief import LearnedBelief, StartingBelief
 from app.engine.models.learned.knowledge import DrawnSets, Parts
 from app.engine.models.learned.start import Start
 from app.engine.models.outcomes.appraisal import SUCCESS, Appraisal
@@ -123,6 +125,28 @@ class JointParts(Parts):
         belief = LearnedJointBelief(strands, self.appraisal, ranks, self.own_chance(points), drawn)
         belief.progress, belief.warnings = start, self._warnings
         return belief
+
+    def doubted(self) -> Iterator["JointParts"]:
+        chains = {
+            place: doubted(fit.posterior, is_log=fit.scaling.is_log)
+            for place in self.appraisal.places
+            if not (fit := self.fits[place]).is_all_known
+        }
+        while True:
+            fits = list(self.fits)
+            for place, chain in chains.items():
+                fits[place] = replace(fits[place], posterior=next(chain))
+            yield replace(self, fits=tuple(fits))
+
+    def drawing_like(self, belief: Belief, points: Points) -> Belief:
+        other = copy(cast(JointBelief, belief))
+        other.strands = tuple(
+            replace(strand, source=strand.source.under(fit.posterior.at(points)))
+            if fit.posterior.is_doubt and isinstance(strand.source, LearnedBelief)
+            else strand
+            for strand, fit in zip(other.strands, self.fits, strict=True)
+        )
+        return other
 
     @property
     def _warnings(self) -> tuple[Notice, ...]:

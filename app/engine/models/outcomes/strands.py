@@ -125,7 +125,10 @@ class Strand:
 
     def shown(self, positions: Ints) -> tuple[Floats, Floats]:
         """Means and sds in the user's units, within the bounds. On a log scale, the geometric means."""
-        one, mean, sd = self.scaling.outcome, self.mean[positions], np.sqrt(self.variance[positions])
+        one, mean, variance = self.scaling.outcome, self.mean[positions], self.variance[positions]
+        if isinstance(self.source, LearnedBelief):
+            variance = np.where(variance > 0, self.source.claimed_variance_before(positions), variance)
+        sd = np.sqrt(variance)
         is_known = np.isfinite(mean + sd)
         if self.is_guessed is not None:
             is_known &= ~self.is_guessed[positions]

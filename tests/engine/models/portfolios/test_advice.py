@@ -144,6 +144,10 @@ def test_drawn_truths_follow_the_belief_and_know_their_best(learned):
         assert truth.best_value == pytest.approx(max(map(truth.value, MEMBERS)))
     for target in [(0,), (1, 4), (0, 1, 2, 3, 4, 5)]:
         values, (mean, sd, _) = [truth.value(target) for truth in truths], study.knowledge.estimate(target)
+        if learned:
+            # Without the margin that is claimed for the model being wrong.
+            belief, at = study.knowledge.placed(target)
+            sd = belief.variance[at] ** 0.5
         assert (np.mean(values), np.std(values)) == pytest.approx((mean, sd), abs=0.13 * sd)
 
 

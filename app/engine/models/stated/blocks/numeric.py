@@ -23,7 +23,7 @@ from app.engine.types import Floats
 # The offsets take turns with whatever else is learned: the noise, the prior, and what lay past a limit.
 _ROUNDS = 3
 # An exact reading is given this noise sd here, as a share of the readings' spread.
-_EXACT = 1e-5
+EXACT = 1e-5
 # Until replicates tell the noise, its sd is taken for this share of the spread within blocks.
 _USUAL_NOISE = 0.25
 _FEW_CASES = 16
@@ -39,13 +39,13 @@ def learned_in_blocks(
     """The knowledge, the corrected readings, and the offsets times `sign`."""
     values, stated = sign * readings.values, readings.noise_variance
     residuals = values - _prior_mean(model, layout, values)[layout.rows]
-    scale, within = _spreads(layout, residuals, stated)
-    noise = np.full(len(layout.positions), _first_noise(layout, readings, values, within))
+    scale, within = spreads(layout, residuals, stated)
+    noise = np.full(len(layout.positions), first_noise(layout, readings, values, within))
     is_learning = np.isnan(stated).any() or readings.sides.any() or isinstance(model, PooledModel)
     belief: Belief | None = None
     for _ in range(_ROUNDS if is_learning else 1):
         variance = np.where(np.isnan(stated), noise[layout.rows], stated)
-        weights = readings.replicates / np.maximum(variance, (_EXACT * scale) ** 2)
+        weights = readings.replicates / np.maximum(variance, (EXACT * scale) ** 2)
         means = pooled(layout, values, weights)
         between = _between(model, layout, means, within, belief)
         offsets = offsets_of(layout, values, weights, means, between, scale)
@@ -56,7 +56,7 @@ def learned_in_blocks(
         if not any(notice.code == "stand_in_noise" for notice in belief.warnings):
             noise = belief.noise_variance[layout.positions]
     if (stated == 0).any():
-        offsets = offsets._replace(root=_without_traces(offsets.root, _EXACT * scale))
+        offsets = offsets._replace(root=without_traces(offsets.root, EXACT * scale))
     freedom = math.inf
     if (is_unstated := np.isnan(stated)).any():
         freedom = max(is_unstated.sum() - len(np.unique(layout.rows[is_unstated])) - offsets.spent, 3.0)
@@ -81,7 +81,7 @@ def _prior_mean(model: ListedModel, layout: Layout, values: Floats) -> Floats:
     return np.where(np.isnan(mean), level + guess, mean)
 
 
-def _spreads(layout: Layout, residuals: Floats, stated: Floats) -> tuple[float, float]:
+def spreads(layout: Layout, residuals: Floats, stated: Floats) -> tuple[float, float]:
     """The sd of the readings about their priors: in all, which bounds the offsets, and within blocks."""
     levels = layout.by_block(residuals) / layout.by_block(np.ones(len(residuals)))
     noise = float(np.median(stated[stated > 0])) if (stated > 0).any() else 0.0
@@ -90,14 +90,14 @@ def _spreads(layout: Layout, residuals: Floats, stated: Floats) -> tuple[float, 
     return scale, math.sqrt((left + 0.01 * scale**2) / (len(residuals) - len(levels) + 0.01))
 
 
-def _first_noise(layout: Layout, readings: Readings, values: Floats, within: float) -> float:
+def first_noise(layout: Layout, readings: Readings, values: Floats, within: float) -> float:
     """From the replicates within a block, and a guess that counts as one more while they are few."""
     kept = np.isnan(readings.noise_variance) & (readings.sides == 0)
     cells, cell = np.unique((layout.rows * len(layout.numbers) + layout.blocks)[kept], return_inverse=True)
     counts, values = readings.replicates[kept], values[kept]
     means = np.bincount(cell, counts * values) / np.bincount(cell, counts)
     spread, freedom = float(counts @ (values - means[cell]) ** 2), len(values) - len(cells)
-    if freedom >= 2 and spread > (_EXACT * within) ** 2:
+    if freedom >= 2 and spread > (EXACT * within) ** 2:
         return spread / freedom
     return (spread + (_USUAL_NOISE * within) ** 2) / (freedom + 1)
 
@@ -130,7 +130,7 @@ def _between(
     return priors.independent(means, positions, mean, variance, is_open)
 
 
-def _without_traces(root: Floats, trace: float) -> Floats:
+def without_traces(root: Floats, trace: float) -> Floats:
     """Without the doubt that exact readings leave only because they were given a trace of noise."""
     variances, directions = np.linalg.eigh(root @ root.T)
     # It adds up along a chain of blocks.

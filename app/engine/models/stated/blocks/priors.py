@@ -30,7 +30,7 @@ def independent(
 
 def correlated(means: Pooled, positions: Ints, model: CorrelatedModel) -> Between:
     rows = model.prior.covariance.block(positions)
-    information, pull, solved = _dense(means, rows[:, positions], model.prior.mean[positions])
+    information, pull, solved = by_covariance(means, rows[:, positions], model.prior.mean[positions])
     return Between(information, pull, np.arange(model.traits.size), rows.T @ solved)
 
 
@@ -39,7 +39,7 @@ def shared_items(means: Pooled, positions: Ints, model: SharedItemModel) -> Betw
     loadings = prior.loadings(positions)
     if len(positions) <= prior.width:
         covariance = prior.rows(positions).against(prior.rows(positions))
-        information, pull, solved = _dense(means, covariance, prior.mean(positions))
+        information, pull, solved = by_covariance(means, covariance, prior.mean(positions))
         return Between(information, pull, everything, prior.loadings(everything), loadings.T @ solved)
     # With more portfolios than items, it is a least-squares fit of the items' weights.
     scales = means.noise_variance[:, None] ** -0.5
@@ -52,7 +52,7 @@ def shared_items(means: Pooled, positions: Ints, model: SharedItemModel) -> Betw
     return Between(products[:, :-1], products[:, -1], everything, prior.loadings(everything), inner)
 
 
-def _dense(means: Pooled, covariance: Floats, mean: Floats) -> tuple[Floats, Floats, Floats]:
+def by_covariance(means: Pooled, covariance: Floats, mean: Floats) -> tuple[Floats, Floats, Floats]:
     """The information, the pull, and the blocks' shares times the inverse covariance of the mean readings."""
     joint = covariance + np.diag(means.noise_variance + _RIDGE * covariance.diagonal())
     solved = np.linalg.solve(joint, means.shares.toarray())
