@@ -1,0 +1,1 @@
+"""What a study claims, held against the truth."""
