@@ -1,6 +1,6 @@
 """The margin that a learned belief's sds get for the model being wrong.
 
-On real screens a Gaussian process is too sure in three ways. benchmarks/calibration measures what is left.
+On real screens a Gaussian process is too sure in four ways. benchmarks/calibration measures what is left.
 """
 
 import numpy as np
@@ -15,6 +15,8 @@ _TAILS, _PER_SKEW, _MOST_SKEW = 0.15, 0.25, 2.0
 _PER_GAP, _WIDEST_GAP = 0.03, 4.0
 # Noise may pass for signal: this share of what readings miss each other by, and less with each replicate.
 _HIDDEN_NOISE, _PER_REPLICATE = 0.3, 0.5
+# Readings may miss each other by more than the model expects. This many are imagined that do not.
+_IMAGINED_ROWS = 10
 
 
 def with_margin(solver: Solver, sign: float, mean: Floats, variance: Floats) -> Floats:
@@ -24,10 +26,13 @@ def with_margin(solver: Solver, sign: float, mean: Floats, variance: Floats) -> 
     skew = abs(float((gaps**3).mean())) / max(float((gaps**2).mean()), 1e-100) ** 1.5
     below_top = np.clip((sign * rows.values).max() - sign * mean, 0, _WIDEST_GAP)
     margin = _TAILS + _PER_SKEW * min(skew, _MOST_SKEW) + _PER_GAP * below_top**2
+    if (misses := solver.misses()) is not None:
+        squares = float(((misses[0] / misses[1]) ** 2).sum())
+        margin += max((squares + _IMAGINED_ROWS) / (len(rows) + _IMAGINED_ROWS) - 1, 0.0)
     noise = float(np.median(rows.stated_variance))
     if rows.noise_share.any():
         noise = float(solver.samples[:, NOISE_VARIANCE].mean())
-        if (misses := solver.misses()) is not None:
+        if misses is not None:
             hidden = _HIDDEN_NOISE * _PER_REPLICATE**rows.freedom * float((misses[0] ** 2).mean())
     # A target with many readings of its own owes little to the model.
     by_model = np.minimum(variance / max(noise, 1e-100), 1)
