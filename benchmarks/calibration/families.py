@@ -126,6 +126,12 @@ def _hits(grid: synthetic.Grid, rng: np.random.Generator) -> Floats:
     )
 
 
+def _duds(grid: synthetic.Grid, rng: np.random.Generator) -> Floats:
+    """Nothing at all, but for one target in ten, anywhere."""
+    size = len(grid.levels)
+    return np.asarray(rng.uniform(0.3, 1, size) * (rng.permutation(size) < size / 10))
+
+
 def _islands(grid: synthetic.Grid, rng: np.random.Generator) -> Floats:
     """Nothing at all, but for the sixth of the targets that the factors favour most."""
     effects = [grid.effect(factor, rng) for factor in range(len(grid.sizes))]
@@ -143,6 +149,7 @@ def _surface(name: str, seed: int) -> Trial:
 
 _SPARSE = {
     "hits": synthetic.Family((6, 5, 4), (), _hits, noise_sd=2.0),
+    "duds": synthetic.Family((6, 4), (4,), _duds, noise_sd=2.0),
     "islands": synthetic.Family((8, 4), (4, 3), _islands, noise_sd=2.0),
 }
 MADE_UP: dict[str, Callable[[int], Trial]] = {

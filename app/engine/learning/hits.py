@@ -21,6 +21,16 @@ _LARGEST_UNSEEN = 3.0
 _SCATTERS = np.geomspace(0.05, 1.5, 16)
 # Outcomes have cliffs, so the scatter has the tails of Student's t with this many degrees of freedom.
 _FREEDOM, _PEAK = 16, 0.3928
+# Results that explain nothing of each other may all be duds. So many miss hits of 1 in 20 once in 20 times.
+_TO_RULE_OUT = 60
+# None are needed once they explain this share of each other's variance.
+_EXPLAINED = 0.7
+
+
+def measurements_to_rule_out(readings: Floats, misses: Floats) -> float:
+    """How many a study should make before it takes the untried for more of the same."""
+    explained = 1 - float((misses**2).mean()) / max(float(readings.var()), 1e-100)
+    return _TO_RULE_OUT * float(np.clip(1 - explained / _EXPLAINED, 0, 1))
 
 
 class Hits(NamedTuple):

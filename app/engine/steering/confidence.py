@@ -21,6 +21,8 @@ _DRAWS_OF_PATHS = (10, 2_000)
 _DRAWS_OF_UNLISTED = 200
 # A first look rules out a stop where it finds this many times the regret, or the chance of a loss, allowed.
 _FAR, _DRAWS_OF_FIRST_LOOK, _LOSSES_BY_CHANCE = 2.0, 256, 4
+# A rule that allows this many sds of the readings does not care for hits.
+_ANY_HIT = 100.0
 
 
 @dataclass(frozen=True)
@@ -61,9 +63,13 @@ def _assess(knowledge: Knowledge, traits: Traits, seed: int, measured: int) -> C
 
 
 def is_far_from_sure(knowledge: Knowledge, plan: Plan, measured: int) -> bool:
-    """Whether the contenders alone put every rule out of reach. A learned prior's figures take far longer."""
+    """Whether a quick look rules out a stop under a learned prior, whose figures take far longer."""
     if not isinstance(knowledge, LearnedKnowledge) or (choice := knowledge.decision.choice) is None:
         return False
+    if (
+        plan.stop_when.expected_regret or 0.0
+    ) < _ANY_HIT * knowledge.parts.scale and knowledge.may_hide_hits():
+        return True
     rivals = np.setdiff1d(knowledge.belief.contenders(knowledge.decision), choice)
     few = knowledge.parts.belief(Contenders(knowledge.points[np.append(choice, rivals)]))
     draws = few.sample(generator(plan.seed, "first look", measured), _DRAWS_OF_FIRST_LOOK)

@@ -9,6 +9,8 @@ from app.engine.evidence.tilt import tilt_of
 from app.engine.learning.hits import Hits
 from app.engine.learning.skews import Skew
 from app.engine.steering.confidence import assess
+from app.engine.steering.plan import StopRules
+from app.engine.types import Stop
 from tests.engine.models.features.studies import grid, noisy, reactions, study, yields
 
 READINGS = np.array([-1.2, -0.4, -0.1, 0.0, 0.3, 0.5, 2.6])
@@ -130,3 +132,14 @@ def test_noise_that_is_even_is_taken_for_even():
             campaign.tell(target, measure(target))
         tilted += tilt_of(campaign.tallies, 1.0) is not None
     assert tilted <= 2
+
+
+@pytest.mark.parametrize(("has_signal", "stops"), [(False, False), (True, True)])
+def test_results_that_may_all_be_duds_stop_no_study(has_signal, stops):
+    truth = has_signal * yields(reactions()) + np.random.default_rng(0).normal(0, 0.3, 72)
+    campaign = told(truth, 30, noise_sd=0.3, stop_when=StopRules(expected_regret=10))
+    assert figures(campaign).expected_regret < 5
+    assert isinstance(campaign.ask(), Stop) == stops
+    for target in set(range(72)) - set(campaign.tallies.targets):
+        campaign.tell(target, truth[target])
+    assert campaign.ask().reason == "confident"

@@ -15,6 +15,7 @@ from app.engine.kernels.sets.effects import Effects
 from app.engine.lazy import lazy
 from app.engine.learning.doubts import doubted
 from app.engine.learning.effects import LearnedEffects
+from app.engine.learning.hits import measurements_to_rule_out
 from app.engine.learning.landscapes import Landscapes
 from app.engine.learning.posterior import Posterior
 from app.engine.models.contenders import DRAWS_AT_ONCE, DrawnWorth, SpaceKnowledge
@@ -229,6 +230,18 @@ class LearnedKnowledge(SpaceKnowledge):
         if self.parts.posterior.is_blank:
             return np.full(len(mean), np.nan), np.full(len(mean), np.inf)
         return self.parts.aim.sign * mean, sd
+
+    def may_hide_hits(self) -> bool:
+        """Whether too few results, which explain too little, speak for the targets that are untried."""
+        posterior = self.parts.posterior
+        if not (posterior.sign and posterior.kernel.has_own_terms and posterior.kernel.is_learned):
+            return False
+        identities, candidates = self.space.kernel.identities, self.points[self.problem.candidates]
+        if np.isin(identities(candidates), identities(self.parts.measured)).all():
+            return False
+        if not len(posterior.evidence) or (misses := posterior.solver.misses()) is None:
+            return False
+        return self.parts.measurements < measurements_to_rule_out(posterior.scaled.rows.values, misses[0])
 
     def doubts(self) -> Iterator[Parts]:
         return islice(self.parts.doubted(), self.doubt_count)
