@@ -6,18 +6,13 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
+from benchmarks.calibration.families import PUBLISHED, Communities, Published
 from benchmarks.checks.faults import FAULTS
 from benchmarks.checks.sound import KINDS, Rng, World
 from benchmarks.checks.studies import Watched
-from benchmarks.decisions.portfolios import Pyoverdine
-from benchmarks.decisions.screens import Replay, Screen
-from benchmarks.decisions.tables import TABLES, Table
-
-_SCREENS: dict[str, Table | Pyoverdine] = {**TABLES, "pyoverdine": Pyoverdine("listed")}
 
 
 def share(hits: int, count: int) -> str:
@@ -60,27 +55,18 @@ def sound_row(name: str, seen: Sequence[set[str]], stops: str) -> str:
     return f"| {name} | {len(seen):,} | {share(sum(map(bool, seen)), len(seen))} | {codes} | {stops} |"
 
 
-def _of_screen(screen: Screen, budget: int) -> dict[str, Any]:
-    if screen.form == "features":
-        rows = zip(*screen.features.values(), strict=True)
-        entries = [dict(zip(screen.features, row, strict=True)) for row in rows]
-        listing: dict[str, Any] = {
-            "alternatives": [{"id": at, "features": one} for at, one in enumerate(entries)]
-        }
-    else:
-        listing = {"kind": "portfolio", "portfolios": [{"items": list(one)} for one in screen.row_of_items]}
-    return listing | {"budget": budget, "stop_when": {}}
-
-
-def replayed(screen: Screen, rng: Rng) -> World:
-    return World(_of_screen(screen, 50), Replay(screen, int(rng.integers(2**31))).measure)
+def replayed(screen: Published | Communities, folder: Path, rng: Rng) -> World:
+    trial = screen.trial(folder, int(rng.integers(2**31)))
+    definition = trial.definition | {"budget": 50, "stop_when": {}}
+    name_of = Watched(definition, 0).form.name
+    return World(definition, lambda target: trial.measure(name_of(target)))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.checks", description=__doc__)
     parser.add_argument("words", nargs="*", metavar="WORD", help="run only the rows that hold one of these")
     parser.add_argument("--runs", type=int, default=300, help="of the quickest kinds; slower ones get fewer")
-    parser.add_argument("--seed", type=int, default=200_000, help="the first seed")
+    parser.add_argument("--seed", type=int, default=300_000, help="the first seed")
     parser.add_argument("--data", type=Path, help="the folder that holds the published screens")
     parser.add_argument("--only", choices=["sound", "faults"], help="print one of the two tables")
     given = parser.parse_args()
@@ -93,8 +79,9 @@ def main() -> None:
         return range(given.seed, given.seed + max(given.runs // slowness, min(given.runs, 5)))
 
     kinds, everything = dict(KINDS), []
-    for name, table in _SCREENS.items() if given.data else ():
-        kinds[f"Screen: {name}"] = (partial(replayed, table.read(given.data)), 15)
+    for name, screen in PUBLISHED.items() if given.data else ():
+        if not name.endswith(("-unbounded", "-listed")):
+            kinds[f"Screen: {name}"] = (partial(replayed, screen, given.data), 30)
     print(
         "| Study | Runs | Ever warned, % | Codes | Confident stops (without checks) |\n|---|--:|--:|---|--:|"
     )

@@ -23,7 +23,7 @@ _APART = 50.0
 # Two readings alone say so little of the noise that a third must lie this many of their variances out.
 _APART_FROM_PAIR = 150.0**2
 # Or the chances of it must be under these: by its own replicates, and by all readings of any target.
-_UNLIKE_OWN, _UNLIKE_ALL = 0.05, 0.15
+_UNLIKE_OWN, _UNLIKE_ALL = 0.05, 0.1
 # On a screen, noise grows with the level. A gap that has this chance among all readings is never odd.
 _WITHIN_SCREEN = 0.3
 # More targets than this with no majority among their readings are noisy, and have no odd ones out.

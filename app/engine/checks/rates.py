@@ -87,17 +87,13 @@ def unproven(arms: Arms) -> tuple[Ints, Ints] | None:
         return None
     if len(won := np.flatnonzero(is_thin & (arms.wins > 0))):
         is_thin[won] = bdtrc(arms.wins[won].round() - 1, trials[won].round().astype(np.int64), rate) > 0.01
-    # An arm with a few trials that are clearly better shows that high rates do occur.
-    others = np.flatnonzero(~is_thin & (size > 2))
-    if not len(others):
-        return None
-    rate, is_sure = max(rate, float(mean[others].max())), size[others].sum() >= _SURE
-    risk = _RISK_IF_SURE if is_sure else _RISK
-    if len(others) == 1 and size[others[0]] >= 2 * _SURE:
+    known, is_few = np.flatnonzero(is_known & ~is_thin), ~is_known | is_thin
+    risk = _RISK_IF_SURE if size[known].sum() >= _SURE else _RISK
+    if len(known) == 1 and size[known[0]] >= 2 * _SURE:
         risk = _RISK_OF_ONE
     # The odds for the default prior, against one by which all rates are that low. Arms are known because they
     # did well, so the few trials of the others count too.
-    wins, losses = arms.wins[is_thin], arms.losses[is_thin]
-    of_thin = betaln(1 + wins, 1 + losses) - wins * math.log(rate) - xlog1py(losses, -rate)
-    odds = len(others) * math.log(rate) + float(of_thin.sum())
-    return (np.flatnonzero(is_thin), others) if odds <= math.log(risk) else None
+    wins, losses = arms.wins[is_few], arms.losses[is_few]
+    of_few = betaln(1 + wins, 1 + losses) - wins * math.log(rate) - xlog1py(losses, -rate)
+    odds = len(known) * math.log(rate) + float(of_few.sum())
+    return (np.flatnonzero(is_thin), known) if len(known) and odds <= math.log(risk) else None

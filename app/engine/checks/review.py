@@ -74,7 +74,7 @@ def _about_scatter(case: Case, sample: Sample) -> tuple[list[Misfit], float]:
                 np.average(case.believed_noise[wide.cells], weights=sample.sums[FREEDOM, wide.cells])
             )
             far = _FAR_ABOVE_ON_SCREENS if sample.has_long_tails else _FAR_ABOVE
-        if not wide.variance > far * used or case.is_unscaled:
+        if not wide.variance > far * used or (case.is_unscaled and sample.is_learned):
             break
         holds_back = len(wide.cells) > 1 or case.is_in_reach(sample, cell)
         # Beside replicates that are mostly equal, any that differ look wide.

@@ -56,7 +56,8 @@ def _candidates(sample: Sample) -> list[tuple[int, int, int, float]]:
     for shape, (gain, tests, start, stop) in enumerate(best.tolist()):
         if not gain > 0:
             continue
-        limit = allowed(_RISK / 2 if shape else _RISK, tests)
+        # A learned noise changes at every step, which gives each of the earlier tests a new chance.
+        limit = allowed(_RISK / 2 if shape else _RISK, tests) / (min(tests, 3) if sample.is_learned else 1)
         # A learned noise is judged without the shift, so here it is taken to be on the low side.
         variance = max(sample.scatter - 3 * gain, 0.0) / sample.freedom if sample.is_learned else 1.0
         if not variance or sample.chance(gain, variance) < _IF_OTHERS_AGREE * limit:

@@ -245,9 +245,9 @@ def rests_on_default(case: Case, thin: Ints, known: Ints, rate: float, *, leads:
     rivals = _listed((draft.target(int(one)) for one in known[:_MOST_TARGETS]), len(known))
     seen = _latest(case.rows, np.intersect1d(np.flatnonzero(np.isin(case.positions, known)), case.rows.cells))
     message = (
-        f"{named} {'leads' if leads else 'trails'} on the default prior Beta(1, 1) alone, with too few "
-        f"trials to tell. That prior expects a rate{draft.of} of 0.5, while that of {rivals} is near "
-        f"{rate:.3g}{': see ' + draft.readings(seen, 3) if len(seen) else ''}. Run trials of "
-        f"{draft.target(int(thin[0]))}.{_or_new_prior(case)}"
+        f"{named} {'lead' if leads else 'trail'}{'s' * (len(thin) == 1)} on the default prior Beta(1, 1) "
+        f"alone, with too few trials to tell. That prior expects a rate{draft.of} of 0.5, while that of "
+        f"{rivals} is near {rate:.3g}{': see ' + draft.readings(seen, 3) if len(seen) else ''}. Run trials "
+        f"of {draft.target(int(thin[0]))}.{_or_new_prior(case)}"
     )
     return draft.done("prior_misfit", message, True, int(thin[0]))

@@ -52,6 +52,8 @@ def test_another_beta_is_likelier_once_the_odds_pass_400():
         ([(60, 3000), (55, 3000), (4, 6)], None),
         ([(60, 3000), (55, 3000), (4, 6), (0, 0)], None),
         ([(900, 3000), (950, 3000), (0, 0)], None),
+        # One arm was tried often because it lost, and the others' single trials are as the default expects.
+        ([(1, 90), *[(0, 1)] * 8, *[(1, 1)] * 6, (0, 0)], None),
         # The start of any study.
         ([(0, 3), (0, 2), (0, 0)], None),
     ],
