@@ -21,7 +21,7 @@ _CONTENDERS = 1_000
 _OPTIMISM = 3.0
 _LEAST_VARIANCE = 1e-12
 # No stop is confident while an untried target is best with more than this chance, until this many are tried.
-_UNTRIED_CHANCE, _ENOUGH_TRIED = 0.25, 100
+_UNTRIED_CHANCE, _ENOUGH_TRIED = 0.15, 100
 _FEW_CASES = 16
 
 

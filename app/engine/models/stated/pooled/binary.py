@@ -16,9 +16,10 @@ from app.engine.models.stated.pooled.grids import around, normalised, representa
 from app.engine.numerics.mixtures import resampled
 from app.engine.types import Floats, Ints, Keys
 
-# Levels and spreads are in log odds. The spread has a half-Cauchy prior.
+# Levels and spreads are in log odds. The spread's prior is half a Student's t with 3 degrees of freedom.
 _LEVELS, _REACH, _MOST_PASSES = 21, 6.0, 4
-_SPREADS, _SPREAD_SCALE = np.geomspace(0.03, 3.0, 14), 0.5
+_SPREADS = np.geomspace(0.03, 3.0, 14)
+_SPREAD_PRIOR = _SPREADS / (1 + (_SPREADS / 0.6) ** 2 / 3) ** 2
 # The shares of usual arms, of hits and of misses, with their prior; and where those parts lie.
 _SHARES = np.array([[1, 0, 0], [0.97, 0.03, 0], [0.85, 0.15, 0], [0.97, 0, 0.03], [0.85, 0, 0.15]])
 _SHARE_PRIOR = np.array([0.5, 0.15, 0.1, 0.15, 0.1])
@@ -86,9 +87,7 @@ def _fitted(won: Floats, lost: Floats, guess: Floats, slopes: Floats) -> _Cases:
         logs = betaln(alpha + won, beta + lost) - betaln(alpha, beta)
         top = logs.max(axis=-2, keepdims=True)
         grid = np.moveaxis((np.log(_SHARES @ np.exp(logs - top) + 1e-300) + top) @ copies, -1, 0)
-        grid += np.log(np.outer(_SHARE_PRIOR, _SPREADS / (1 + (_SPREADS / _SPREAD_SCALE) ** 2)))[
-            ..., None, None
-        ]
+        grid += np.log(np.outer(_SHARE_PRIOR, _SPREAD_PRIOR))[..., None, None]
         # Jeffreys' prior on the usual rate.
         weights = normalised(grid + np.log(widths) + 0.5 * (log_expit(levels) + log_expit(-levels)))
         by_level = weights.sum(axis=(0, 1, 2))

@@ -14,9 +14,9 @@ _LEVELS, _SPREADS, _MOST_PASSES = 11, 10, 3
 # The spread's grid, from this share of the usual targets' scatter to this multiple of that of all.
 _LEAST_SPREAD, _MOST_SPREAD = 0.05, 8.0
 # The prior chance that there are no hits or misses at all.
-_NO_TAILS = 0.4
+_NO_TAILS = 0.25
 # Their size as a multiple of the largest deviation seen, with its prior; and the share of them that are hits.
-_SIZES, _SIZE_PRIOR, _HIT_SHARES = np.array([0.4, 0.9, 2.2]), np.array([0.4, 0.4, 0.2]), (0.85, 0.15)
+_SIZES, _SIZE_PRIOR, _HIT_SHARES = np.array([0.4, 0.9, 2.2]), np.array([0.25, 0.35, 0.4]), (0.85, 0.15)
 # A hit's mean and variance, where its size is 1.
 _HIT_MEAN, _HIT_VARIANCE = 0.85, 0.16
 # The slope on the guesses has a normal prior around 1.
