@@ -37,8 +37,8 @@ class Posterior:
 
     # False where the hyperparameters were learned elsewhere.
     is_fitted = True
-    # See `doubts`.
-    is_doubt = False
+    # See `variants`.
+    is_variant = False
 
     def __init__(
         self, kernel: Kernel, evidence: Evidence, *, sign: float, learns_noise: bool, size: int

@@ -150,12 +150,12 @@ class Knowledge:
         return np.maximum(regrets, 0.0)
 
     @property
-    def doubt_count(self) -> int:
+    def variant_count(self) -> int:
         """How many beliefs confidence is judged over."""
         return 1
 
-    def doubted_beliefs(self) -> Iterator[Belief]:
-        """They are good for their draws alone. A stated prior is not doubted."""
+    def variant_beliefs(self) -> Iterator[Belief]:
+        """They are good for their draws alone. A stated prior has only its own."""
         yield self.belief
 
     def draws(self, rng: np.random.Generator, count: int) -> Iterator[Floats]:

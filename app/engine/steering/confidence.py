@@ -58,7 +58,7 @@ def _assess(knowledge: Knowledge, traits: Traits, seed: int, measured: int) -> C
     regrets = _sampled_regrets(knowledge, traits, choice, generator(seed, "confidence", measured))
     rounding = 1e-14 * np.abs(belief.mean[choice]).sum() + 1e-7 * np.sqrt(belief.variance[choice].sum())
     regrets = np.where(regrets > rounding, regrets, 0.0)
-    groups = knowledge.doubt_count if traits.listed else 1
+    groups = knowledge.variant_count if traits.listed else 1
     return _from_draws(regrets.reshape(groups, -1), math.sqrt(belief.variance[candidates].max()))
 
 
@@ -86,9 +86,9 @@ def _sampled_regrets(knowledge: Knowledge, traits: Traits, choice: Ints, rng: np
     affordable = _SAMPLED_NUMBERS // (len(knowledge.keys) * knowledge.belief.outcome_count)
     if traits.paths:
         return knowledge.sampled_regrets(rng, int(np.clip(affordable, *_DRAWS_OF_PATHS)))
-    count, regrets = -(-int(np.clip(affordable, *_DRAWS_OF_TARGETS)) // knowledge.doubt_count), []
+    count, regrets = -(-int(np.clip(affordable, *_DRAWS_OF_TARGETS)) // knowledge.variant_count), []
     height = max(affordable // 2, 1)
-    for belief in knowledge.doubted_beliefs():
+    for belief in knowledge.variant_beliefs():
         for first in range(0, count, height):
             draws = belief.sample(rng, min(height, count - first))
             regrets.append(draws[:, knowledge.problem.candidates].max(axis=1) - draws[:, choice[0]])

@@ -106,3 +106,21 @@ def test_plates_that_nothing_links_are_compared_with_doubt():
             campaign.record([Entry(target, value, block=blocks[place // 4])])
         chances.append(assess(campaign.knowledge, form.model.traits, campaign.plan, 0).probability_best)
     assert chances[0] < 0.85 and chances[1] > 0.99
+
+
+@pytest.mark.parametrize("prior", [{}, {"prior": {"mean": 5, "sd": 2}}])
+def test_a_control_that_reads_low_on_one_plate_is_not_botched(prior):
+    form, campaign = _study(**ITEMS | {"size": 1, "noise_sd": 0.1} | prior)
+    for block, item, value in zip("aaabbb", (0, 1, 2, 0, 3, 4), (5, 7, 6, 7, 8, 7.5), strict=True):
+        campaign.record([Entry((item,), value, block=block)])
+    assert form.best(campaign.knowledge).target == ["b"] and not campaign.knowledge.notices
+
+
+def test_botched_runs_move_no_offset():
+    form, campaign = _study(factors=GRID)
+    for (place, (target, value)), block in itertools.product(enumerate(_truths(form, {}).items()), "ab"):
+        is_botched = block == "b" and place in (1, 7, 14)
+        reading = 50 + 10 * value + 3 * (block == "b") + np.sin(place * ord(block)) / 3
+        campaign.record([Entry(target, 0.0 if is_botched else reading, block=block)])
+    assert campaign.knowledge.modelled[""].offsets["b"][0] == pytest.approx(1.5, abs=0.2)
+    assert [notice.code for notice in campaign.knowledge.notices] == ["botched_run"]

@@ -13,11 +13,11 @@ from app.engine.beliefs.base import Belief
 from app.engine.beliefs.prediction import Prediction
 from app.engine.kernels.sets.effects import Effects
 from app.engine.lazy import lazy
-from app.engine.learning.doubts import doubted
 from app.engine.learning.effects import LearnedEffects
 from app.engine.learning.hits import measurements_to_rule_out
 from app.engine.learning.landscapes import Landscapes
 from app.engine.learning.posterior import Posterior
+from app.engine.learning.variants import variants_of
 from app.engine.models.contenders import DRAWS_AT_ONCE, DrawnWorth, SpaceKnowledge
 from app.engine.models.learned.belief import BlankBelief, LearnedBelief
 from app.engine.models.learned.start import Start
@@ -26,8 +26,8 @@ from app.engine.spaces.base import Contenders, Space
 from app.engine.spaces.sets.space import SetSpace
 from app.engine.types import Floats, Ints, Points, Target
 
-# Confidence is judged over this many doubts, as far as about this many multiplications allow.
-_DOUBTS, _WORK_OF_DOUBTS = (2, 16), 1e9
+# Confidence is judged over this many variants, as far as about this many multiplications allow.
+_VARIANTS, _WORK_OF_VARIANTS = (2, 16), 1e9
 # Draws take as much work as this many more rows would.
 _ROWS_OF_DRAWS = 128
 
@@ -88,9 +88,9 @@ class Parts:
         noise = np.where(np.isnan(noise), worth.learned_noise_variance, noise)
         return LearnedBelief(worth, noise, ranks, start, posterior.warnings, contenders.drawn)
 
-    def doubted(self) -> Iterator["Parts"]:
+    def variants(self) -> Iterator["Parts"]:
         """The same study under other assumptions that fit its results, without end."""
-        return (replace(self, posterior=posterior) for posterior in doubted(self.posterior))
+        return (replace(self, posterior=posterior) for posterior in variants_of(self.posterior))
 
     def drawing_like(self, belief: Belief, points: Points) -> Belief:
         """`belief`, which other parts gave for these points, with its draws taken from these parts."""
@@ -243,21 +243,21 @@ class LearnedKnowledge(SpaceKnowledge):
             return False
         return self.parts.measurements < measurements_to_rule_out(posterior.scaled.rows.values, misses[0])
 
-    def doubts(self) -> Iterator[Parts]:
-        return islice(self.parts.doubted(), self.doubt_count)
+    def variants(self) -> Iterator[Parts]:
+        return islice(self.parts.variants(), self.variant_count)
 
-    def doubted_beliefs(self) -> Iterator[Belief]:
-        if self.doubt_count == 1:
-            return super().doubted_beliefs()
-        return (doubt.drawing_like(self.belief, self.points) for doubt in self.doubts())
+    def variant_beliefs(self) -> Iterator[Belief]:
+        if self.variant_count == 1:
+            return super().variant_beliefs()
+        return (variant.drawing_like(self.belief, self.points) for variant in self.variants())
 
     @property
-    def doubt_count(self) -> int:
+    def variant_count(self) -> int:
         posterior = self.parts.posterior
         if not posterior.kernel.is_learned:
             return 1
         rows = posterior.solver.rank + _ROWS_OF_DRAWS
-        return int(np.clip(_WORK_OF_DOUBTS / (rows**2 * (len(self.points) + rows)), *_DOUBTS))
+        return int(np.clip(_WORK_OF_VARIANTS / (rows**2 * (len(self.points) + rows)), *_VARIANTS))
 
     @property
     def _searches_sets(self) -> bool:
@@ -269,9 +269,9 @@ class LearnedKnowledge(SpaceKnowledge):
         if not self._searches_sets:
             return super().sampled_regrets(rng, count)
         space, position, regrets = cast(SetSpace, self.space), cast(Ints, self.decision.choice)[0], []
-        each = min(-(-count // self.doubt_count), DRAWS_AT_ONCE)
-        for first, doubt in zip(range(0, count, each), cycle(self.doubts())):
-            sought, drawn_worths = doubt.drawn_sets(rng, np.ones(min(each, count - first)))
+        each = min(-(-count // self.variant_count), DRAWS_AT_ONCE)
+        for first, variant in zip(range(0, count, each), cycle(self.variants())):
+            sought, drawn_worths = variant.drawn_sets(rng, np.ones(min(each, count - first)))
             points = self.parts.joined(self.points, space.best_under(sought, self.points[position]))
             worths = drawn_worths(points, rng)
             regrets.append(worths[:, space.is_open(points)].max(axis=1) - worths[:, position])

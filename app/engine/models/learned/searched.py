@@ -29,18 +29,20 @@ class SearchedKnowledge(LearnedKnowledge):
 
     def sampled_regrets(self, rng: np.random.Generator, count: int) -> Floats:
         """Fewer than `count` where the choice is plainly not certain, since each draw takes a search."""
-        doubts = list(islice(self.parts.doubted(), max(self.doubt_count, self.parts.sample_count)))
-        regrets = self._regrets(doubts, rng, _FIRST_DRAWS)
+        variants = list(islice(self.parts.variants(), max(self.variant_count, self.parts.sample_count)))
+        regrets = self._regrets(variants, rng, _FIRST_DRAWS)
         while len(regrets) < count and np.mean(regrets == 0) >= _WORTH_GOING_ON:
-            regrets = np.append(regrets, self._regrets(doubts, rng, min(len(regrets), count - len(regrets))))
+            regrets = np.append(
+                regrets, self._regrets(variants, rng, min(len(regrets), count - len(regrets)))
+            )
         return regrets[:count]
 
-    def _regrets(self, doubts: list[Parts], rng: np.random.Generator, count: int) -> Floats:
-        parts, candidates, samples = self.parts, self._in_order, len(doubts)
+    def _regrets(self, variants: list[Parts], rng: np.random.Generator, count: int) -> Floats:
+        parts, candidates, samples = self.parts, self._in_order, len(variants)
         size = _WAVES, -(-count // samples)
         draws = [
             one.landscapes(index % one.sample_count, self.owners, rng, size)
-            for index, one in enumerate(doubts)
+            for index, one in enumerate(variants)
         ]
 
         def each_at(points: Points) -> Floats:

@@ -50,6 +50,9 @@ class Suspects:
         stands_out = sharing[shared] > second and (second == 1 or sharing[shared] >= _STANDS_OUT * second)
         if stands_out and distinct[shared] - distinct[0] < _NEAR_END * np.ptp(distinct):
             return np.asarray(which == shared)
+        if self._readings.spans_blocks:
+            # A block's offset can set a reading apart from the rest, and from its own replicates.
+            return np.zeros(len(values), bool)
         if sharing[shared] > 1 and shared == len(distinct) - 1:
             # Where less is better, nothing looks like a hit. Only a target's own replicates can deny it.
             is_denied = (which == shared) & (self._readings.by_target(which != shared) > 0)[rows]

@@ -11,8 +11,8 @@ from app.engine.beliefs.base import Belief
 from app.engine.beliefs.prediction import Prediction
 from app.engine.kernels.sets.effects import Effects
 from app.engine.lazy import lazy
-from app.engine.learning.doubts import doubted
 from app.engine.learning.landscapes import Landscapes
+from app.engine.learning.variants import variants_of
 from app.engine.models.learned.belief import LearnedBelief, StartingBelief
 from app.engine.models.learned.knowledge import DrawnSets, Parts
 from app.engine.models.learned.start import Start
@@ -126,9 +126,9 @@ class JointParts(Parts):
         belief.progress, belief.warnings = start, self._warnings
         return belief
 
-    def doubted(self) -> Iterator["JointParts"]:
+    def variants(self) -> Iterator["JointParts"]:
         chains = {
-            place: doubted(fit.posterior, is_log=fit.scaling.is_log)
+            place: variants_of(fit.posterior, is_log=fit.scaling.is_log)
             for place in self.appraisal.places
             if not (fit := self.fits[place]).is_all_known
         }
@@ -142,7 +142,7 @@ class JointParts(Parts):
         other = copy(cast(JointBelief, belief))
         other.strands = tuple(
             replace(strand, source=strand.source.under(fit.posterior.at(points)))
-            if fit.posterior.is_doubt and isinstance(strand.source, LearnedBelief)
+            if fit.posterior.is_variant and isinstance(strand.source, LearnedBelief)
             else strand
             for strand, fit in zip(other.strands, self.fits, strict=True)
         )

@@ -63,7 +63,9 @@ def test_regret_is_that_over_a_dense_grid(aim):
     knowledge = wavy(rng, 12, noise_variance=0.01, aim=aim, kernel=kernel).knowledge
     grid = knowledge.space.points_at(np.mgrid[0:101:2.5, 0:101:2.5].reshape(2, -1).T)
     points = knowledge.parts.joined(knowledge.points[knowledge.decision.choice], grid)
-    draws = np.vstack([doubt.belief(Contenders(points)).sample(rng, 100) for doubt in knowledge.doubts()])
+    draws = np.vstack(
+        [variant.belief(Contenders(points)).sample(rng, 100) for variant in knowledge.variants()]
+    )
     regrets = np.concatenate([knowledge.sampled_regrets(rng, 200) for _ in range(4)])
     assert regrets.mean() == pytest.approx((draws.max(axis=1) - draws[:, 0]).mean(), rel=0.2)
 
@@ -71,7 +73,7 @@ def test_regret_is_that_over_a_dense_grid(aim):
 def test_regret_reaches_beyond_the_contenders():
     rng = np.random.default_rng(3)
     study = wavy(rng, 16, width=8, noise_variance=0.01)
-    draws = np.vstack([belief.sample(rng, 50) for belief in study.knowledge.doubted_beliefs()])
+    draws = np.vstack([belief.sample(rng, 50) for belief in study.knowledge.variant_beliefs()])
     choice = study.knowledge.decision.choice[0]
     figures = assess(study.knowledge, study.model.traits, study.plan, 0)
     assert figures.probability_best == 0

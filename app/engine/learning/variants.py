@@ -27,7 +27,7 @@ _WIDTHS = (1.7, 2.0, 1.2)
 _POWER_SD, _POWER_REACH = 0.75, 2.0
 
 
-def doubted(posterior: Posterior, *, is_log: bool = False) -> Iterator[Posterior]:
+def variants_of(posterior: Posterior, *, is_log: bool = False) -> Iterator[Posterior]:
     """Without end. A posterior whose prior is stated, or that rests on too few readings, repeats itself."""
     kernel, scaled = posterior.kernel, posterior.scaled
     rows = scaled.rows.first(kernel.fitted_rows)
@@ -75,7 +75,7 @@ def _hits(posterior: Posterior) -> Hits | None:
 class _Skewed(Posterior):
     """One sample of the hyperparameters. Its means and covariances are on the skewed scale."""
 
-    is_doubt = True
+    is_variant = True
 
     def __init__(self, plain: Posterior, skew: Skew, sample: Floats, hits: Hits | None, is_log: bool) -> None:
         self.__dict__.update(vars(plain))

@@ -20,7 +20,7 @@ def figures(campaign):
     return assess(campaign.knowledge, campaign.model.traits, campaign.plan, 0)
 
 
-def undoubted_regret(campaign):
+def normal_regret(campaign):
     draws = campaign.knowledge.belief.sample(np.random.default_rng(0), 4000)
     return (draws.max(axis=1) - draws[:, campaign.knowledge.decision.choice[0]]).mean()
 
@@ -61,12 +61,12 @@ def test_after_one_isolated_hit_the_untried_may_hold_more():
     campaign = told(truth, 25, features=features, noise_sd=0.2)
     assert campaign.knowledge.belief.mean.max() == pytest.approx(12, abs=0.5)
     assert figures(campaign).probability_best < 0.6
-    assert figures(campaign).expected_regret > 10 * undoubted_regret(campaign)
+    assert figures(campaign).expected_regret > 10 * normal_regret(campaign)
 
 
 def test_a_plateau_is_claimed_less_of_than_a_normal_belief_would():
     campaign = told(-np.exp(-yields(reactions()) / 9), 30, noise_sd=0.01)
-    assert figures(campaign).expected_regret < 0.5 * undoubted_regret(campaign)
+    assert figures(campaign).expected_regret < 0.5 * normal_regret(campaign)
 
 
 def test_claims_follow_neither_units_nor_the_goals_sign():
