@@ -12,6 +12,8 @@ from app.engine.checks.priors import Means, astray
 from app.engine.checks.stated import Normal, beta_prior, normal_prior
 from app.engine.models.base import ListedModel
 from app.engine.models.outcomes.worth import WorthBelief
+from app.engine.models.stated.pooled.binary import PooledBinaryModel
+from app.engine.models.stated.pooled.numeric import PooledModel
 from app.engine.types import Bools, Floats, Ints, Misfit, Target
 
 # The readings settle the choice without the prior if it leads by this many of their sds.
@@ -114,6 +116,8 @@ def beta_misfit(case: Case, rows: r.Rows) -> Misfit | None:
     model, decision = case.model, case.knowledge.decision
     if not isinstance(model, ListedModel) or model.traits.learned_prior or decision.choice is None:
         return None
+    if isinstance(model, PooledModel | PooledBinaryModel):
+        return None
     prior, size = beta_prior(model) if case.is_leading else None, len(model.keys)
     if (prior is None and case.is_leading) or not len(rows.cells):
         return None
@@ -132,7 +136,8 @@ def beta_misfit(case: Case, rows: r.Rows) -> Misfit | None:
     is_open = np.isin(shown, candidates) if len(candidates) < size else ones > 0
     leader = int(shown.searchsorted(decision.choice[0]))
     for leads in (True, False):
-        if case.matters and (found := rates.unproven(arms if leads else arms.mirrored())) is not None:
+        found = rates.unproven(arms if leads else arms.mirrored(), leads=leads)
+        if case.matters and found is not None:
             thin, known = found[0][is_open[found[0]]], found[1]
             if (leader in thin) if leads else (len(thin) and leader not in thin):
                 thin = np.array([leader]) if leads else thin[model.keys[shown[thin]].argsort()]

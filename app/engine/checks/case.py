@@ -113,6 +113,7 @@ class Case:
             or not is_apart
             or isinstance(belief, WorthBelief)
             or self.rows.table[r.BLOCK].any()
+            or sample.may_have_moved(cell)
         ):
             return True
         position, choice = int(self.positions[cell]), knowledge.decision.choice

@@ -20,6 +20,8 @@ _KNOWN = 30
 _FEW_EVENTS = 3.0
 # The default prior's chance of rates as extreme as all the known ones: with few trials, and with thousands.
 _RISK, _RISK_IF_SURE, _RISK_OF_ONE, _SURE = 0.002, 0.011, 0.05, 1000
+# Beside so many trials of others, a handful proves an arm only by wins that their rate gives this rarely.
+_LONG_RUN, _HANDFUL, _LUCK_OF_NEW = 500, 20, 0.002
 
 
 class Arms(NamedTuple):
@@ -70,10 +72,10 @@ def likelier_prior(tried: Arms) -> tuple[float, float] | None:
     return (float(_OTHERS[0, best, 0]), float(_OTHERS[1, best, 0])) if fits[best] - fit > _EVIDENCE else None
 
 
-def unproven(arms: Arms) -> tuple[Ints, Ints] | None:
+def unproven(arms: Arms, *, leads: bool = True) -> tuple[Ints, Ints] | None:
     """Where wins are rare wherever they are known: the arms that only the default prior rates higher.
 
-    Also the arms that are known.
+    Also the arms that are known. Without `leads`, the wins are the outcome that is not wanted.
     """
     trials = arms.wins + arms.losses
     size = trials + arms.prior_wins + arms.prior_losses
@@ -83,6 +85,12 @@ def unproven(arms: Arms) -> tuple[Ints, Ints] | None:
     mean = arms.mean
     rate = float((mean + np.sqrt(arms.variance) / 2)[is_known].max())
     is_thin = arms.is_default & (trials * rate < _FEW_EVENTS) & (mean > 2 * rate)
+    new = np.flatnonzero(is_thin & (trials > 0) & (trials <= _HANDFUL))
+    if leads and len(new) and size[is_known].sum() >= _LONG_RUN:
+        # No policy leaves a leader at a handful of trials while poorer arms get hundreds, so it joined late.
+        by_luck = bdtrc(arms.wins[new].round() - 1, trials[new].round().astype(np.int64), rate)
+        if len(lucky := new[(by_luck > _LUCK_OF_NEW) & (mean[new] == mean.max())]):
+            return lucky, np.flatnonzero(is_known)
     if rate > 0.5 or not is_thin.any():
         return None
     if len(won := np.flatnonzero(is_thin & (arms.wins > 0))):

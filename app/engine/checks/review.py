@@ -110,8 +110,5 @@ def _about_odd_ones(case: Case, sample: Sample, rest: Sample, odd: list[Odd]) ->
             own = np.array([one.row for one in odd if sample.cells[one.row] == cell])
             found.append(wording.odd_ones_out(case, sample, own, rest.members(cell), holds_back))
         else:
-            both = sample.members(cell)
-            # Nothing rules out that all the results of one of their two requests are as far off.
-            is_shared = np.isin(sample.times, sample.times[both]).sum() > 3 and np.ptp(sample.times[both]) > 0
-            found.append(wording.disagreeing(case, sample, both, holds_back or bool(is_shared)))
+            found.append(wording.disagreeing(case, sample, sample.members(cell), holds_back))
     return found

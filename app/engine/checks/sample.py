@@ -95,6 +95,18 @@ class Sample:
     def members(self, cell: int) -> Ints:
         return np.flatnonzero((self.cells == cell) & (self.weights > 0))
 
+    def may_have_moved(self, cell: int) -> bool:
+        """Whether its readings step from one level to another, as a control's do between two plates."""
+        rows = self.members(cell)
+        values, steps = self.values[rows], np.abs(np.diff(self.values[rows]))
+        if len(rows) <= 2:
+            return len(rows) == 2
+        before, after = np.split(values, [split := int(steps.argmax()) + 1])
+        if max(np.ptp(before), np.ptp(after)) > steps.max() / 2:
+            return False
+        # One reading that was made along with the others is a slip, and no plate.
+        return min(len(before), len(after)) > 1 or bool(rows[split] - rows[split - 1] > 1)
+
     def by_cell(self, numbers: Floats) -> Floats:
         return np.bincount(self.cells, numbers, self.cell_count).astype(np.float64)
 

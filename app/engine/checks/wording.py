@@ -93,7 +93,7 @@ def odd_ones_out(case: Case, sample: Sample, odd: Ints, others: Ints, holds_back
         f"The reading{'s' * (len(odd) > 1)} {draft.readings(odd)}{draft.of} for "
         f"{draft.cell(sample.cells[odd[0]])} {'lie' if len(odd) > 1 else 'lies'} far further from its "
         f"{count:,.0f} other readings, which average {usual}, than {_allowed(sample)}. If a reading is a "
-        f"mistake, {_CORRECT}. {_if_real(draft, sample)}"
+        f"mistake, {_CORRECT}. {_if_real(draft, sample)}{_if_moved(sample, sample.cells[odd[0]])}"
     )
     return draft.done("replicates_disagree", message, holds_back)
 
@@ -103,11 +103,15 @@ def disagreeing(case: Case, sample: Sample, rows: Ints, holds_back: bool) -> Mis
     message = (
         f"The readings {draft.readings(rows)}{draft.of} for {draft.cell(cell)} differ far more than "
         f"{_allowed(sample)}. Measure it again to tell which is off, and {_CORRECT}. "
-        f"{_if_real(draft, sample)}"
+        f"{_if_real(draft, sample)}{_if_moved(sample, cell)}"
     )
-    if sample.noise != "binary" and np.ptp(sample.times[rows]) > 0:
-        message += " If they are from two plates or days, give the results of each a block."
     return draft.done("replicates_disagree", message, holds_back, case.tallies.targets[cell])
+
+
+def _if_moved(sample: Sample, cell: int) -> str:
+    if sample.noise == "binary" or not sample.may_have_moved(cell):
+        return ""
+    return " If they are from two plates or days, post the results of each again with replaces and a block."
 
 
 def _if_real(draft: Draft, sample: Sample) -> str:
@@ -138,7 +142,7 @@ def too_wide(case: Case, sample: Sample, found: Scatter, used: float, holds_back
     message = (
         f"Replicates{draft.of} of {draft.cells(cells)} scatter with an sd of {sd:.2g}, which is "
         f"{math.sqrt(found.variance / used):.2g} times {level}: see {draft.readings(np.array(ends))}. "
-        f"Retract any that is a mistake, or {remedy}."
+        f"Retract any that is a mistake, or {remedy}.{_if_moved(sample, cells[0])}"
     )
     return draft.done("noise_misfit", message, holds_back)
 

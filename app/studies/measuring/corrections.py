@@ -1,6 +1,7 @@
 """Taking observations back: alone, or in the same transaction as the results that replace them."""
 
 import json
+from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from app.engine.evidence.tallies import Tally
@@ -59,17 +60,53 @@ def make_way(change: Change, pairs: Pairs) -> tuple[Pairs, dict[str, Reading]]:
     ids = sorted({row.reservation_id for row in rows.values() if row.reservation_id})
     held = stored_reservations.named(change.transaction, change.state.id, ids)
     reserved = {name: form.from_text(row.target) for name, row in held.items()}
-    completed = []
+    completed, entries = [], Counter(given.replaces for _, given in pairs)
+    replaced = {name: Reading.logged(form.from_text(row.target), row) for name, row in rows.items()}
+    unfinished = dict(replaced)
     for reading, given in pairs:
         if given.replaces is None:
             completed.append((reading, given))
             continue
         row = rows[given.replaces]
+        if (old := unfinished.pop(given.replaces, None)) is not None:
+            reading = _with_other_outcomes(reading, given, old)
+            reading = _as_precise(reading, given, old) if entries[given.replaces] == 1 else reading
         target = reserved.get(row.reservation_id or "")
         is_answer = target is not None and not given.historic and form.is_near(reading.target, target)
         completed.append(_completed(reading, given, row, is_answer=is_answer))
     take_back(change, list(rows.values()))
-    return completed, {name: Reading.logged(form.from_text(row.target), row) for name, row in rows.items()}
+    return completed, replaced
+
+
+def _with_other_outcomes(reading: Reading, given: NewObservation, old: Reading) -> Reading:
+    """To correct one outcome of a run loses none of its others."""
+    if not (reading.outcomes and old.outcomes):
+        return reading
+    if not (
+        others := {name: one for name, one in old.outcomes.items() if name not in (given.outcomes or {})}
+    ):
+        return reading
+    is_alike = given.count is None or given.count == old.replicates
+    if not is_alike or reading.noise_sd is not None or old.noise_sd is not None:
+        message = (
+            f"{shown(given.replaces)} also holds {shown(list(others))}, under another count or noise_sd. "
+            "Repeat each here, or give it as null to drop it."
+        )
+        raise InvalidInput.at(f"{reading.at}outcomes", message)
+    is_one_run = not any(isinstance(one, list) for one in (given.outcomes or {}).values())
+    replicates = old.replicates if is_one_run else reading.replicates
+    return reading._replace(outcomes={**others, **reading.outcomes}, replicates=replicates)
+
+
+def _as_precise(reading: Reading, given: NewObservation, old: Reading) -> Reading:
+    """The same result, posted again to give it a block or a note, keeps its noise and its count."""
+    if reading.failed or reading.values != old.values:
+        return reading
+    noise_sd = reading.noise_sd if "noise_sd" in given.model_fields_set else old.noise_sd
+    states_count = given.model_fields_set & {"count", "trials"}
+    return reading._replace(
+        noise_sd=noise_sd, replicates=reading.replicates if states_count else old.replicates
+    )
 
 
 def _completed(

@@ -193,3 +193,23 @@ def test_a_table_to_replay_replaces_nothing(api):
     table = [{"target": "A", "value": 7, "replaces": told(study, "A", 70)}]
     response = study.post("simulations", {"budget": 2, "replay": {"observations": table}})
     refused(response, 422, "replay.observations[0].replaces")
+
+
+def test_a_result_that_only_gains_a_block_stays_as_precise(api):
+    study = StudyOn(api, STATED)
+    first = told(study, "A", 6, noise_sd=3, count=2)
+    before = study.advice()
+    second = told(study, "A", 6, replaces=first, block="p1")
+    assert study.advice() == before
+    study.tell("A", 7, replaces=second)
+    assert [(one["noise_sd"], one["count"]) for one in study.log()] == [(3, 2), (3, 2), (None, 1)]
+
+
+def test_correcting_one_outcome_keeps_the_others(api):
+    goals = {"y": {"goal": "maximize"}, "cost": {}, "waste": {}}
+    study = StudyOn(api, GRID | {"outcomes": goals})
+    wrong = told(study, "20|1", outcomes={"y": 9, "cost": 11, "waste": 3}, count=2)
+    right = told(study, "20|1", outcomes={"cost": 1.1, "waste": None}, replaces=wrong)
+    assert (study.log()[-1]["outcomes"], study.log()[-1]["count"]) == ({"y": 9, "cost": 1.1}, 2)
+    again = {"target": "20|1", "outcomes": {"cost": 1}, "noise_sd": 0.1, "replaces": right}
+    refused(study.post("observations", again), 422, "outcomes", "'y'", "null")

@@ -293,3 +293,34 @@ def test_a_long_study_keeps_an_old_warning_and_servers_agree(tmp_path):
         assert [warning["code"] for warning in agreed()] == ["moved"]
         copy = StudyOn(cold, study_id=ok(cold.post("/v1/studies/import", json=study.get("export")))["id"])
         assert [warning["code"] for warning in standing(copy.advice())] == ["moved"]
+
+
+@pytest.mark.parametrize("repeats", [1, 3])
+@pytest.mark.parametrize("at_once", [True, False])
+def test_a_control_that_steps_holds_back_the_stop_however_it_is_posted(api, repeats, at_once):
+    study = StudyOn(api, listed(["control", *"ABCD"], noise_sd=0.1))
+    plates = [("control", 5), ("A", 7), ("B", 6.1), ("control", 7), ("C", 8.2), ("D", 7.4)]
+    results = [(name, value + 0.05 * repeat) for name, value in plates for repeat in range(repeats)]
+    for some in [results] if at_once else [[one] for one in results]:
+        post(study, some)
+    for _ in range(2):
+        [warning] = standing(study.get("recommendation"))
+        assert "block" in warning["message"]
+        assert_held_back(study, warning)
+        study.tell("control", 7.05)
+
+
+@pytest.mark.parametrize(("known", "new", "warns"), [(100, 1, True), (500, 1, True), (100, 5, False)])
+def test_a_late_arm_is_not_judged_by_a_trial_or_two(api, known, new, warns):
+    study = StudyOn(api, listed("ABC", outcome="binary", budget=None))
+    study.tell("A", successes=known, trials=5000), study.tell("B", successes=known - 90, trials=5000)
+    answer = study.tell("C", successes=new, trials=new)
+    assert [one["code"] for one in standing(answer)] == ["prior_misfit"] * warns
+    assert (answer["stop"] is None) == warns
+
+
+def test_regret_on_a_log_scale_stays_of_the_order_of_the_sds(api):
+    study = StudyOn(api, listed("ABC", scale="log"))
+    post(study, [("A", 3), ("C", 6), ("B", 4.1), ("B", 5.3), ("B", 3.2)])
+    report = study.get("best")
+    assert 0 < report["expected_regret"] < report["best"]["sd"]

@@ -16,6 +16,8 @@ from app.engine.types import Bools, Floats, Ints
 
 # A rate is never taken to be so near 0 or 1 that one trial could settle it.
 _LEAST_TRIAL_VARIANCE = 0.02
+# In sds.
+_FAR_TAIL = 4.0
 
 
 @dataclass(frozen=True)
@@ -114,6 +116,14 @@ class Strand:
         return block / np.where(own > 0, sd, np.inf)[:, None], sd
 
     def sample(self, rng: np.random.Generator, count: int) -> Floats:
+        draws = self._sample(rng, count)
+        if not self.scaling.is_log or isinstance(self.source, LearnedBelief):
+            return draws
+        # The exponential of Student's t has no mean, so values stop growing by factors in the far tail.
+        far = self.mean + _FAR_TAIL * np.sqrt(self.variance)
+        return np.where(draws > far, far + np.log1p(np.fmax(draws - far, 0)), draws)
+
+    def _sample(self, rng: np.random.Generator, count: int) -> Floats:
         if self.source is not None and self.is_apart is None:
             return self.sign * self.source.sample(rng, count)
         own = self.mean + np.sqrt(np.nan_to_num(self.left(), posinf=0.0)) * rng.standard_normal(
