@@ -66,7 +66,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.checks", description=__doc__)
     parser.add_argument("words", nargs="*", metavar="WORD", help="run only the rows that hold one of these")
     parser.add_argument("--runs", type=int, default=300, help="of the quickest kinds; slower ones get fewer")
-    parser.add_argument("--seed", type=int, default=300_000, help="the first seed")
+    parser.add_argument("--seed", type=int, default=400_000, help="the first seed")
     parser.add_argument("--data", type=Path, help="the folder that holds the published screens")
     parser.add_argument("--only", choices=["sound", "faults"], help="print one of the two tables")
     given = parser.parse_args()

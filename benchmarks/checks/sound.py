@@ -175,7 +175,7 @@ KINDS: dict[str, tuple[Callable[[Rng], World], int]] = {
     "Stated prior": (partial(stated, noise_sd=1), 1),
     "Stated prior, 2,000 steps": (partial(stated, noise_sd=1, budget=2000, stop_when={}), 20),
     "Unknown noise, flat prior": (independent, 2),
-    "Unknown noise, stated prior": (stated, 2),
+    "Unknown noise, stated prior": (stated, 1),
     "Unknown noise, rounded": (rounded, 2),
     "Unknown noise per target": (own_noise, 2),
     "Learned prior on a list": (partial(independent, prior="learned", budget=40), 10),

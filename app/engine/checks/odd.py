@@ -20,10 +20,11 @@ _RISK_OF_OWN = 0.02
 _MOST = 8
 # Where the other replicates scatter too widely as well, an odd one lies this many of their variances out.
 _APART = 50.0
-# Two readings alone say so little of the noise that a third must lie this many of their variances out.
-_APART_FROM_PAIR = 150.0**2
+# Two readings alone say so little of the noise that a third must lie this many of their variances out, and
+# have at most this chance among all readings.
+_APART_FROM_PAIR, _WIDE_AMONG_ALL = 150.0**2, 0.15
 # Or the chances of it must be under these: by its own replicates, and by all readings of any target.
-_UNLIKE_OWN, _UNLIKE_ALL = 0.05, 0.1
+_UNLIKE_OWN, _UNLIKE_ALL = 0.05, 0.04
 # On a screen, noise grows with the level. A gap that has this chance among all readings is never odd.
 _WITHIN_SCREEN = 0.3
 # More targets than this with no majority among their readings are noisy, and have no odd ones out.
@@ -88,14 +89,15 @@ def _is_far(odd: Odd, rest: Sample, count: int) -> bool:
         return True
     if (rest.noise == "per_target" and not own_freedom) or (rest.has_long_tails and by_all > _WITHIN_SCREEN):
         return False
-    if count == 1 and 1 <= freedom <= 2:
-        return by_replicates < limit or _denies_pair(odd, variance, by_own, by_all)
-    return by_replicates < limit or (count == 1 and by_own < _UNLIKE_OWN and by_replicates < 5 * limit)
-
-
-def _denies_pair(odd: Odd, variance: float, by_own: float, by_all: float) -> bool:
-    """With hardly any other replicates, a reading must be unlike its own, and wide among all readings."""
-    return odd.gain > _APART_FROM_PAIR * variance or (by_own < _UNLIKE_OWN and by_all < _UNLIKE_ALL)
+    is_unlike_own = count == 1 and by_own * own_freedom**2 < _UNLIKE_OWN and own_freedom > 0
+    if by_replicates < limit or (is_unlike_own and by_replicates < 5 * limit):
+        return True
+    if count > 1 or not 1 <= freedom <= 2:
+        return False
+    # With hardly any other replicates, it must also be wide among all readings, if there are any.
+    if odd.gain > _APART_FROM_PAIR * variance:
+        return by_all < _WIDE_AMONG_ALL or np.count_nonzero(rest.weights) == 2
+    return is_unlike_own and by_all < _UNLIKE_ALL
 
 
 def _chance_among_all(odd: Odd, rest: Sample) -> float:
