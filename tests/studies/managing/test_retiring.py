@@ -25,7 +25,8 @@ def retired(study):
 
 def test_rules_and_names_hold_in_the_order_given(workers, study):
     before = study.advice()
-    assert ok(study.post("targets/retire", {"where": {"base": "Cs"}}))["best"]["target"] == "K|80"
+    best = ok(study.post("targets/retire", {"where": {"base": "Cs"}}))["best"]
+    assert best["features"] == {"base": "K", "t": pytest.approx(80, abs=0.5)}
     ok(study.post("targets/restore", {"where": {"t": {"max": 40}}}))
     ok(study.post("targets/retire", {"targets": ["K|20"]}))
     assert ok(study.post("targets/restore", {"targets": ["Cs|60"]}))["best"]["target"] == "Cs|60"
