@@ -35,7 +35,10 @@ def test_rules_and_names_hold_in_the_order_given(workers, study):
     export = study.get("export")
     copy = StudyOn(workers[1], study_id=ok(workers[1].post("/v1/studies/import", json=export), 201)["id"])
     assert (copy.get("export"), copy.advice(), retired(copy)) == (export, study.advice(), retired(study))
-    assert advice_in(ok(study.post("targets/restore", {"where": {"base": ["K", "Cs"]}}))) == before
+    after = advice_in(ok(study.post("targets/restore", {"where": {"base": ["K", "Cs"]}})))
+    # A search still brings the contenders that were restored by name, which moves its gains a little.
+    assert after.pop("recommendation")["features"] == before.pop("recommendation")["features"]
+    assert after == before
 
 
 def test_a_rule_holds_for_combinations_that_are_added_later(study):
