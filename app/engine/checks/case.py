@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import cast
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from app.engine.lazy import lazy
 from app.engine.models.base import Knowledge, Model
 from app.engine.models.outcomes import auto_scale
 from app.engine.models.outcomes.worth import WorthBelief
-from app.engine.types import Floats, Ints
+from app.engine.types import Bools, Floats, Ints
 
 # A target is out of reach if it lies this many sds behind the choice, even by its best reading.
 _HOPELESS = 4.0
@@ -151,11 +152,17 @@ def cases_of(whole: Model, tallies: Tallies, knowledge: Knowledge) -> Iterator[C
             values = np.exp(readings.values)
             noise = np.expm1(readings.noise_variance) * values**2
             readings = replace(readings, values=values, noise_variance=noise)
-        if modelled.is_ignored is not None:
+        if modelled.is_ignored is not None and _read_nothing(modelled):
             readings = readings.only(~modelled.is_ignored)
         rows = r.of_readings(readings, tallies.log)
         is_log = modelled.is_log and not is_unscaled
         yield Case(model, tallies, knowledge, one, one is lead, rows, is_log, is_unscaled)
+
+
+def _read_nothing(modelled: Modelled) -> bool:
+    """Whether what is ignored as botched is plainly so. One low reading may be a control on another plate."""
+    readings = modelled.readings.only(cast(Bools, modelled.is_ignored))
+    return len(np.unique(readings.rows)) > 1 or not readings.values.any() or modelled.readings.spans_blocks
 
 
 def _is_log_by_one_reading(outcome: Outcome, modelled: Modelled) -> bool:

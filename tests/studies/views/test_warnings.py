@@ -324,3 +324,13 @@ def test_regret_on_a_log_scale_stays_of_the_order_of_the_sds(api):
     post(study, [("A", 3), ("C", 6), ("B", 4.1), ("B", 5.3), ("B", 3.2)])
     report = study.get("best")
     assert 0 < report["expected_regret"] < report["best"]["sd"]
+
+
+@pytest.mark.parametrize("shift", [2, -2])
+def test_a_control_among_factors_is_not_passed_off_as_botched(api, shift):
+    study = StudyOn(api, SURE | {"factors": {"strain": ["control", *"ABCD"]}, "noise_sd": 0.1})
+    post(study, [("control", 5), ("A", 7), ("B", 6)])
+    post(study, [("control", 5 + shift), ("C", 6.2 + shift), ("D", 5.4 + shift)])
+    [warning] = standing(study.get("recommendation"))
+    assert "block" in warning["message"]
+    assert_held_back(study, warning)
