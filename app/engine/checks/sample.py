@@ -11,6 +11,7 @@ from scipy.special import stdtr
 from app.engine.checks import scans
 from app.engine.checks.rows import BLOCK, COUNT, NOISE, SCATTER, TIME, VALUE, Rows
 from app.engine.lazy import lazy
+from app.engine.numerics.digits import common_step
 from app.engine.types import Bools, Floats, Ints
 
 Noise = Literal["stated", "binary", "shared", "per_target"]
@@ -127,10 +128,7 @@ class Sample:
         """The largest step that all readings lie on, or 0 if there is none or they are too few to tell."""
         if len(self._gaps) < _FEWEST_GAPS:
             return 0.0
-        least = float(self._gaps.min())
-        multiples = np.outer(np.arange(1, _MOST_STEPS + 1), self._gaps[:200] / least)
-        fits = (np.abs(multiples - multiples.round()) < 1e-4).all(axis=1)
-        return least / (1 + int(fits.argmax())) if fits.any() else 0.0
+        return common_step(self._gaps[:200], float(self._gaps.min()), _MOST_STEPS) or 0.0
 
     @lazy
     def beyond_rounding(self) -> "Sample":

@@ -7,6 +7,7 @@ import numpy as np
 from app.engine.evidence.rows import Evidence
 from app.engine.evidence.tallies import Tallies
 from app.engine.evidence.tilt import tilt_of
+from app.engine.numerics.digits import common_step
 from app.engine.types import Keys, Points
 
 _FEWEST_GAPS, _MOST_STEPS = 4, 100
@@ -28,8 +29,6 @@ def _with_rounding(evidence: Evidence) -> Evidence:
     gaps = gaps[gaps > 1e-9 * np.ptp(distinct)]
     if len(gaps) < _FEWEST_GAPS:
         return evidence
-    # The last digit is the largest step that all the gaps are whole multiples of.
-    multiples = np.outer(np.arange(1, _MOST_STEPS + 1), gaps / gaps.min())
-    fits = np.append((np.abs(multiples - multiples.round()) < 1e-4).all(axis=1), True)
-    step = float(gaps.min()) / (1 + int(fits.argmax()))
+    least = float(gaps.min())
+    step = common_step(gaps, least, _MOST_STEPS) or least / (_MOST_STEPS + 1)
     return replace(evidence, squared_deviations=evidence.freedom * step**2 / 12)

@@ -118,6 +118,10 @@ class ByRows(Solver):
         return np.tensordot(self._whitened_shifts, projection, ([0, 1], [0, 1])) / len(self.samples)
 
     def misses(self) -> Floats:
+        return self._misses
+
+    @lazy
+    def _misses(self) -> Floats:
         lowers = self.inverse_lowers
         precision = np.einsum("srm,srm->sm", lowers, lowers)
         pulls = (self.whitened_values[:, None, :] @ lowers)[:, 0]

@@ -66,14 +66,14 @@ def is_far_from_sure(knowledge: Knowledge, plan: Plan, measured: int) -> bool:
     """Whether a quick look rules out a stop under a learned prior, whose figures take far longer."""
     if not isinstance(knowledge, LearnedKnowledge) or (choice := knowledge.decision.choice) is None:
         return False
-    if (
-        plan.stop_when.expected_regret or 0.0
-    ) < _ANY_HIT * knowledge.parts.scale and knowledge.may_hide_hits():
+    rules = plan.stop_when
+    minds_hits = (rules.expected_regret or 0.0) < _ANY_HIT * knowledge.parts.scale
+    if minds_hits and knowledge.may_hide_hits():
         return True
     rivals = np.setdiff1d(knowledge.belief.contenders(knowledge.decision), choice)
     few = knowledge.parts.belief(Contenders(knowledge.points[np.append(choice, rivals)]))
     draws = few.sample(generator(plan.seed, "first look", measured), _DRAWS_OF_FIRST_LOOK)
-    regrets, rules = draws.max(axis=1) - draws[:, 0], plan.stop_when
+    regrets = draws.max(axis=1) - draws[:, 0]
     if rules.expected_regret is not None and regrets.mean() <= _FAR * rules.expected_regret:
         return False
     losses = np.count_nonzero(regrets > 1e-6 * knowledge.parts.scale) - _LOSSES_BY_CHANCE

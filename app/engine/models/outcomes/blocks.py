@@ -9,8 +9,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
+from app.engine.beliefs.doubt import Matrix
 from app.engine.evidence.readings import Readings
 from app.engine.kernels.base import NOISE_VARIANCE, Kernel
 from app.engine.learning.posterior import Posterior
@@ -44,10 +44,9 @@ class Correction(NamedTuple):
 class Blocks:
     def __init__(self, readings: Readings, kernel: Kernel, points: Points, ranks: Keys, count: int) -> None:
         """`points` and their random `ranks` are those of the readings' targets. There are `count` blocks."""
-        (read, rows), (numbers, blocks) = (
-            np.unique(column, return_inverse=True) for column in (readings.rows, readings.blocks)
-        )
-        self._layout, self._readings, self._count = Layout(rows, blocks, read, numbers), readings, count
+        self._layout = Layout.of(readings, np.arange(len(points)))
+        self._readings, self._count = readings, count
+        read, rows = self._layout.positions, self._layout.rows
         self._compared = np.argsort(ranks[read], kind="stable")[:_MOST_COMPARED]
         self._kernel, self._points = kernel.around(points[read]), points[read[self._compared]]
         stated, has_level = kernel.stated_mean(points[read])
@@ -79,9 +78,9 @@ class Blocks:
         offsets = offsets_of(layout, self._residuals, weights, means, between, self._scale)
         if not noise.all():
             offsets = offsets._replace(root=numeric.without_traces(offsets.root, numeric.EXACT * self._scale))
-        return self._as_correction(offsets, sparse.csr_array(means.shares))
+        return self._as_correction(offsets, means.shares)
 
-    def _as_correction(self, offsets: Offsets, shares: sparse.csr_array) -> Correction:
+    def _as_correction(self, offsets: Offsets, shares: Matrix) -> Correction:
         layout, root, (mean, sd) = self._layout, offsets.root, np.zeros((2, self._count))
         mean[layout.numbers], sd[layout.numbers] = offsets.mean, np.linalg.norm(root, axis=1)
         if root.shape[1] > _MOST_DIRECTIONS:

@@ -16,10 +16,7 @@ def in_blocks(
     model: ListedModel, readings: Readings, names: Sequence[str], sign: float, learn: numeric.Learn
 ) -> tuple[Knowledge, Modelled]:
     """`names` are those of all blocks. The model takes the readings times `sign`, by way of `learn`."""
-    (read, rows), (numbers, blocks) = (
-        np.unique(column, return_inverse=True) for column in (readings.rows, readings.blocks)
-    )
-    layout = Layout(rows, blocks, np.array(readings.targets, np.int64)[read], numbers)
+    layout = Layout.of(readings, np.array(readings.targets, np.int64))
     if isinstance(model, TrialsModel):
         belief, corrected, offsets = binary.learned_in_blocks(model, readings, layout)
         knowledge = replace(learn(readings.only(np.zeros(len(readings), bool)), 0.0)[0], belief=belief)
@@ -29,5 +26,5 @@ def in_blocks(
         means = sign * offsets.mean
     pairs = zip(means.tolist(), np.linalg.norm(offsets.root, axis=1).tolist(), strict=True)
     return knowledge, Modelled(
-        corrected, offsets=dict(zip((names[at] for at in numbers), pairs, strict=True))
+        corrected, offsets=dict(zip((names[at] for at in layout.numbers), pairs, strict=True))
     )

@@ -10,6 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from app.engine.beliefs.doubt import Doubt, Matrix
+from app.engine.evidence.readings import Readings
 from app.engine.types import Floats, Ints
 
 # The offsets' spread over its prior's scale. That prior is half a normal.
@@ -27,6 +28,13 @@ class Layout(NamedTuple):
     positions: Ints
     # Of each block in `Runs.block_names`.
     numbers: Ints
+
+    @classmethod
+    def of(cls, readings: Readings, positions: Ints) -> "Layout":
+        """`positions` has one for each target that was run, whether it has a reading or not."""
+        read, rows = np.unique(readings.rows, return_inverse=True)
+        numbers, blocks = np.unique(readings.blocks, return_inverse=True)
+        return cls(rows, blocks, positions[read], numbers)
 
     def by_target(self, numbers: Floats) -> Floats:
         return np.bincount(self.rows, numbers, len(self.positions)).astype(np.float64)
